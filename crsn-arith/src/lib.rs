@@ -1,0 +1,1 @@
+//! Integer and float instructions for the Croissant virtual microcomputer.

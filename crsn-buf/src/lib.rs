@@ -1,0 +1,1 @@
+//! Buffers and maps for the Croissant virtual microcomputer.

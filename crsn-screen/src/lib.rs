@@ -1,0 +1,1 @@
+//! A framebuffer with keys and mouse for the Croissant virtual microcomputer.

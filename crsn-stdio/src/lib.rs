@@ -1,0 +1,1 @@
+//! Streams, printing and the terminal for the Croissant virtual microcomputer.

@@ -1,0 +1,1 @@
+//! Arguments, files, processes and storage for the Croissant virtual microcomputer.

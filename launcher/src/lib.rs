@@ -1,0 +1,1 @@
+//! The crsn command: runs, debugs, formats and packs Croissant programs.

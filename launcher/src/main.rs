@@ -1,0 +1,3 @@
+//! The `crsn` command.
+
+fn main() {}
