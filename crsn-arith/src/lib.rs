@@ -1,1 +1,29 @@
 //! Integer and float instructions for the Croissant virtual microcomputer.
+
+mod bits;
+mod float;
+mod integer;
+mod random;
+mod text;
+mod trigonometry;
+
+use std::f64::consts;
+
+use crsn::Extension;
+
+pub use random::seed;
+
+/// The instructions, and the constants `PI`, `PI_2`, `TAU` and `E`.
+pub fn extension() -> Extension {
+    Extension::new("arithmetic")
+        .opcodes(integer::OPCODES)
+        .opcodes(bits::OPCODES)
+        .opcodes(float::OPCODES)
+        .opcodes(trigonometry::OPCODES)
+        .opcodes(random::OPCODES)
+        .opcodes(text::OPCODES)
+        .constant("PI", consts::PI.to_bits())
+        .constant("PI_2", consts::FRAC_PI_2.to_bits())
+        .constant("TAU", consts::TAU.to_bits())
+        .constant("E", consts::E.to_bits())
+}

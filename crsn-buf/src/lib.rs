@@ -1,1 +1,15 @@
 //! Buffers and maps for the Croissant virtual microcomputer.
+
+mod items;
+mod map;
+mod map_opcodes;
+mod whole;
+
+use crsn::Extension;
+
+/// The instructions, and the `BFIO_` constants.
+pub fn extension() -> Extension {
+    let extension =
+        Extension::new("buffers").opcodes(items::OPCODES).opcodes(whole::OPCODES).opcodes(map_opcodes::OPCODES);
+    items::MODES.iter().fold(extension, |extension, mode| extension.constant(mode.name, mode.value))
+}

@@ -1,1 +1,85 @@
-//! The crsn command: runs, debugs, formats and packs Croissant programs.
+//! The `crsn` command as a library, so that a private extension can have all of it: running,
+//! debugging, formatting, documentation and the language server.
+//!
+//! ```no_run
+//! fn main() -> std::process::ExitCode {
+//!     let mine = crsn::Extension::new("mine").constant("ANSWER", 42);
+//!     crsn_launcher::Launcher::new().extension(mine).main()
+//! }
+//! ```
+
+mod cli;
+mod failure;
+mod library;
+mod loader;
+mod report;
+mod run;
+mod tools;
+
+use std::process::ExitCode;
+
+use crsn::{Extension, Hook, Registry};
+
+use cli::Command;
+use failure::{Failure, Status};
+
+/// The command, with the standard extensions and any that are added.
+#[must_use]
+pub struct Launcher {
+    extensions: Vec<Extension>,
+    hooks: Vec<fn() -> Box<dyn Hook>>,
+}
+
+/// What every subcommand works with.
+struct Toolchain {
+    registry: Registry,
+    /// Those of the added extensions, made anew for each run.
+    hooks: Vec<fn() -> Box<dyn Hook>>,
+}
+
+impl Default for Launcher {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Launcher {
+    /// The standard `crsn`.
+    pub fn new() -> Self {
+        let extensions = vec![crsn_arith::extension(), crsn_buf::extension(), crsn_stdio::extension()];
+        Self { extensions, hooks: Vec::new() }
+    }
+
+    /// Adds an extension.
+    pub fn extension(mut self, extension: Extension) -> Self {
+        self.extensions.push(extension);
+        self
+    }
+
+    /// Adds an extension's part in the wait loop. `create` is called for each run of a program.
+    pub fn hook(mut self, create: fn() -> Box<dyn Hook>) -> Self {
+        self.hooks.push(create);
+        self
+    }
+
+    /// Its whole instruction set.
+    pub fn registry(&self) -> Result<Registry, crsn::RegistryError> {
+        Registry::new(self.extensions.iter().cloned())
+    }
+
+    /// Does what the process's command line asks for.
+    pub fn main(self) -> ExitCode {
+        let status = self.dispatch().unwrap_or_else(Failure::report);
+        ExitCode::from(status.0)
+    }
+
+    fn dispatch(self) -> Result<Status, Failure> {
+        let toolchain = Toolchain { registry: self.registry().map_err(Failure::usage)?, hooks: self.hooks };
+        match cli::parse() {
+            Command::Run(options) => run::run(&toolchain, &options),
+            Command::Check(options) => tools::check::run(&toolchain, &options),
+            Command::Asm(options) => tools::asm::run(&toolchain, &options),
+            Command::Test(options) => tools::test::run(&options),
+        }
+    }
+}

@@ -1,3 +1,5 @@
 //! The `crsn` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    crsn_launcher::Launcher::new().main()
+}

@@ -1,0 +1,159 @@
+//! Making buffers, and working with one item at a time.
+
+use crsn::Flags;
+use crsn::extension::{
+    Builder, Compare, End, Form, Handle, INT, LIST, OBJ, Opcode, Param, RD, Reply, STRING, Test, Value, WR,
+};
+
+const INDEX: Param = INT.named("index");
+const OUT_OF_RANGE: Flags = Flags::OV.union(Flags::INVAL);
+const INDEXED_READ: &str = "V(value); out of range it is a failed read with ov, inval and z";
+const POP: &str = "V(value); from an empty buffer it is a failed read with empty, ov and z";
+
+pub(crate) struct Mode {
+    pub name: &'static str,
+    pub value: u64,
+    reads_from: End,
+    writes_to: End,
+}
+
+pub(crate) const MODES: [Mode; 4] = [
+    Mode { name: "BFIO_QUEUE", value: 1, reads_from: End::Front, writes_to: End::Back },
+    Mode { name: "BFIO_RQUEUE", value: 2, reads_from: End::Back, writes_to: End::Front },
+    Mode { name: "BFIO_STACK", value: 3, reads_from: End::Back, writes_to: End::Back },
+    Mode { name: "BFIO_RSTACK", value: 4, reads_from: End::Front, writes_to: End::Front },
+];
+
+/// A count or an index. One that does not fit is out of every range.
+pub(crate) fn size(value: u64) -> usize {
+    usize::try_from(value).unwrap_or(usize::MAX)
+}
+
+pub(crate) const OPCODES: &[Opcode] = &[
+    Opcode::new("mkbf", &[Form::new(&[WR, INT.named("count").optional()]), Form::new(&[WR, STRING]), Form::new(&[WR, LIST])], |b| {
+        b.call(|context, args| {
+            let created = match args.count() {
+                1 => context.create_zeroed(0),
+                _ if args.form() == 0 => context.create_zeroed(size(args.value(1))),
+                _ => match args.literal(1) {
+                    Some(text) => context.create_text(text),
+                    None => context.create_array(args.list(1)),
+                },
+            };
+            created.map(Reply::handle)
+        });
+    })
+    .help("Makes a buffer: empty, of so many zeros, of a string's code points, or of a list's values. `@handle` then reads and writes it as a queue.")
+    .example("(mkbf r0 (1 2))\n(ld @r0 3)\n(print @r0 @r0 @r0)\n;; out: 123"),
+    Opcode::new("bfio", &[Form::new(&[OBJ, INT.named("mode")])], |b| {
+        b.call(|context, args| {
+            let mut buffer = context.array_mut(args.handle(0))?;
+            let Some(mode) = MODES.iter().find(|mode| mode.value == args.value(1)) else { return Ok(Reply::flags(Flags::INVAL)) };
+            buffer.set_mode(mode.reads_from, mode.writes_to);
+            Ok(Reply::none())
+        });
+    })
+    .flags("inval for another mode")
+    .help("Chooses the ends that `@handle` writes and reads. `BFIO_QUEUE`: end, front. `BFIO_RQUEUE`: front, end. `BFIO_STACK`: the end. `BFIO_RSTACK`: the front.")
+    .example("(mkbf r0 (1 2 3))\n(bfio @r0 BFIO_STACK)\n(print @r0 @r0 @r0)\n;; out: 321"),
+    Opcode::new("bfsz", &[Form::new(&[WR, OBJ])], |b| {
+        let [buffer] = b.inputs();
+        b.array_check(buffer);
+        let len = b.array_len(buffer);
+        b.flag(Flags::EMPTY, &[Test::new(len, Compare::Eq, 0)]);
+        b.int_result(len);
+    })
+    .flags("V(size), and empty if it is 0")
+    .help("Gives the number of items.")
+    .example("(mkbf r0 \"thé\")\n(bfsz r1 @r0)\n(print r1)\n;; out: 3"),
+    Opcode::new("bfrd", &[Form::new(&[WR, OBJ, INDEX])], |b| {
+        let [buffer, index] = b.inputs();
+        let value = read_at(b, buffer, index);
+        b.int_result(value);
+    })
+    .flags(INDEXED_READ)
+    .help("Reads the item at an index, from 0.")
+    .example("(mkbf r0 (5 6 7))\n(bfrd r1 @r0 1)\n(print r1)\n;; out: 6"),
+    Opcode::new("bfwr", &[Form::new(&[OBJ, INDEX, RD])], |b| {
+        let [buffer, index, value] = b.inputs();
+        b.require_reads();
+        let out_of_range = is_out_of_range(b, buffer, index);
+        b.flag(OUT_OF_RANGE, &[out_of_range]);
+        b.array_set(buffer, index, value);
+    })
+    .flags("ov and inval out of range, and nothing changes")
+    .help("Replaces the item at an index.")
+    .example("(mkbf r0 \"cat\")\n(bfwr @r0 0 'b')\n(print (str @r0))\n;; out: bat"),
+    Opcode::new("bfins", &[Form::new(&[OBJ, INDEX, RD])], |b| {
+        b.call_unless_failed(|context, args| {
+            let (mut buffer, index) = (context.array_mut(args.handle(0))?, size(args.value(1)));
+            if index > buffer.len() {
+                return Ok(Reply::flags(OUT_OF_RANGE));
+            }
+            buffer.splice(index..index, &[args.value(2)]).map(|()| Reply::none())
+        });
+    })
+    .flags("ov and inval for an index above the size, and nothing changes")
+    .help("Inserts an item before an index.")
+    .example("(mkbf r0 \"cat\")\n(bfins @r0 2 'r')\n(print (str @r0))\n;; out: cart"),
+    Opcode::new("bfrm", &[Form::new(&[WR, OBJ, INDEX])], |b| {
+        let [buffer, index] = b.inputs();
+        let value = read_at(b, buffer, index);
+        b.unless_failed(|b| {
+            b.helper(&[buffer, index], |context, args| {
+                let [buffer, index] = args.values();
+                context.array_mut(Handle::new(buffer))?.splice(size(index)..size(index) + 1, &[]).map(|()| Reply::none())
+            });
+        });
+        b.int_result(value);
+    })
+    .flags(INDEXED_READ)
+    .help("Takes out the item at an index, and closes the gap.")
+    .example("(mkbf r0 \"cart\")\n(bfrm r1 @r0 2)\n(print (char r1) \" \" (str @r0))\n;; out: r cat"),
+    Opcode::new("bfpush", &[Form::new(&[OBJ, RD])], |b| push(b, End::Back))
+        .help("Adds an item at the end.")
+        .example("(mkbf r0 \"to\")\n(bfpush @r0 'p')\n(print (str @r0))\n;; out: top"),
+    Opcode::new("bfrpush", &[Form::new(&[OBJ, RD])], |b| push(b, End::Front))
+        .help("Adds an item at the front.")
+        .example("(mkbf r0 \"top\")\n(bfrpush @r0 's')\n(print (str @r0))\n;; out: stop"),
+    Opcode::new("bfpop", &[Form::new(&[WR, OBJ])], |b| pop(b, End::Back))
+        .flags(POP)
+        .help("Takes the last item.")
+        .example("(mkbf r0 (1 2 3))\n(bfpop r1 @r0)\n(print r1)\n;; out: 3"),
+    Opcode::new("bfrpop", &[Form::new(&[WR, OBJ])], |b| pop(b, End::Front))
+        .flags(POP)
+        .help("Takes the first item.")
+        .example("(mkbf r0 (1 2 3))\n(bfrpop r1 @r0)\n(print r1)\n;; out: 1"),
+    Opcode::new("bfpeek", &[Form::new(&[WR, OBJ])], |b| {
+        b.call(|context, args| {
+            let buffer = context.array_mut(args.handle(1))?;
+            let next = if buffer.reads_from() == End::Front { buffer.first() } else { buffer.last() };
+            Ok(next.map_or(Reply::failed(Flags::EMPTY_READ), |&value| Reply::int(value)))
+        });
+    })
+    .flags(POP)
+    .help("Gives what a read of `@handle` would, but leaves it in the buffer.")
+    .example("(mkbf r0 (8 9))\n(bfpeek r1 @r0)\n(print r1 @r0)\n;; out: 88"),
+];
+
+fn is_out_of_range(b: &mut Builder<'_>, buffer: Value, index: Value) -> Test {
+    Test::new(index, Compare::UGe, b.array_len(buffer))
+}
+
+fn read_at(b: &mut Builder<'_>, buffer: Value, index: Value) -> Value {
+    let out_of_range = is_out_of_range(b, buffer, index);
+    b.fail_read(OUT_OF_RANGE, out_of_range);
+    b.array_get(buffer, index)
+}
+
+fn push(b: &mut Builder<'_>, end: End) {
+    let [buffer, value] = b.inputs();
+    b.require_reads();
+    b.array_push(buffer, end, value);
+}
+
+fn pop(b: &mut Builder<'_>, end: End) {
+    let [buffer] = b.inputs();
+    let value = b.array_pop(buffer, end);
+    b.int_result(value);
+}

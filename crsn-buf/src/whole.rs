@@ -1,0 +1,123 @@
+//! Working with all of a buffer at once.
+
+use crsn::extension::{Args, End, Form, INT, OBJ, Opcode, Outcome, RD, Reply, TEXT, WR};
+use crsn::{Context, Flags};
+
+use crate::items::size;
+
+pub(crate) const OPCODES: &[Opcode] = &[
+    Opcode::new("bfrsz", &[Form::new(&[OBJ, INT.named("size")])], |b| {
+        b.call_unless_failed(|context, args| context.array_mut(args.handle(0))?.resize(size(args.value(1))).map(|()| Reply::none()));
+    })
+    .help("Cuts a buffer to a size, or fills it up to that with zeros.")
+    .example("(mkbf r0 \"croissant\")\n(bfrsz @r0 3)\n(print (str @r0))\n;; out: cro"),
+    Opcode::new("bfrev", &[Form::new(&[OBJ])], |b| b.call(|context, args| change(context, args, <[u64]>::reverse)))
+        .help("Reverses the order of the items.")
+        .example("(mkbf r0 \"stop\")\n(bfrev @r0)\n(print (str @r0))\n;; out: pots"),
+    Opcode::new("bfsort", &[Form::new(&[OBJ])], |b| {
+        b.call(|context, args| change(context, args, |items| items.sort_unstable_by_key(|item| item.cast_signed())));
+    })
+    .help("Sorts the items as signed integers, the lowest first.")
+    .example("(mkbf r0 (3 -1 2))\n(bfsort @r0)\n(print @r0 \" \" @r0 \" \" @r0)\n;; out: -1 2 3"),
+    Opcode::new("bffill", &[Form::new(&[OBJ, RD])], |b| {
+        b.call_unless_failed(|context, args| change(context, args, |items| items.fill(args.value(1))));
+    })
+    .help("Sets every item to a value.")
+    .example("(mkbf r0 3)\n(bffill @r0 'z')\n(print (str @r0))\n;; out: zzz"),
+    Opcode::new("bfapp", &[Form::new(&[OBJ, OBJ.named("other")])], |b| b.call(|context, args| extend(context, args, End::Back)))
+        .help("Copies another buffer's items, or its own, to the end.")
+        .example("(mkbf r0 \"ab\")\n(mkbf r1 \"cd\")\n(bfapp @r0 @r1)\n(print (str @r0))\n;; out: abcd"),
+    Opcode::new("bfprep", &[Form::new(&[OBJ, OBJ.named("other")])], |b| b.call(|context, args| extend(context, args, End::Front)))
+        .help("Copies another buffer's items, or its own, to the front, in their order.")
+        .example("(mkbf r0 \"ab\")\n(mkbf r1 \"cd\")\n(bfprep @r0 @r1)\n(print (str @r0))\n;; out: cdab"),
+    Opcode::new("bfslice", &[Form::new(&[WR, OBJ, INT.named("start"), INT.named("count")])], |b| b.call(slice))
+        .help("Makes a new buffer of `count` items from `start`, or as many as there are. Both are unsigned, so a count of -1 takes the rest.")
+        .example("(mkbf r0 \"croissant\")\n(bfslice r1 @r0 6 -1)\n(print (str @r1))\n;; out: ant"),
+    Opcode::new("bffind", &[Form::new(&[WR, OBJ, RD]), Form::new(&[WR, OBJ, TEXT])], |b| b.call(find))
+        .flags("V(result), and inval if there is no match")
+        .help("Gives the index of the first match of a value or a text, or -1.")
+        .example("(mkbf r0 \"croissant\")\n(bffind r1 @r0 \"ss\")\n(print r1)\n;; out: 4"),
+    Opcode::new("bfcmp", &[Form::new(&[OBJ, TEXT])], |b| {
+        b.call(|context, args| {
+            let text = args.code_points(context, 1)?;
+            Ok(Reply::flags(Flags::of_ordering(context.array(args.handle(0))?.cmp(&text))))
+        });
+    })
+    .flags("eq, lt or gt")
+    .help("Compares a buffer with a text, item by item as unsigned values; a prefix is lower.")
+    .example("(mkbf r0 \"quit\")\n(bfcmp @r0 \"quit\" (eq? (print \"bye\")))\n;; out: bye"),
+];
+
+fn change(context: &mut Context, args: Args<'_>, apply: impl FnOnce(&mut [u64])) -> Outcome {
+    apply(context.array_mut(args.handle(0))?.items_mut()?);
+    Ok(Reply::none())
+}
+
+fn extend(context: &mut Context, args: Args<'_>, end: End) -> Outcome {
+    context.array(args.handle(0))?;
+    let items = context.copy_of_array(args.handle(1))?;
+    let mut buffer = context.array_mut(args.handle(0))?;
+    let at = if end == End::Front { 0 } else { buffer.len() };
+    buffer.splice(at..at, &items).map(|()| Reply::none())
+}
+
+fn slice(context: &mut Context, args: Args<'_>) -> Outcome {
+    let items = context.array(args.handle(1))?;
+    let rest = items.get(size(args.value(2))..).unwrap_or_default();
+    let wanted = &rest[..rest.len().min(size(args.value(3)))];
+    let mut copy = Vec::new();
+    context.reserve_scratch(&mut copy, wanted.len())?;
+    copy.extend_from_slice(wanted);
+    context.create_array(&copy).map(Reply::handle)
+}
+
+fn find(context: &mut Context, args: Args<'_>) -> Outcome {
+    let found = if args.form() == 0 {
+        let wanted = args.value(2);
+        context.array(args.handle(1))?.iter().position(|&item| item == wanted)
+    } else {
+        let (text, mut fallbacks) = (args.code_points(context, 2)?, Vec::new());
+        context.reserve_scratch(&mut fallbacks, text.len())?;
+        find_run(context.array(args.handle(1))?, &text, &mut fallbacks)
+    };
+    context.charge(found.unwrap_or(context.array(args.handle(1))?.len()))?;
+    Ok(found.map_or(Reply::int(u64::MAX).with_flags(Flags::INVAL), |index| Reply::int(index as u64)))
+}
+
+/// Knuth-Morris-Pratt, so that the time is linear whatever the items are. `fallbacks` starts empty.
+fn find_run(items: &[u64], run: &[u64], fallbacks: &mut Vec<usize>) -> Option<usize> {
+    // How much of the run matches after `item`, when `matched` of it did before.
+    let advance = |fallbacks: &[usize], mut matched: usize, item: u64| {
+        while matched > 0 && run[matched] != item {
+            matched = fallbacks[matched - 1];
+        }
+        matched + usize::from(run[matched] == item)
+    };
+    if run.is_empty() {
+        return Some(0);
+    }
+    fallbacks.push(0);
+    for &item in &run[1..] {
+        fallbacks.push(advance(fallbacks, fallbacks[fallbacks.len() - 1], item));
+    }
+    let mut matched = 0;
+    let end = items.iter().position(|&item| {
+        matched = advance(fallbacks, matched, item);
+        matched == run.len()
+    });
+    end.map(|end| end + 1 - run.len())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn finds_what_a_plain_search_finds() {
+        let bits = |pattern: u32, len: u32| -> Vec<u64> { (0..len).map(|bit| u64::from(pattern >> bit & 1)).collect() };
+        for items in (0..512).map(|pattern| bits(pattern, 9)) {
+            for run in (1..=5).flat_map(|len| (0..1 << len).map(move |pattern| bits(pattern, len))) {
+                let expected = items.windows(run.len()).position(|window| window == run);
+                assert_eq!(super::find_run(&items, &run, &mut Vec::new()), expected, "{run:?} in {items:?}");
+            }
+        }
+    }
+}

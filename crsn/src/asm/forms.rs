@@ -1,0 +1,267 @@
+//! The walk over forms: suffixes, branches and loops, and which part of the assembler gets the rest.
+
+use std::rc::Rc;
+
+use smol_str::SmolStr;
+
+use super::assembly::{Assembly, Parsed, Problem};
+use super::macros::{Macro, Node, Scope};
+use crate::builtin;
+use crate::diagnostic::excerpt;
+use crate::extension::{Directive, Opcode};
+use crate::flags::Condition;
+use crate::program::{LabelRef, Operand, Slot};
+use crate::sexp::{self, Sexp};
+
+/// What a form's head names.
+enum Named {
+    Macro(Rc<Macro>),
+    Opcode(&'static Opcode, u64),
+}
+
+/// The form with the parts after its head sorted out.
+pub(super) struct Parts<'a> {
+    pub node: Node<'a>,
+    pub head: Node<'a>,
+    pub condition: Condition,
+    pub operands: &'a [Sexp],
+}
+
+impl<'a> Parts<'a> {
+    /// The operands, if there are exactly `N`.
+    pub fn exactly<const N: usize>(&self, opcode: &Opcode) -> Parsed<[Node<'a>; N]> {
+        let operands = self.operands.as_array().ok_or_else(|| self.wrong_count(opcode))?;
+        Ok(operands.each_ref().map(|sexp| self.node.child(sexp)))
+    }
+
+    pub fn wrong_count(&self, opcode: &Opcode) -> Problem {
+        let name = excerpt(self.head.sexp.word().unwrap_or_default());
+        Problem::new(self.node.span(), format!("`{name}` does not take {} operand(s)", self.operands.len()))
+            .help(format!("write {}", opcode.usage().join(" or ")))
+    }
+}
+
+impl Assembly<'_> {
+    pub(super) fn forms(&mut self, forms: &[Sexp], scope: Scope<'_>) {
+        // Lists, macros and includes each have their own limit, but the depths multiply.
+        const SHALLOW: usize = 16;
+        self.structure.depth += 1;
+        let is_deep = self.structure.depth > SHALLOW;
+        let mut assemble = || {
+            for sexp in forms {
+                if self.stopped {
+                    break;
+                }
+                let node = Node::resolved(sexp, scope);
+                let assembled = self.form(node, !std::ptr::eq(node.sexp, sexp));
+                self.check(assembled);
+            }
+        };
+        if is_deep {
+            stacker::maybe_grow(1 << 20, 4 << 20, assemble)
+        } else {
+            assemble()
+        }
+        self.structure.depth -= 1;
+    }
+
+    pub(super) fn is_mnemonic(&self, word: &str) -> bool {
+        self.named(word).is_some()
+    }
+
+    /// A program's own macros come first, so that a new instruction never changes what a program means.
+    fn named(&self, name: &str) -> Option<Named> {
+        let opcode = || self.program.registry.sized_opcode(name).map(|(opcode, width)| Named::Opcode(opcode, width));
+        self.macros.defined.get(name).cloned().map(Named::Macro).or_else(opcode)
+    }
+
+    fn form(&mut self, node: Node<'_>, is_argument: bool) -> Parsed<()> {
+        self.count_form(node.span());
+        let elements = node.sexp.list();
+        // A macro's argument may be several forms in a list.
+        if let Some(elements) = elements.filter(|_| is_argument)
+            && std::ptr::eq(sexp::forms(std::slice::from_ref(node.sexp)), elements)
+        {
+            self.forms(elements, node.scope);
+            return Ok(());
+        }
+        let Some((head_sexp, rest)) = elements.and_then(<[Sexp]>::split_first) else {
+            return Err(Problem::new(node.span(), "expected an instruction in parentheses, such as (ld r0 1)"));
+        };
+        self.count_operand(head_sexp)?;
+        let mut head = Node { sexp: head_sexp, scope: node.scope };
+        // A parameter named like an instruction, as `j` might be, does not hide it.
+        if node.scope.is_some() && !head_sexp.word().is_some_and(|word| self.is_mnemonic(word)) {
+            head = node.child(head_sexp);
+        }
+        let word = head.word("an instruction's name")?;
+        if word.starts_with(':') {
+            return match rest.first() {
+                None => self.define_label(head).map(drop),
+                Some(extra) => Err(Problem::new(extra.span, "a label stands alone in its parentheses")),
+            };
+        }
+
+        let (named, name, suffix) = self.mnemonic(head, word)?;
+        let condition = suffix.map_or(Ok(Condition::ALWAYS), |suffix| condition(head, suffix))?;
+        let fixed_operands = match &named {
+            Named::Macro(definition) => definition.parameter_count(),
+            Named::Opcode(opcode, _) if opcode.has_body() => rest.len(),
+            Named::Opcode(..) => 0,
+        };
+        let is_branch =
+            |(position, sexp): (usize, &Sexp)| position >= fixed_operands && node.child(sexp).sexp.is_branch();
+        let (operands, branches) = rest.split_at(rest.iter().enumerate().position(is_branch).unwrap_or(rest.len()));
+        let directive = match &named {
+            Named::Opcode(opcode, _) => opcode.behaviour.directive,
+            Named::Macro(_) => None,
+        };
+        let is_executable = matches!(directive, None | Some(Directive::Loop | Directive::Break | Directive::Continue));
+        if !is_executable && (suffix.is_some() || !branches.is_empty()) {
+            return Err(Problem::new(node.span(), format!("`{name}` cannot have a condition or a branch")));
+        }
+
+        // Where a form is more than one slot, its suffix becomes a jump over all of them.
+        let is_one_slot =
+            branches.is_empty() && matches!(named, Named::Opcode(..)) && directive != Some(Directive::Loop);
+        let end = (!branches.is_empty() || !is_one_slot && condition != Condition::ALWAYS).then(|| self.new_label());
+        let mut parts = Parts { node, head, condition, operands };
+        if let Some(end) = end.filter(|_| condition != Condition::ALWAYS) {
+            self.emit_jump(node, condition.negated(), end);
+            parts.condition = Condition::ALWAYS;
+        }
+        let assembled = match named {
+            Named::Macro(definition) => {
+                self.expand(node, head.span_of(name), &definition, operands);
+                Ok(())
+            }
+            Named::Opcode(opcode, width) => match directive {
+                Some(directive) => self.directive(directive, opcode, &parts),
+                None => self.instruction(opcode, width, &parts),
+            },
+        };
+        self.check(assembled);
+        if let Some(end) = end {
+            self.branches(node, branches, end);
+        }
+        Ok(())
+    }
+
+    /// What a head names, its name, and the text of its `.cond`.
+    fn mnemonic<'w>(&self, head: Node<'_>, word: &'w str) -> Parsed<(Named, &'w str, Option<&'w str>)> {
+        if let Some(named) = self.named(word) {
+            return Ok((named, word, None));
+        }
+        let (name, suffix) = word.rsplit_once('.').map_or((word, None), |(name, suffix)| (name, Some(suffix)));
+        if let Some(named) = self.named(name) {
+            return Ok((named, name, suffix));
+        }
+        if word.ends_with('?') {
+            let help = "a branch goes inside the instruction that it tests: (cmp a b (eq? …))";
+            return Err(Problem::new(head.span(), "this branch follows no instruction").help(help));
+        }
+        let known = self.program.registry.opcodes().map(|(_, opcode)| opcode.name());
+        let problem = Problem::unknown(
+            head.span_of(name),
+            "instruction",
+            name,
+            known.chain(self.macros.defined.keys().map(SmolStr::as_str)),
+        );
+        let is_routine = self.program.routines.iter().any(|routine| routine.name == name);
+        Err(if is_routine {
+            problem.help(format!("a routine is called as (call {} …)", excerpt(name)))
+        } else {
+            problem
+        })
+    }
+
+    /// Each branch is a jump to the next one unless its condition holds, its body, and a jump to the end.
+    fn branches(&mut self, form: Node<'_>, branches: &[Sexp], end: LabelRef) {
+        for (position, sexp) in branches.iter().enumerate() {
+            let (node, is_last) = (form.child(sexp), position + 1 == branches.len());
+            self.count_form(node.span());
+            let Some([head, body @ ..]) = node.sexp.list().filter(|_| node.sexp.is_branch()) else {
+                self.report(Problem::new(node.span(), "an operand cannot come after a branch"));
+                continue;
+            };
+            let name = head.word().and_then(|word| word.strip_suffix('?')).unwrap_or_default();
+            let parsed = condition(Node { sexp: head, scope: node.scope }, name).and_then(|condition| {
+                let is_misplaced = condition == Condition::ALWAYS && !is_last;
+                if is_misplaced {
+                    Err(Problem::new(head.span, "`else?` must be the last branch"))
+                } else {
+                    Ok(condition)
+                }
+            });
+            let next = self.new_label();
+            if let Some(condition) = self.check(parsed).filter(|&condition| condition != Condition::ALWAYS) {
+                self.emit_jump(node, condition.negated(), next);
+            }
+            self.forms(body, node.scope);
+            if !is_last {
+                self.emit_jump(node, Condition::ALWAYS, end);
+            }
+            self.bind(next);
+        }
+        self.bind(end);
+    }
+
+    fn directive(&mut self, directive: Directive, opcode: &'static Opcode, parts: &Parts<'_>) -> Parsed<()> {
+        match directive {
+            Directive::Sym => parts.exactly(opcode).and_then(|[name, value]| self.sym(name, value)),
+            Directive::Def => parts.exactly(opcode).and_then(|[name, value]| self.def(name, value)),
+            Directive::Unsym => parts.exactly(opcode).and_then(|[name]| self.end_name(name, true)),
+            Directive::Undef => parts.exactly(opcode).and_then(|[name]| self.end_name(name, false)),
+            Directive::Far => parts.exactly(opcode).and_then(|[label]| self.define_far_label(label)),
+            Directive::Proc => self.proc(opcode, parts),
+            Directive::Routine => parts.exactly(opcode).and_then(|[name]| self.routine(parts.node, name, None)),
+            Directive::Barrier => self.barrier(opcode, parts),
+            Directive::BarrierOpen => parts.exactly(opcode).and_then(|[name]| self.barrier_open(parts.node, name)),
+            Directive::BarrierClose => parts.exactly(opcode).and_then(|[name]| self.barrier_close(parts.node, name)),
+            Directive::Include => parts.exactly(opcode).and_then(|[path]| self.include(parts.node.span(), path)),
+            Directive::Macro => self.define_macro(parts.node),
+            Directive::Loop => {
+                let (start, end) = (self.new_label(), self.new_label());
+                self.bind(start);
+                self.structure.loops.push((start, end));
+                self.forms(parts.operands, parts.node.scope);
+                self.structure.loops.pop();
+                self.emit_jump(parts.node, Condition::ALWAYS, start);
+                self.bind(end);
+                Ok(())
+            }
+            Directive::Break | Directive::Continue => {
+                let [] = parts.exactly(opcode)?;
+                let outside = || Problem::new(parts.node.span(), format!("`{}` is not inside a `loop`", opcode.name()));
+                let &(start, end) = self.structure.loops.last().ok_or_else(outside)?;
+                self.emit_jump(parts.node, parts.condition, if directive == Directive::Break { end } else { start });
+                Ok(())
+            }
+        }
+    }
+
+    fn emit_jump(&mut self, node: Node<'_>, condition: Condition, target: LabelRef) {
+        self.emit(Slot { condition, ..slot(&builtin::JUMP, node, [Operand::Label(target)]) });
+    }
+}
+
+/// A slot of an opcode's first form, with no condition.
+pub(super) fn slot(opcode: &'static Opcode, node: Node<'_>, operands: impl Into<std::sync::Arc<[Operand]>>) -> Slot {
+    Slot {
+        opcode,
+        form: 0,
+        short: false,
+        width: 0,
+        condition: Condition::ALWAYS,
+        operands: operands.into(),
+        span: node.span(),
+        expansion: node.scope_id(),
+    }
+}
+
+/// The condition that `name`, a part of `word`, stands for. It may be a macro's parameter.
+fn condition(word: Node<'_>, name: &str) -> Parsed<Condition> {
+    let passed = || Condition::from_name(word.argument(name)?.sexp.word()?.trim_end_matches('?'));
+    let unknown = || Problem::unknown(word.span_of(name), "condition", name, Condition::names());
+    Condition::from_name(name).or_else(passed).ok_or_else(unknown)
+}

@@ -1,0 +1,65 @@
+//! Files: the main one, and `include`.
+
+use std::sync::Arc;
+
+use hashbrown::HashSet;
+
+use super::assembly::{Assembly, Parsed, Problem};
+use super::macros::Node;
+use crate::diagnostic::excerpt;
+use crate::sexp;
+use crate::source::{FileId, MAX_SOURCE_SIZE, Source, Span};
+
+const MAX_INCLUDE_DEPTH: usize = 256;
+
+#[derive(Default)]
+pub(super) struct Includes {
+    identities: HashSet<String>,
+    total_size: usize,
+    depth: usize,
+}
+
+impl Assembly<'_> {
+    /// Assembles a file's forms here, unless that was done before. `include` is the form that asks for it.
+    pub(super) fn file(&mut self, source: Source, include: Option<Span>) {
+        if !self.includes.identities.insert(source.identity().to_owned()) {
+            return;
+        }
+        let (source, id) = (Arc::new(source), FileId(self.program.files.len() as u32));
+        self.program.files.push(source.clone());
+        self.includes.total_size = self.includes.total_size.saturating_add(source.size());
+        let limit = self.options.max_source_size;
+        if self.includes.total_size > limit {
+            let limit = if limit == MAX_SOURCE_SIZE { "64 MiB".into() } else { format!("{limit} bytes") };
+            let span = include.unwrap_or(Span { file: id, start: 0, end: 0 });
+            return self.stop(Problem::new(span, format!("the source is larger than the limit of {limit}")));
+        }
+
+        let read = sexp::read_file(&source, id);
+        self.garbled |= read.garbled;
+        let start = |range: std::ops::Range<usize>| Span { file: id, start: range.start as u32, end: range.end as u32 };
+        self.errors.extend(read.errors.into_iter().map(|error| (start(error.location.range()), error)));
+        // An editor still wants the names in a file that is half typed.
+        self.stopped |= self.garbled && !self.analysing;
+        self.forms(sexp::forms(&read.expressions), None);
+    }
+
+    pub(super) fn include(&mut self, form: Span, path: Node<'_>) -> Parsed<()> {
+        let Some(path_text) = path.sexp.string() else {
+            return Err(Problem::new(path.span(), "expected a path in double quotes"));
+        };
+        if self.includes.depth == MAX_INCLUDE_DEPTH {
+            self.stop(Problem::new(form, format!("includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}")));
+            return Ok(());
+        }
+        let failure =
+            |reason: String| Problem::new(path.span(), format!("cannot include \"{}\": {reason}", excerpt(path_text)));
+        let loader = self.options.loader.ok_or_else(|| failure("this host has no files".into()))?;
+        let from = &self.program.files[path.span().file.0 as usize];
+        let source = loader.load(from, path_text).map_err(|error| failure(error.to_string()))?;
+        self.includes.depth += 1;
+        self.file(source, Some(form));
+        self.includes.depth -= 1;
+        Ok(())
+    }
+}

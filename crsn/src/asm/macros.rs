@@ -1,0 +1,226 @@
+//! Macros. A body is never copied: it is assembled in a scope that says what its parameters stand for.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use smol_str::SmolStr;
+
+use super::assembly::{Assembly, Parsed, Problem};
+use super::names::check_name;
+use crate::diagnostic::excerpt;
+use crate::program::{Binding, DefinitionId, Expansion, ExpansionId};
+use crate::sexp::{Kind, Sexp};
+use crate::source::Span;
+
+const MAX_DEPTH: usize = 64;
+const MAX_FORMS: usize = 4_000_000;
+/// A few forms with long lists of operands would get round the limit on forms.
+const MAX_OPERANDS: usize = 8 * MAX_FORMS;
+
+pub(super) struct Macro {
+    definition: DefinitionId,
+    /// Each with its position.
+    parameters: HashMap<SmolStr, (usize, DefinitionId)>,
+    /// The whole `macro` form; the body starts at [`Macro::BODY`].
+    form: Arc<[Sexp]>,
+    span: Span,
+}
+
+impl Macro {
+    const BODY: usize = 3;
+
+    pub fn parameter_count(&self) -> usize {
+        self.parameters.len()
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Macros {
+    pub defined: HashMap<SmolStr, Rc<Macro>>,
+    /// The innermost use that is being expanded, and the form of its body that is being assembled.
+    pub current: Option<ExpansionId>,
+    pub form: Option<Span>,
+    depth: usize,
+    forms: usize,
+    operands: usize,
+}
+
+/// One use of a macro, while its body is assembled.
+pub(super) struct Use<'a> {
+    pub id: ExpansionId,
+    definition: &'a Macro,
+    arguments: &'a [Sexp],
+    /// Where the arguments were written.
+    caller: Scope<'a>,
+}
+
+impl Use<'_> {
+    pub fn macro_span(&self) -> Span {
+        self.definition.span
+    }
+}
+
+/// The macro use that a piece of text is private to; `None` outside macros.
+pub(super) type Scope<'a> = Option<&'a Use<'a>>;
+
+/// An expression with the scope of its names.
+#[derive(Clone, Copy)]
+pub(super) struct Node<'a> {
+    pub sexp: &'a Sexp,
+    pub scope: Scope<'a>,
+}
+
+impl<'a> Node<'a> {
+    pub fn span(self) -> Span {
+        self.sexp.span
+    }
+
+    pub fn scope_id(self) -> Option<ExpansionId> {
+        self.scope.map(|scope| scope.id)
+    }
+
+    /// The span of a part of this word.
+    pub fn span_of(self, part: &str) -> Span {
+        self.sexp.word().map_or(self.span(), |word| self.span().narrowed(word, part))
+    }
+
+    /// The argument that a name in this node's scope stands for, if it is a parameter.
+    pub fn argument(self, name: &str) -> Option<Self> {
+        let scope = self.scope?;
+        let &(position, _) = scope.definition.parameters.get(name)?;
+        Some(Self::resolved(&scope.arguments[position], scope.caller))
+    }
+
+    /// An expression, or the argument that it stands for.
+    pub fn resolved(sexp: &'a Sexp, scope: Scope<'a>) -> Self {
+        let node = Self { sexp, scope };
+        scope.and(sexp.word()).and_then(|word| node.argument(word)).unwrap_or(node)
+    }
+
+    /// An element of this list.
+    pub fn child(self, sexp: &'a Sexp) -> Self {
+        Self::resolved(sexp, self.scope)
+    }
+
+    pub fn word(self, expected: &str) -> Parsed<&'a str> {
+        self.sexp.word().ok_or_else(|| Problem::new(self.span(), format!("expected {expected}")))
+    }
+}
+
+impl Assembly<'_> {
+    pub(super) fn define_macro(&mut self, node: Node<'_>) -> Parsed<()> {
+        const USAGE: &str = "a macro is defined as (macro NAME (PARAM…) form…)";
+        if node.scope.is_some() {
+            return Err(Problem::new(node.span(), "a macro cannot be defined inside another"));
+        }
+        let (Kind::List(form), Some([_, name_sexp, parameter_list, ..])) = (&node.sexp.kind, node.sexp.list()) else {
+            return Err(Problem::new(node.span(), USAGE));
+        };
+        let name = node.child(name_sexp).word("the macro's name")?;
+        check_name(name, name_sexp.span)?;
+        if name.ends_with('?') {
+            return Err(Problem::new(name_sexp.span, "a macro's name cannot end in `?`, which marks a branch"));
+        }
+        if let Some(first) = self.macros.defined.get(name) {
+            return Err(Problem::repeated(
+                name_sexp.span,
+                "the macro ",
+                name,
+                self.program.definitions[first.definition.0 as usize].span,
+            ));
+        }
+        let mut parameters = HashMap::new();
+        for (position, sexp) in
+            parameter_list.list().ok_or_else(|| Problem::new(parameter_list.span, USAGE))?.iter().enumerate()
+        {
+            let parameter = node.child(sexp).word("a parameter's name")?;
+            check_name(parameter, sexp.span)?;
+            let id = self.define(parameter, sexp.span, Binding::Parameter);
+            self.definition(id).owner = Some(node.span());
+            if let Some((_, first)) = parameters.insert(SmolStr::new(parameter), (position, id)) {
+                return Err(Problem::repeated(sexp.span, "the parameter ", parameter, self.definition(first).span));
+            }
+        }
+        let definition = self.define(name, name_sexp.span, Binding::Macro);
+        let defined = Macro { definition, parameters, form: form.clone(), span: node.span() };
+        if self.analysing {
+            self.mention_parameters(&defined, &form[Macro::BODY..], false);
+        }
+        self.macros.defined.insert(SmolStr::new(name), Rc::new(defined));
+        Ok(())
+    }
+
+    /// This goes by the text alone, so that it also covers a macro that is never used.
+    fn mention_parameters(&mut self, defined: &Macro, expressions: &[Sexp], has_head: bool) {
+        for (position, sexp) in expressions.iter().enumerate() {
+            match &sexp.kind {
+                Kind::List(elements) => self.mention_parameters(defined, elements, true),
+                Kind::Word(word) if has_head && position == 0 && self.is_mnemonic(word) => {}
+                Kind::Word(word) if !word.starts_with(':') => {
+                    for part in word.trim_start_matches(['@', '&']).split(':') {
+                        if let Some(&(_, id)) = defined.parameters.get(part) {
+                            self.mention(sexp.span.narrowed(word, part), id);
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn expand<'a>(&mut self, node: Node<'a>, name: Span, definition: &'a Macro, arguments: &'a [Sexp]) {
+        self.mention(name, definition.definition);
+        if arguments.len() != definition.parameter_count() {
+            let defined = self.definition(definition.definition);
+            let message = format!(
+                "the macro `{}` takes {} argument(s), not {}",
+                excerpt(&defined.name),
+                definition.parameter_count(),
+                arguments.len()
+            );
+            let problem = Problem::new(node.span(), message).note("it is defined here", defined.span);
+            return self.report(problem);
+        }
+        if self.macros.depth == MAX_DEPTH {
+            return self.stop(Problem::new(node.span(), format!("macros expand deeper than the limit of {MAX_DEPTH}")));
+        }
+        let id = ExpansionId(self.program.expansions.len() as u32);
+        let parent = self.macros.current.replace(id);
+        self.program.expansions.push(Expansion { definition: definition.definition, span: node.span(), parent });
+        self.macros.depth += 1;
+        if parent.is_none() {
+            self.count_form(node.span());
+        }
+
+        let first_private = self.names.private_count();
+        self.forms(&definition.form[Macro::BODY..], Some(&Use { id, definition, arguments, caller: node.scope }));
+        self.end_private_aliases(first_private, id);
+        self.macros.depth -= 1;
+        self.macros.current = parent;
+    }
+
+    /// Counts a form toward the limit, if it comes out of a macro.
+    pub(super) fn count_form(&mut self, span: Span) {
+        if self.macros.depth > 0 {
+            self.macros.form = Some(span);
+            self.macros.forms += 1;
+            if self.macros.forms > MAX_FORMS {
+                self.stop(Problem::new(span, "macros expand to more than the limit of 4,000,000 forms"));
+            }
+        }
+    }
+
+    /// Counts an operand likewise, and more for a very long word.
+    pub(super) fn count_operand(&mut self, sexp: &Sexp) -> Parsed<()> {
+        if self.macros.depth > 0 {
+            self.macros.operands += 1 + sexp.word().map_or(0, |word| word.len() / 32);
+            if self.macros.operands > MAX_OPERANDS {
+                let problem = || Problem::new(sexp.span, "macros expand to more than the limit of 32,000,000 operands");
+                self.stop(problem());
+                return Err(problem());
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,170 @@
+//! Aliases and constants.
+
+use hashbrown::HashMap;
+use smol_str::SmolStr;
+
+use super::assembly::{Assembly, Parsed, Problem};
+use super::macros::Node;
+use crate::diagnostic::excerpt;
+use crate::program::{Binding, DefinitionId, ExpansionId, Place};
+use crate::register::{Bank, Register};
+use crate::sexp::literal::Literal;
+use crate::source::Span;
+
+type LocalKey = (Option<ExpansionId>, SmolStr);
+
+/// The aliases of the root or of one `proc`, those private to a macro use included.
+pub(super) type Locals = HashMap<LocalKey, DefinitionId>;
+
+#[derive(Default)]
+pub(super) struct Names {
+    locals: Locals,
+    /// Aliases of globals, and `def`s.
+    globals: HashMap<SmolStr, DefinitionId>,
+    /// The aliases that the macro uses under way have defined.
+    private: Vec<LocalKey>,
+}
+
+impl Names {
+    pub fn private_count(&self) -> usize {
+        self.private.len()
+    }
+}
+
+pub(super) fn check_name(name: &str, span: Span) -> Parsed<()> {
+    let reason = if Register::from_name(name).is_some() {
+        "it is a register"
+    } else if name.contains(':') {
+        "a name has no `:` in it"
+    } else if Literal::is_attempted(name) || name.starts_with(['@', '&', '=']) {
+        "a name does not start like a number, or with one of @ # & = '"
+    } else if name == "_" {
+        "it is the register that discards"
+    } else {
+        return Ok(());
+    };
+    Err(Problem::new(span, format!("`{}` cannot be defined: {reason}", excerpt(name))))
+}
+
+impl Assembly<'_> {
+    /// What a name means: a lower-case register, an alias of this routine, a global alias or a
+    /// `def`, a predefined constant, or a register in another letter case. `name` is part of `node`.
+    pub(super) fn look_up(&mut self, node: Node<'_>, name: &str) -> Parsed<Place> {
+        if let Some(register) = Register::from_name(name) {
+            return Ok(Place::Register(register));
+        }
+        let local = |scope| self.names.locals.get(&(scope, SmolStr::new(name)));
+        let private = node.scope_id().and_then(|scope| local(Some(scope)));
+        if let Some(&id) = private.or_else(|| local(None)).or_else(|| self.names.globals.get(name))
+            && let Binding::Place(place) = self.definition(id).binding
+        {
+            self.mention(node.span_of(name), id);
+            return Ok(place);
+        }
+        let constant = self.program.registry.constant(name).map(Place::Constant);
+        let register = || Register::from_name(&name.to_ascii_lowercase()).map(Place::Register);
+        constant.or_else(register).ok_or_else(|| self.unknown_name(node.span_of(name), name))
+    }
+
+    fn unknown_name(&self, span: Span, name: &str) -> Problem {
+        let registers: Vec<String> = Register::all().map(|register| register.to_string()).collect();
+        let known = (self.names.locals.keys().map(|(_, name)| name))
+            .chain(self.names.globals.keys())
+            .map(SmolStr::as_str)
+            .chain(self.program.registry.constants().map(|(_, name, _)| name))
+            .chain(registers.iter().map(String::as_str).filter(|_| name.contains(|c: char| c.is_ascii_digit())));
+        let problem = Problem::unknown(span, "name", name, known);
+        let is_register_like = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        let same_name = self.program.definitions.iter().rev().find(|definition| definition.name == name);
+        match same_name.map(|definition| (definition.binding, definition.span)) {
+            Some((Binding::Place(_), span)) => problem.note("this definition does not reach here", span),
+            Some((Binding::Routine(_), _)) => {
+                problem.help(format!("a routine as a value is written `&{}`", excerpt(name)))
+            }
+            _ if is_register_like != name && Register::from_name(&format!("{is_register_like}0")).is_some() => {
+                problem.help("registers are numbered from 0 to 15")
+            }
+            _ => problem,
+        }
+    }
+
+    pub(super) fn sym(&mut self, name: Node<'_>, value: Node<'_>) -> Parsed<()> {
+        match self.plain_place(value)? {
+            Place::Register(register) => self.define_alias(name, register),
+            _ => {
+                Err(Problem::new(value.span(), "an alias stands for a register")
+                    .help("a constant is defined with `def`"))
+            }
+        }
+    }
+
+    pub(super) fn def(&mut self, name: Node<'_>, value: Node<'_>) -> Parsed<()> {
+        match self.plain_place(value)? {
+            Place::Register(_) => Err(Problem::new(value.span(), "a constant's value must be known at assembly")
+                .help("a register's alias is defined with `sym`")),
+            place => self.define_name(name, place, false),
+        }
+    }
+
+    pub(super) fn define_alias(&mut self, name: Node<'_>, register: Register) -> Parsed<()> {
+        self.define_name(name, Place::Register(register), register.bank() != Bank::Global || name.scope.is_some())
+    }
+
+    fn define_name(&mut self, node: Node<'_>, place: Place, is_local: bool) -> Parsed<()> {
+        let name = node.word("a name")?;
+        check_name(name, node.span())?;
+        let key = (node.scope_id(), SmolStr::new(name));
+        if let Some(&first) = if is_local { self.names.locals.get(&key) } else { self.names.globals.get(name) } {
+            return Err(Problem::repeated(node.span(), "", name, self.definition(first).span));
+        }
+        let (id, here, proc) =
+            (self.define(name, node.span(), Binding::Place(place)), self.here(), self.structure.proc);
+        let definition = self.definition(id);
+        definition.slots = here..u32::MAX;
+        if is_local {
+            definition.root_only = proc.is_none();
+            definition.owner = node.scope.map(|scope| scope.macro_span()).or(proc);
+            self.names.private.extend(node.scope.map(|_| key.clone()));
+            self.names.locals.insert(key, id);
+        } else {
+            self.names.globals.insert(key.1, id);
+        }
+        Ok(())
+    }
+
+    /// `unsym` if `is_alias`, else `undef`.
+    pub(super) fn end_name(&mut self, node: Node<'_>, is_alias: bool) -> Parsed<()> {
+        let name = node.word("a name")?;
+        let Names { locals, globals, .. } = &mut self.names;
+        let mut local = |scope| if is_alias { locals.remove(&(scope, SmolStr::new(name))) } else { None };
+        let is_of_that_kind = |id: &DefinitionId| {
+            matches!(self.program.definitions[id.0 as usize].binding, Binding::Place(Place::Register(_))) == is_alias
+        };
+        let ended = local(node.scope_id())
+            .or_else(|| local(None))
+            .or_else(|| globals.get(name).copied().filter(is_of_that_kind).and_then(|_| globals.remove(name)));
+        let what = if is_alias { "alias" } else { "`def`" };
+        let id =
+            ended.ok_or_else(|| Problem::new(node.span(), format!("there is no {what} `{}` to end", excerpt(name))))?;
+        self.mention(node.span(), id);
+        self.definition(id).slots.end = self.here();
+        Ok(())
+    }
+
+    /// Puts other local aliases in force, and gives back those that were.
+    pub(super) fn swap_locals(&mut self, locals: Locals) -> Locals {
+        std::mem::replace(&mut self.names.locals, locals)
+    }
+
+    /// Ends the aliases of a macro use, which are among the private ones from `first` on.
+    pub(super) fn end_private_aliases(&mut self, first: usize, scope: ExpansionId) {
+        for key in self.names.private.split_off(first) {
+            if key.0 != Some(scope) {
+                // It was passed in as an argument, and belongs to a use further out.
+                self.names.private.push(key);
+            } else if let Some(id) = self.names.locals.remove(&key) {
+                self.definition(id).slots.end = self.here();
+            }
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! One operand, from its text.
+
+use super::assembly::{Assembly, Parsed, Problem};
+use super::items::is_computed;
+use super::macros::{Node, Scope};
+use crate::diagnostic::excerpt;
+use crate::extension::{Param, ParamKind, RD};
+use crate::program::{Operand, Place};
+use crate::sexp::literal::{self, Literal};
+use crate::sexp::{Kind, Sexp};
+
+/// A value operand, taken apart: `[@]place[:offset]`.
+#[derive(Clone, Copy)]
+pub(super) struct Atom {
+    pub place: Place,
+    pub is_object: bool,
+    pub offset: Option<u64>,
+    /// How the place was spelled, if it was a literal.
+    pub literal: Option<Literal>,
+}
+
+impl Atom {
+    fn new(place: Place) -> Self {
+        Self { place, is_object: false, offset: None, literal: None }
+    }
+}
+
+impl Assembly<'_> {
+    /// `following` is how many operands come after it.
+    pub(super) fn operand(&mut self, node: Node<'_>, param: Param, width: u8, following: usize) -> Parsed<Operand> {
+        self.count_operand(node.sexp)?;
+        let expected = |what: &str| Problem::new(node.span(), format!("expected {what}"));
+        match (param.kind, &node.sexp.kind) {
+            (ParamKind::Write | ParamKind::Sink, Kind::Word(word)) if word == "_" => Ok(Operand::Discard),
+            (ParamKind::String | ParamKind::Text | ParamKind::File, Kind::String(text)) => {
+                Ok(Operand::Text(text.clone()))
+            }
+            (ParamKind::String, _) => Err(expected("a string in double quotes")),
+            (ParamKind::Text | ParamKind::File, _)
+                if node.sexp.head().is_some_and(|head| head.eq_ignore_ascii_case("str")) =>
+            {
+                self.item(node)
+            }
+            (ParamKind::Text | ParamKind::File, _) => {
+                Err(expected("text: a string in double quotes, or (str @buffer)"))
+            }
+            (ParamKind::Item, _) => self.item(node),
+            (ParamKind::List, Kind::List(elements)) => {
+                let values = elements.iter().map(|sexp| self.operand(node.child(sexp), RD, 0, 0));
+                values.collect::<Parsed<_>>().map(Operand::List)
+            }
+            (ParamKind::List, _) => Err(expected("a list of values in parentheses, a string or an @object")),
+            (ParamKind::Routine, _) => {
+                let mention = self.use_routine(node, node.word("a routine's name")?, Some(following))?;
+                Ok(Operand::Value(Place::Routine(mention), 0))
+            }
+            (ParamKind::Label, _) => self.use_label(node, false).map(Operand::Label),
+            (ParamKind::FarLabel, _) => self.use_label(node, true).map(Operand::Label),
+            (ParamKind::Word | ParamKind::Name | ParamKind::Body, _) => {
+                Ok(Operand::Text(node.word("a word or a string")?.into()))
+            }
+            (ParamKind::Custom, _) => self.custom(node, param),
+            (
+                ParamKind::Read
+                | ParamKind::Write
+                | ParamKind::ReadWrite
+                | ParamKind::Sink
+                | ParamKind::Object
+                | ParamKind::Constant,
+                _,
+            ) => {
+                let atom = self.atom(node)?;
+                self.warn_of_literal(node, atom.literal, param.expects);
+                value_operand(node, atom, param, width)
+            }
+        }
+    }
+
+    pub(super) fn atom(&mut self, node: Node<'_>) -> Parsed<Atom> {
+        let word = match &node.sexp.kind {
+            Kind::Word(word) => word.as_str(),
+            Kind::List(_) if is_computed(node.sexp) => {
+                return self.computed(node).map(|value| Atom::new(Place::Constant(value)));
+            }
+            Kind::List(_) => {
+                let help = "instructions do not nest; (=OP …) computes with constants";
+                return Err(Problem::new(node.span(), "expected a value, not a list").help(help));
+            }
+            Kind::String(_) => {
+                let help = "a character takes single quotes; `lds`, `mkbf` and `print` take strings";
+                return Err(Problem::new(node.span(), "expected a value, not a string").help(help));
+            }
+        };
+        if word.starts_with(':') {
+            return Err(Problem::new(node.span(), "expected a value, not a label"));
+        }
+        let (is_object, text) = word.strip_prefix('@').map_or((false, word), |rest| (true, rest));
+        let quoted = literal::character_length(text).unwrap_or(0);
+        let (base, offset) = match text[quoted..].find(':') {
+            Some(colon) => (&text[..quoted + colon], Some(&text[quoted + colon + 1..])),
+            None => (text, None),
+        };
+
+        let mut atom = self.base(node, base)?;
+        if is_object && (atom.is_object || atom.offset.is_some()) || offset.is_some() && atom.offset.is_some() {
+            return Err(Problem::new(node.span(), "the argument already has an `@` or an offset"));
+        }
+        atom.is_object |= is_object;
+        if let Some(offset) = offset {
+            atom.offset = Some(constant_of(self.base(node, offset)?, node, "an offset")?);
+        }
+        Ok(atom)
+    }
+
+    /// A literal, a name or a routine value: `text` within `node`.
+    fn base(&mut self, node: Node<'_>, text: &str) -> Parsed<Atom> {
+        let problem = |message: &str| Problem::new(node.span(), message);
+        if let Some(argument) = node.argument(text) {
+            self.count_operand(argument.sexp)?;
+            return self.atom(argument);
+        }
+        if Literal::is_attempted(text) {
+            let literal = Literal::parse(text).map_err(problem)?;
+            return Ok(Atom { literal: Some(literal), ..Atom::new(Place::Constant(literal.value())) });
+        }
+        match text.strip_prefix('&') {
+            Some(name) if !name.is_empty() => self.use_routine(node, name, None).map(Place::Routine),
+            _ if text == "_" => Err(problem("`_` can only be written, not read")),
+            _ if text.is_empty() => Err(problem("expected a name or a number here")),
+            _ if text.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit()) => {
+                self.look_up(node, text).map_err(|_| problem("a number starts with a digit, or with `-` and a digit"))
+            }
+            _ => self.look_up(node, text),
+        }
+        .map(Atom::new)
+    }
+
+    /// A register or a constant, with no `@` and no offset.
+    pub(super) fn plain_place(&mut self, node: Node<'_>) -> Parsed<Place> {
+        self.count_operand(node.sexp)?;
+        match self.atom(node)? {
+            Atom { place, is_object: false, offset: None, .. } => Ok(place),
+            _ => Err(Problem::new(node.span(), "expected a plain register or constant, with no `@` or offset")),
+        }
+    }
+
+    pub(super) fn constant(&mut self, node: Node<'_>, what: &str) -> Parsed<u64> {
+        self.count_operand(node.sexp)?;
+        constant_of(self.atom(node)?, node, what)
+    }
+
+    fn custom(&mut self, node: Node<'_>, param: Param) -> Parsed<Operand> {
+        let mut syntax = Syntax { assembly: self, scope: node.scope, values: Vec::new(), problem: None };
+        match param.parse.map_or(Ok(()), |parse| parse(&mut syntax, node.sexp)) {
+            Ok(()) => Ok(Operand::List(syntax.values.into())),
+            // One of ours that was only passed on has the more exact place.
+            Err(message) => Err(syntax
+                .problem
+                .filter(|problem| problem.message() == message)
+                .unwrap_or_else(|| Problem::new(node.span(), message))),
+        }
+    }
+}
+
+fn constant_of(atom: Atom, node: Node<'_>, what: &str) -> Parsed<u64> {
+    match atom {
+        Atom { place: Place::Constant(value), is_object: false, offset: None, .. } => Ok(value),
+        _ => Err(Problem::new(node.span(), format!("{what} must be a literal or a constant"))),
+    }
+}
+
+pub(super) fn value_operand(node: Node<'_>, atom: Atom, param: Param, width: u8) -> Parsed<Operand> {
+    let problem = |message: String| Err(Problem::new(node.span(), message));
+    let text = || excerpt(node.sexp.word().unwrap_or("(=…)"));
+    let offset = atom.offset.unwrap_or(0);
+    match param.kind {
+        _ if atom.offset.is_some() && !param.sliced => problem("this operand cannot have a bit offset".into()),
+        _ if offset.saturating_add(width.max(1).into()) > 64 => {
+            problem(format!("{width} bits at offset {offset} do not fit in 64"))
+        }
+        ParamKind::Constant => {
+            constant_of(atom, node, "this operand").map(|value| Operand::Value(Place::Constant(value), 0))
+        }
+        _ if atom.is_object => Ok(Operand::Object(atom.place, offset as u8)),
+        ParamKind::Object => problem(format!("expected an object: write `@{}`", text())),
+        ParamKind::Write | ParamKind::ReadWrite | ParamKind::Sink if !matches!(atom.place, Place::Register(_)) => {
+            Err(Problem::new(node.span(), format!("`{}` is a constant, and cannot be written", text()))
+                .help("destinations come first: a register, an @object or `_`"))
+        }
+        _ => Ok(Operand::Value(atom.place, offset as u8)),
+    }
+}
+
+/// Collects the values of an operand with a [custom](Param::custom) syntax.
+pub struct Syntax<'a, 'b> {
+    assembly: &'a mut Assembly<'b>,
+    scope: Scope<'a>,
+    values: Vec<Operand>,
+    problem: Option<Problem>,
+}
+
+impl Syntax<'_, '_> {
+    /// Adds a number of the extension's own choosing.
+    pub fn push_constant(&mut self, value: u64) {
+        self.values.push(Operand::Value(Place::Constant(value), 0));
+    }
+
+    /// Adds a part of the operand as an ordinary `Rd`, which is read when the instruction runs.
+    pub fn push_value(&mut self, sexp: &Sexp) -> Result<(), String> {
+        let parsed = self.assembly.operand(Node::resolved(sexp, self.scope), RD, 0, 0);
+        self.explain(parsed).map(|operand| self.values.push(operand))
+    }
+
+    /// The value of a part that must be a literal or a constant.
+    pub fn constant(&mut self, sexp: &Sexp) -> Result<u64, String> {
+        let parsed = self.assembly.constant(Node::resolved(sexp, self.scope), "this");
+        self.explain(parsed)
+    }
+
+    fn explain<T>(&mut self, parsed: Parsed<T>) -> Result<T, String> {
+        parsed.map_err(|problem| self.problem.insert(problem).message().to_owned())
+    }
+}

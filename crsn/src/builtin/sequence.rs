@@ -1,0 +1,166 @@
+//! `ldn` and `lds`: many loads in one instruction.
+
+use crate::extension::{Args, Binary, Builder, Compare, Context, Outcome, Reason, Reply, Stop, Test, Value};
+use crate::flags::Flags;
+use crate::ir::{Inst, Reg, Val};
+use crate::lower::Label;
+use crate::machine::Meter;
+use crate::object::{Access, Handle};
+use crate::program::{Operand, Place};
+
+/// A run of loads into the first operand that stops at the first failure.
+struct Loads {
+    /// The value of the latest load, and the flags of its failure.
+    last: Reg,
+    failure: Reg,
+    end: Label,
+}
+
+impl Loads {
+    /// The loads happen only if the tests hold.
+    fn begin(b: &mut Builder<'_>, tests: &[Test]) -> Self {
+        let (last, failure) = (b.emitter.variable(Val::Imm(0)), b.emitter.variable(Val::Imm(0)));
+        Self { last, failure, end: b.emitter.begin_if(tests) }
+    }
+
+    fn stop_if_failed(&self, b: &mut Builder<'_>) {
+        b.emitter.branch(Test::new(Value(Val::Reg(self.failure)), Compare::Ne, 0), self.end);
+    }
+
+    /// One `ld`. `stores_failed` is whether a register gets the 0 of a failed read.
+    fn load(&self, b: &mut Builder<'_>, source: &Operand, stores_failed: bool) {
+        let (first_temp, last, status) = (b.emitter.temps, Val::Reg(self.last), self.failure);
+        let (&Operand::Value(place, _) | &Operand::Object(place, _)) = source else { unreachable!("a source is read") };
+        let (value, can_fail) = (b.peek(place), matches!(source, Operand::Object(..)));
+        if can_fail {
+            b.emitter.expect_globals_to_change();
+            b.emitter.push(Inst::Take { dst: self.last, status, handle: value, access: Access::Mode });
+        } else {
+            b.emitter.assign(self.last, value);
+        }
+        if let (true, &Operand::Value(Place::Register(register), _)) = (stores_failed, &b.operands[0]) {
+            b.emitter.write(register, last);
+        }
+        if can_fail {
+            self.stop_if_failed(b);
+        }
+        match b.operands[0] {
+            Operand::Value(Place::Register(register), _) if !stores_failed => b.emitter.write(register, last),
+            Operand::Object(place, _) => {
+                let handle = b.peek(place);
+                let handle = b.emitter.resolve(handle);
+                b.emitter.push(Inst::Put { status, handle, value: self.last, access: Access::Mode });
+                self.stop_if_failed(b);
+            }
+            _ => {}
+        }
+        b.emitter.release_temps(first_temp);
+    }
+
+    /// Repeats `body` for as long as it does not leave, counting a step for each 64 rounds.
+    fn repeat(&self, b: &mut Builder<'_>, body: impl FnOnce(&mut Builder<'_>, Value)) {
+        let rounds = b.emitter.variable(Val::Imm(0));
+        let head = b.emitter.loop_head();
+        let next = b.binary(Binary::Add, Value(Val::Reg(rounds)), 1);
+        b.emitter.assign(rounds, next.0);
+        if b.metered {
+            let end = b.emitter.begin_if(&[!Test::any_bits(Val::Reg(rounds), Meter::VALUES_PER_STEP as u64 - 1)]);
+            charge(b, Meter::VALUES_PER_STEP);
+            b.emitter.end_nested(end);
+        }
+        body(b, Value(Val::Reg(rounds)));
+        b.emitter.jump(head);
+    }
+
+    /// Gives the latest value.
+    fn finish(self, b: &mut Builder<'_>) -> Value {
+        b.emitter.end_nested(self.end);
+        b.add_flags(Val::Reg(self.failure));
+        Value(Val::Reg(self.last))
+    }
+}
+
+fn charge(b: &mut Builder<'_>, values: usize) {
+    b.helper(&[], move |context, _| {
+        context.charge(values)?;
+        let pauses = context.meter.pauses_inside && context.meter.is_budget_spent();
+        if pauses { Err(Stop(Reason::BudgetSpent)) } else { Ok(Reply::none()) }
+    });
+}
+
+pub(super) fn load_repeatedly(b: &mut Builder<'_>) {
+    let count = b.read(2);
+    let any = Test::new(count, Compare::Ne, 0);
+    let loads = Loads::begin(b, &[any]);
+    loads.repeat(b, |b, rounds| {
+        loads.load(b, &b.operands[1], true);
+        b.emitter.branch(Test::new(rounds, Compare::Eq, count), loads.end);
+    });
+    let last = loads.finish(b);
+    b.require(any);
+    b.int_flags(last);
+}
+
+pub(super) fn load_sequence(b: &mut Builder<'_>) {
+    let into_object = matches!(b.operands[0], Operand::Object(..));
+    match &b.operands[1] {
+        Operand::Text(_) => b.call(|context, args| {
+            let text = args.literal(1).unwrap_or_default();
+            context.charge(text.chars().count())?;
+            load_all(context, args, text.chars().map(u64::from))
+        }),
+        // No load can change what a later one reads, so all can be read first.
+        Operand::List(items)
+            if items.is_empty() || into_object && items.iter().all(|item| matches!(item, Operand::Value(..))) =>
+        {
+            b.call(|context, args| {
+                context.charge(args.list(1).len())?;
+                load_all(context, args, args.list(1).iter().copied())
+            });
+        }
+        Operand::List(items) => {
+            if b.metered && items.len() >= Meter::VALUES_PER_STEP {
+                charge(b, items.len());
+            }
+            let loads = Loads::begin(b, &[]);
+            items.iter().for_each(|item| loads.load(b, item, true));
+            let last = loads.finish(b);
+            b.int_flags(last);
+        }
+        source => load_from_object(b, source),
+    }
+}
+
+fn load_from_object(b: &mut Builder<'_>, source: &Operand) {
+    let handle = b.handle(1);
+    let is_array = b.helper(&[handle], |context, args| {
+        let [handle] = args.values();
+        Ok(Reply::values([context.objects.is_array(Handle::new(handle)).into()]))
+    });
+    let is_array = Test::new(is_array, Compare::Ne, 0);
+
+    let loads = Loads::begin(b, &[!is_array]);
+    loads.repeat(b, |b, _| loads.load(b, source, false));
+    loads.finish(b);
+
+    b.require(is_array);
+    b.call(|context, args| {
+        let items = context.copy_of_array(args.handle(1))?;
+        context.charge(items.len())?;
+        load_all(context, args, items.into_iter())
+    });
+}
+
+/// Loads values that cannot fail to be read into the sink.
+fn load_all(context: &mut Context, args: Args<'_>, values: impl DoubleEndedIterator<Item = u64>) -> Outcome {
+    let Some(sink) = args.sink(0) else { return Ok(values.rev().next().map_or(Reply::none(), Reply::int)) };
+    let mut flags = Flags::empty();
+    for value in values {
+        let failure = context.write(sink, value)?;
+        flags = Flags::of_int(value) | failure;
+        if !failure.is_empty() {
+            break;
+        }
+    }
+    Ok(Reply::flags(flags))
+}

@@ -1,0 +1,204 @@
+//! One row of an instruction table.
+
+use std::fmt::Write;
+use std::ops::RangeInclusive;
+
+use super::{Param, ParamKind, Repeat};
+use crate::lower::Builder;
+
+/// One way to write an instruction's operands.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    pub(crate) params: &'static [Param],
+    pub(crate) has_short: bool,
+}
+
+impl Form {
+    /// These operands, in this order. Only the last may be [`Param::many`], and only trailing ones [`Param::optional`].
+    pub const fn new(params: &'static [Param]) -> Self {
+        Self { params, has_short: false }
+    }
+
+    /// Also allows leaving out the first operand that is read, which is then the first destination:
+    /// `(add r0 1)` for `(add r0 r0 1)`. The lowering sees the long form either way.
+    #[must_use]
+    pub const fn or_short(self) -> Self {
+        Self { has_short: true, ..self }
+    }
+
+    /// The position of the operand that the short form leaves out.
+    pub(crate) fn implied(self) -> Option<usize> {
+        self.params.iter().position(|param| param.kind == ParamKind::Read).filter(|_| self.has_short)
+    }
+
+    pub(crate) fn accepts(self, count: usize) -> bool {
+        let required = self.params.iter().filter(|param| param.repeat == Repeat::Once).count();
+        let open_ended = self.params.last().is_some_and(|param| matches!(param.repeat, Repeat::Many | Repeat::Passed));
+        count >= required && (open_ended || count <= self.params.len())
+    }
+
+    pub(crate) fn param(self, index: usize) -> &'static Param {
+        &self.params[index.min(self.params.len() - 1)]
+    }
+}
+
+/// Where execution goes after an instruction's body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flow {
+    /// On to the next slot.
+    Next,
+    /// To its label, and the body does nothing else.
+    Jump,
+    /// To one of its labels, or on.
+    Table,
+    /// A number of slots away.
+    Skip,
+    /// Not on in this frame.
+    Leave,
+}
+
+/// A form that the assembler carries out itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Directive {
+    Sym,
+    Unsym,
+    Def,
+    Undef,
+    Far,
+    Proc,
+    Routine,
+    Barrier,
+    BarrierOpen,
+    BarrierClose,
+    Include,
+    Macro,
+    Loop,
+    Break,
+    Continue,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Behaviour {
+    pub lower: fn(&mut Builder<'_>),
+    pub directive: Option<Directive>,
+    pub flow: Flow,
+    pub keeps_flags: bool,
+    pub reads_flags: bool,
+}
+
+/// An instruction: its name, forms, meaning and documentation. The assembler, the engines and all
+/// the tools know instructions only from these rows.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Opcode {
+    name: &'static str,
+    pub(crate) forms: &'static [Form],
+    pub(crate) widths: Option<RangeInclusive<u8>>,
+    pub(crate) behaviour: Behaviour,
+    help: &'static str,
+    flags: &'static str,
+    example: &'static str,
+}
+
+impl Opcode {
+    /// An instruction that clears the flags and then does what `lower` builds. The name is in lower case.
+    pub const fn new(name: &'static str, forms: &'static [Form], lower: fn(&mut Builder<'_>)) -> Self {
+        let behaviour = Behaviour { lower, directive: None, flow: Flow::Next, keeps_flags: false, reads_flags: false };
+        Self { name, forms, widths: None, behaviour, help: "", flags: "none", example: "" }
+    }
+
+    /// Makes it a family with a bit width in its name, like `ld8`. The name must end in `XX`.
+    pub const fn widths(mut self, widths: RangeInclusive<u8>) -> Self {
+        self.widths = Some(widths);
+        self
+    }
+
+    /// Makes it leave the flags alone.
+    pub const fn keeps_flags(mut self) -> Self {
+        self.behaviour.keeps_flags = true;
+        self.flags("untouched")
+    }
+
+    /// Says what it does, in a sentence or two.
+    pub const fn help(mut self, help: &'static str) -> Self {
+        self.help = help;
+        self
+    }
+
+    /// Says which flags it sets.
+    pub const fn flags(mut self, flags: &'static str) -> Self {
+        self.flags = flags;
+        self
+    }
+
+    /// Gives a whole program that shows it, with `;; out:` comments for what that prints.
+    pub const fn example(mut self, example: &'static str) -> Self {
+        self.example = example;
+        self
+    }
+
+    pub(crate) const fn flow(mut self, flow: Flow) -> Self {
+        self.behaviour.flow = flow;
+        self
+    }
+
+    pub(crate) const fn reads_flags(mut self) -> Self {
+        self.behaviour.reads_flags = true;
+        self
+    }
+
+    pub(crate) const fn directive(mut self, directive: Directive) -> Self {
+        self.behaviour.directive = Some(directive);
+        self.keeps_flags()
+    }
+
+    /// Its name; a family's ends in `XX`.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The widths that may stand for `XX`, if it is a family.
+    pub fn width_range(&self) -> Option<RangeInclusive<u8>> {
+        self.widths.clone()
+    }
+
+    /// See [`Opcode::help`].
+    pub fn help_text(&self) -> &'static str {
+        self.help
+    }
+
+    /// See [`Opcode::flags`].
+    pub fn flags_text(&self) -> &'static str {
+        self.flags
+    }
+
+    /// See [`Opcode::example`].
+    pub fn example_text(&self) -> &'static str {
+        self.example
+    }
+
+    /// Whether it ends in a body of forms, as `proc` does, rather than in operands.
+    pub fn has_body(&self) -> bool {
+        self.forms.iter().flat_map(|form| form.params).any(|param| param.kind == ParamKind::Body)
+    }
+
+    /// Each way to write it, such as `(add Wr Rd Rd)` and `(add RW Rd)`.
+    pub fn usage(&self) -> Vec<String> {
+        let line = |params: &[Param]| {
+            params.iter().fold(format!("({}", self.name), |mut line, param| {
+                let _ = write!(line, " {param}");
+                line
+            }) + ")"
+        };
+        let mut lines = Vec::new();
+        for form in self.forms {
+            lines.push(line(form.params));
+            if let Some(implied) = form.implied() {
+                let mut params = form.params.to_vec();
+                params[0] = params.remove(implied).as_read_write();
+                lines.push(line(&params));
+            }
+        }
+        lines
+    }
+}

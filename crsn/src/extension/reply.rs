@@ -1,0 +1,154 @@
+//! What an extension's function answers.
+
+use std::time::Duration;
+
+use crate::flags::Flags;
+use crate::object::Handle;
+
+pub(crate) const MAX_REPLY_VALUES: usize = 4;
+
+/// A bit beside the flags in a call's status word: its destinations stay as they are.
+pub(crate) const NOTHING_WRITTEN: u64 = 1 << 15;
+
+/// Another such bit: its value is the 0 of a failed read, which is never stored in an object.
+pub(crate) const READ_FAILED: u64 = 1 << 14;
+
+/// The end of a call: a reply, or a reason why the program cannot simply go on.
+pub type Outcome<T = Reply> = Result<T, Stop>;
+
+/// Values for an instruction's destinations, and its flags.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Reply {
+    pub(crate) values: [u64; MAX_REPLY_VALUES],
+    pub(crate) status: u64,
+}
+
+impl Reply {
+    /// Writes nothing and sets no flag.
+    #[inline]
+    pub fn none() -> Self {
+        Self { values: [0; MAX_REPLY_VALUES], status: NOTHING_WRITTEN }
+    }
+
+    /// Writes nothing and sets these flags.
+    #[inline]
+    pub fn flags(flags: Flags) -> Self {
+        Self::none().with_flags(flags)
+    }
+
+    /// One value for each destination, at most four, and no flag.
+    #[inline]
+    pub fn values<const N: usize>(values: [u64; N]) -> Self {
+        const { assert!(N <= MAX_REPLY_VALUES, "an instruction has at most four destinations") };
+        let mut reply = Self { status: 0, ..Self::none() };
+        reply.values[..N].copy_from_slice(&values);
+        reply
+    }
+
+    /// One integer, with [`Flags::of_int`].
+    #[inline]
+    pub fn int(value: u64) -> Self {
+        Self::values([value]).with_flags(Flags::of_int(value))
+    }
+
+    /// One float, with [`Flags::of_float`].
+    #[inline]
+    pub fn float(value: f64) -> Self {
+        Self::values([value.to_bits()]).with_flags(Flags::of_float(value))
+    }
+
+    /// A new object's handle, and no flag.
+    #[inline]
+    pub fn handle(handle: Handle) -> Self {
+        Self::values([handle.value()])
+    }
+
+    /// A failed read: 0 for a register, nothing for an `@` destination, and these flags.
+    #[inline]
+    pub fn failed(flags: Flags) -> Self {
+        Self { status: READ_FAILED | flags.word(), ..Self::none() }
+    }
+
+    /// Adds flags.
+    #[inline]
+    pub fn with_flags(self, flags: Flags) -> Self {
+        Self { status: self.status | flags.word(), ..self }
+    }
+}
+
+/// Why a program cannot simply go on after a call.
+#[derive(Clone, Debug)]
+pub struct Stop(pub(crate) Reason);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Reason {
+    Fault(Box<str>),
+    /// A fault that `try` does not catch.
+    Limit(Box<str>),
+    Exit(u8),
+    Blocked {
+        until: Option<Duration>,
+    },
+    Attention,
+    Breakpoint,
+    /// A long instruction has used up the budget, and can go on from after this call.
+    BudgetSpent,
+    Sleep {
+        until: Duration,
+        attention: bool,
+    },
+    /// The scheduler has put the running task somewhere, and another gets the turn.
+    Switch {
+        retry: bool,
+    },
+    /// A joined task's results, for `res0` onwards.
+    Results(Box<[u64]>),
+}
+
+impl Stop {
+    /// A run-time fault at this instruction. `try` catches it.
+    #[cold]
+    pub fn fault(message: impl Into<String>) -> Self {
+        Self(Reason::Fault(message.into().into()))
+    }
+
+    /// A fault that `try` does not catch, as for a limit that is reached.
+    #[cold]
+    pub fn limit(message: impl Into<String>) -> Self {
+        Self(Reason::Limit(message.into().into()))
+    }
+
+    /// Ends the program with this status.
+    pub fn exit(status: u8) -> Self {
+        Self(Reason::Exit(status))
+    }
+
+    /// Hands control to the host with [`Event::Blocked`](crate::Event::Blocked). The same call is
+    /// made again when the machine next runs, so it must be safe to repeat.
+    pub fn blocked() -> Self {
+        Self(Reason::Blocked { until: None })
+    }
+
+    /// Like [`Stop::blocked`], and asks the host to try again by this time of the machine's clock.
+    pub fn blocked_until(deadline: Duration) -> Self {
+        Self(Reason::Blocked { until: Some(deadline) })
+    }
+
+    /// Ends the instruction, as with [`Reply::none`], and hands control to the host with
+    /// [`Event::Attention`](crate::Event::Attention).
+    pub fn attention() -> Self {
+        Self(Reason::Attention)
+    }
+
+    /// Ends the instruction, as with [`Reply::none`], and the coroutine's turn, until this time of
+    /// the machine's clock.
+    pub fn sleep_until(deadline: Duration) -> Self {
+        Self(Reason::Sleep { until: deadline, attention: false })
+    }
+
+    /// [`Stop::attention`], and then [`Stop::sleep_until`].
+    pub fn attention_then_sleep_until(deadline: Duration) -> Self {
+        Self(Reason::Sleep { until: deadline, attention: true })
+    }
+}

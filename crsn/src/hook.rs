@@ -1,0 +1,51 @@
+//! How an extension takes part in its host's wait loop.
+
+use std::time::Duration;
+
+use crate::machine::Context;
+
+/// What a [`Hook`] has done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Attended {
+    /// Nothing that the program waits for.
+    Nothing,
+    /// What the program was blocked on, so the host should run it again at once.
+    Served,
+    /// The program should end with this status, as when its window is closed.
+    Exit(u8),
+}
+
+/// A failure on the host's side of an extension, such as a file that cannot be written.
+pub type HookError = Box<dyn std::error::Error>;
+
+/// The part of an extension that stays with the host, such as a window. It need not be `Send`.
+///
+/// The machine never calls these. A host has one loop that runs the machine and waits, and that
+/// calls each of its hooks at the moments below.
+pub trait Hook {
+    /// After [`Event::Attention`](crate::Event::Attention) and [`Event::Blocked`](crate::Event::Blocked).
+    fn attend(&mut self, _context: &mut Context) -> Result<Attended, HookError> {
+        Ok(Attended::Nothing)
+    }
+
+    /// Before the host waits: for a sleep, for input, for the cycle clock, or at a debugger's prompt.
+    fn before_wait(&mut self, _context: &mut Context) -> Result<Attended, HookError> {
+        Ok(Attended::Nothing)
+    }
+
+    /// How often it wants [`Hook::idle`] called during a wait; `None` if it needs no such calls now.
+    fn idle_interval(&self) -> Option<Duration> {
+        None
+    }
+
+    /// During a wait.
+    fn idle(&mut self, _context: &mut Context) -> Result<Attended, HookError> {
+        Ok(Attended::Nothing)
+    }
+
+    /// Once, when the program has ended for whatever reason.
+    fn at_exit(&mut self, _context: &mut Context) -> Result<(), HookError> {
+        Ok(())
+    }
+}

@@ -1,0 +1,36 @@
+//! The interpreter.
+
+mod dispatch;
+mod encode;
+mod fiber;
+mod op;
+
+pub(crate) use dispatch::{Exit, Run};
+pub(crate) use encode::Code;
+pub(crate) use fiber::{Fiber, FrameRef, Snapshot};
+
+#[cfg(feature = "jit")]
+use crate::ir::Pc;
+
+/// One machine's own copy of a program's operations, with gates into its native code.
+#[derive(Default)]
+pub(crate) struct Gated(Vec<op::Op>);
+
+#[cfg(feature = "jit")]
+impl Gated {
+    /// Makes the interpreter stop with [`Exit::Gate`] whenever it gets to `pc`.
+    pub fn open_gate(&mut self, code: &Code, pc: Pc) {
+        if self.0.is_empty() {
+            self.0.clone_from(&code.ops);
+        }
+        self.0[pc as usize].handler = op::Handler::GATE;
+        // A fused pair would run straight through it.
+        if let Some(before) = (pc as usize).checked_sub(1) {
+            self.0[before].handler = self.0[before].handler.unfused();
+        }
+    }
+
+    pub fn close_gate(&mut self, code: &Code, pc: Pc) {
+        self.0[pc as usize].handler = code.ops[pc as usize].handler.unfused();
+    }
+}

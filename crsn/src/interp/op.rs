@@ -1,0 +1,264 @@
+//! The interpreter's instruction format, and the table of its handlers.
+//!
+//! There is one [`Op`] for each primitive operation, at the same position. A handler does one
+//! [`Step`], or two: its own and the next operation's. The second operation stays in place all
+//! the same, so a jump can land on it and the machine can stop between the two.
+
+use crate::ir::{Binary, Compare, Unary};
+
+/// `a`, `b` and `c` are registers, as distances from the frame pointer. A jump's distance takes the
+/// place of `b` and `c`. `imm` is a constant, or a register where a step has the source [`Src::Reg`].
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(16))]
+pub(crate) struct Op {
+    pub handler: Handler,
+    pub a: i16,
+    pub b_and_c: u32,
+    pub imm: u64,
+}
+
+impl Op {
+    #[inline(always)]
+    pub fn b(&self) -> i16 {
+        self.b_and_c as i16
+    }
+
+    #[inline(always)]
+    pub fn c(&self) -> i16 {
+        (self.b_and_c >> 16) as i16
+    }
+
+    /// In bytes, from this operation.
+    #[inline(always)]
+    pub fn distance(&self) -> isize {
+        self.b_and_c as i32 as isize * 8
+    }
+}
+
+/// What `imm` holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Src {
+    Reg,
+    Imm,
+}
+
+/// One primitive operation with the shape of its operands. `x` below is the operand in `imm`.
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    /// `a = x`
+    Move(Src),
+    /// `a = op(b)`
+    Unary(Unary),
+    /// `a = op(b, x)`
+    Binary(Binary, Src),
+    /// Jumps if `a` compares so to `x`.
+    Branch(Compare, Src),
+    /// `a = b[x]`
+    Load(Src),
+    /// `a[b] = x`
+    Store(Src),
+    /// `a[imm] = b`
+    StoreAt,
+    /// `a = len(b)`
+    Len,
+    /// Checks the handle `a`.
+    Check,
+    /// `a = take(x)`, with the status in `b` and the access in `c`.
+    Take(Src),
+    /// `put(x, a)`, with the status in `b` and the access in `c`.
+    Put(Src),
+    /// `a = imm(b, c)`
+    Pure,
+    /// `a = globals[imm]`
+    GetGlobal,
+    /// `globals[imm] = a`
+    SetGlobal,
+    Jump,
+    /// Jumps by entry `a` of table `imm`.
+    Table,
+    /// `a` is the size of the caller's frame, and `imm` the room that the callee needs.
+    Call,
+    /// Likewise, to the routine value `b` with `c` arguments.
+    CallIndirect,
+    Ret,
+    /// `imm` is the call site.
+    Host,
+    Plot,
+    Tick,
+    /// Native code starts here.
+    Gate,
+    /// The machine carries this one out itself.
+    Rare,
+}
+
+/// An index of [`HANDLERS`].
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Handler(pub(super) u16);
+
+use Src::{Imm, Reg};
+
+/// The common steps that never jump. Each is fused with any of these, or of [`COMMON_JUMPS`], after it.
+const COMMON: &[Step] = &[
+    Step::Move(Reg),
+    Step::Move(Imm),
+    Step::Binary(Binary::Add, Reg),
+    Step::Binary(Binary::Add, Imm),
+    Step::Binary(Binary::Sub, Reg),
+    Step::Binary(Binary::Mul, Reg),
+    Step::Binary(Binary::Mul, Imm),
+    Step::Binary(Binary::And, Imm),
+    Step::Binary(Binary::Xor, Reg),
+    Step::Binary(Binary::Shl, Imm),
+    Step::Binary(Binary::Shr, Imm),
+    Step::Binary(Binary::FAdd, Reg),
+    Step::Binary(Binary::FSub, Reg),
+    Step::Binary(Binary::FMul, Reg),
+    Step::Load(Reg),
+    Step::Store(Reg),
+    Step::Store(Imm),
+];
+
+const COMMON_JUMPS: &[Step] = &[
+    Step::Branch(Compare::Eq, Reg),
+    Step::Branch(Compare::Eq, Imm),
+    Step::Branch(Compare::Ne, Reg),
+    Step::Branch(Compare::Ne, Imm),
+    Step::Branch(Compare::ULt, Reg),
+    Step::Branch(Compare::ULt, Imm),
+    Step::Branch(Compare::ULe, Reg),
+    Step::Branch(Compare::UGt, Reg),
+    Step::Branch(Compare::UGe, Reg),
+    Step::Branch(Compare::UGe, Imm),
+    Step::Branch(Compare::FGt, Imm),
+    Step::Jump,
+    Step::Call,
+    Step::Ret,
+];
+
+const OTHERS: [Step; 25] = {
+    use Step::*;
+    [
+        Move(Reg),
+        Move(Imm),
+        Load(Reg),
+        Load(Imm),
+        Store(Reg),
+        Store(Imm),
+        Take(Reg),
+        Take(Imm),
+        Put(Reg),
+        Put(Imm),
+        StoreAt,
+        Len,
+        Check,
+        Pure,
+        GetGlobal,
+        SetGlobal,
+        Jump,
+        Table,
+        Call,
+        CallIndirect,
+        Ret,
+        Host,
+        Plot,
+        Tick,
+        Gate,
+    ]
+};
+
+const FIRST_UNARY: usize = OTHERS.len() + 1;
+const FIRST_BINARY: usize = FIRST_UNARY + Unary::ALL.len();
+const FIRST_BRANCH: usize = FIRST_BINARY + 2 * Binary::ALL.len();
+const SINGLES: usize = FIRST_BRANCH + 2 * Compare::ALL.len();
+const SECONDS: usize = COMMON.len() + COMMON_JUMPS.len();
+pub(super) const HANDLER_COUNT: usize = SINGLES + COMMON.len() * SECONDS;
+
+impl Step {
+    /// The handler that does this step alone.
+    pub const fn handler(self) -> Handler {
+        use Step::*;
+        Handler(match self {
+            Move(src) => src as usize,
+            Load(src) => 2 + src as usize,
+            Store(src) => 4 + src as usize,
+            Take(src) => 6 + src as usize,
+            Put(src) => 8 + src as usize,
+            StoreAt => 10,
+            Len => 11,
+            Check => 12,
+            Pure => 13,
+            GetGlobal => 14,
+            SetGlobal => 15,
+            Jump => 16,
+            Table => 17,
+            Call => 18,
+            CallIndirect => 19,
+            Ret => 20,
+            Host => 21,
+            Plot => 22,
+            Tick => 23,
+            Gate => 24,
+            Rare => OTHERS.len(),
+            Unary(op) => FIRST_UNARY + op as usize,
+            Binary(op, src) => FIRST_BINARY + 2 * op as usize + src as usize,
+            Branch(compare, src) => FIRST_BRANCH + 2 * compare as usize + src as usize,
+        } as u16)
+    }
+
+    const fn single(index: usize) -> Self {
+        const SOURCES: [Src; 2] = [Reg, Imm];
+        if let Some(index) = index.checked_sub(FIRST_BRANCH) {
+            Self::Branch(Compare::ALL[index / 2], SOURCES[index % 2])
+        } else if let Some(index) = index.checked_sub(FIRST_BINARY) {
+            Self::Binary(Binary::ALL[index / 2], SOURCES[index % 2])
+        } else if let Some(index) = index.checked_sub(FIRST_UNARY) {
+            Self::Unary(Unary::ALL[index])
+        } else if index < OTHERS.len() {
+            OTHERS[index]
+        } else {
+            Self::Rare
+        }
+    }
+
+    const fn second(index: usize) -> Self {
+        if index < COMMON.len() { COMMON[index] } else { COMMON_JUMPS[index - COMMON.len()] }
+    }
+}
+
+/// For each single handler, its place among the steps that can be second in a pair.
+const PLACE_IN_PAIR: [Option<u8>; SINGLES] = {
+    let mut places = [None; SINGLES];
+    let mut index = 0;
+    while index < SINGLES {
+        assert!(Step::single(index).handler().0 as usize == index, "the two numberings of steps agree");
+        if index < SECONDS {
+            places[Step::second(index).handler().0 as usize] = Some(index as u8);
+        }
+        index += 1;
+    }
+    places
+};
+
+impl Handler {
+    pub(crate) const GATE: Self = Step::Gate.handler();
+
+    /// What it does.
+    pub(super) const fn steps(self) -> (Step, Option<Step>) {
+        match (self.0 as usize).checked_sub(SINGLES) {
+            None => (Step::single(self.0 as usize), None),
+            Some(pair) => (COMMON[pair / SECONDS], Some(Step::second(pair % SECONDS))),
+        }
+    }
+
+    /// The handler that does only the first step of this one.
+    pub(crate) fn unfused(self) -> Self {
+        self.steps().0.handler()
+    }
+
+    /// The handler that does these two single steps, if there is one.
+    pub(super) fn followed_by(self, next: Self) -> Option<Self> {
+        let place = |handler: Self| PLACE_IN_PAIR[usize::from(handler.0)].map(usize::from);
+        let first = place(self).filter(|&first| first < COMMON.len())?;
+        Some(Self((SINGLES + first * SECONDS + place(next)?) as u16))
+    }
+}

@@ -1,0 +1,399 @@
+//! Lowered code: the small closed set of primitive operations that both engines run.
+
+mod arith;
+pub(crate) mod dataflow;
+mod frame;
+mod reg;
+
+use std::fmt;
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+pub use arith::{Binary, Compare, Unary};
+pub(crate) use frame::{FRAME_MARGIN, Layout};
+pub(crate) use reg::{Reg, RegSet};
+
+use crate::extension::{Function, Inputs};
+use crate::object::Access;
+use crate::program::RoutineId;
+use crate::register::Bank;
+
+/// An operation's position in [`Lowered::insts`], and so in the interpreter's code too.
+pub(crate) type Pc = u32;
+
+/// A register or a constant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Val {
+    Reg(Reg),
+    Imm(u64),
+}
+
+impl Val {
+    pub fn reg(self) -> Option<Reg> {
+        match self {
+            Self::Reg(reg) => Some(reg),
+            Self::Imm(_) => None,
+        }
+    }
+}
+
+impl fmt::Debug for Val {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Reg(reg) => reg.fmt(f),
+            Self::Imm(value) => value.cast_signed().fmt(f),
+        }
+    }
+}
+
+/// Whom a call goes to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Callee {
+    Direct(RoutineId),
+    /// As `Direct`; a fault below it sets `flags` and `res0`, and goes on after it.
+    Guarded(RoutineId),
+    /// The routine value in a register.
+    Indirect(Reg),
+}
+
+/// A primitive operation. One that faults or blocks has changed nothing, and can be run again.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Inst {
+    Nop,
+    /// Counts a cycle, or stops before it if none is left.
+    Tick,
+    Move {
+        dst: Reg,
+        src: Val,
+    },
+    Unary {
+        op: Unary,
+        dst: Reg,
+        a: Reg,
+    },
+    Binary {
+        op: Binary,
+        dst: Reg,
+        a: Reg,
+        b: Val,
+    },
+    /// A Rust function with no effects.
+    Pure {
+        function: fn(u64, u64) -> u64,
+        dst: Reg,
+        a: Reg,
+        b: Reg,
+    },
+    GetGlobal {
+        dst: Reg,
+        index: u8,
+    },
+    SetGlobal {
+        index: u8,
+        src: Reg,
+    },
+
+    Jump {
+        target: Pc,
+    },
+    Branch {
+        compare: Compare,
+        a: Reg,
+        b: Val,
+        target: Pc,
+    },
+    /// Jumps to an entry of one of [`Lowered::tables`], or goes on if it has none at `index`.
+    Table {
+        index: Reg,
+        table: u32,
+    },
+    /// Jumps a number of slots, or faults. `live` of its unit is all that may be read there.
+    Skip {
+        distance: Reg,
+    },
+    /// Takes `count` arguments from the outgoing registers.
+    Call {
+        callee: Callee,
+        count: u8,
+    },
+    /// Leaves `count` results, which are in the returned registers.
+    Ret {
+        count: u8,
+    },
+    /// The end of the program.
+    Finish,
+
+    /// Faults unless the handle is a live array's.
+    Check {
+        handle: Reg,
+    },
+    /// An array's length; 0 for anything else.
+    Len {
+        dst: Reg,
+        handle: Reg,
+    },
+    /// `Check`, then the item, or 0 if there is none.
+    Load {
+        dst: Reg,
+        handle: Reg,
+        index: Val,
+    },
+    /// `Check`, then sets the item if there is one. At most one operand is a constant.
+    Store {
+        handle: Reg,
+        index: Val,
+        value: Val,
+    },
+    /// Reads an object. `status` gets the flags of a failed read, or 0.
+    Take {
+        dst: Reg,
+        status: Reg,
+        handle: Val,
+        access: Access,
+    },
+    /// Writes an object. `status` gets the flags of a failed write, or 0.
+    Put {
+        status: Reg,
+        handle: Val,
+        value: Reg,
+        access: Access,
+    },
+    /// Calls the function of one of [`Lowered::sites`].
+    Host {
+        site: u32,
+    },
+}
+
+/// One call of an extension's function.
+pub(crate) struct Site {
+    pub function: Box<Function>,
+    pub inputs: Inputs,
+    pub words: SmallVec<[Val; 3]>,
+    pub outputs: SmallVec<[Reg; 4]>,
+    /// Gets the reply's flags.
+    pub status: Reg,
+    pub kind: SiteKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SiteKind {
+    Plain,
+    /// Its words are x, y and a colour. The function is called only if the canvas does not take the pixel.
+    Plot,
+    /// It may set any `resN`.
+    Join,
+}
+
+/// Code that shares a frame layout: a routine or the root, with all that it jumps or falls into.
+pub(crate) struct Unit {
+    pub range: Range<Pc>,
+    /// The program's registers that it uses, the flags and the cached globals included.
+    pub live: RegSet,
+    pub layout: Layout,
+    /// The fewest and the most results of its `ret`s.
+    pub results: (u8, u8),
+    /// The globals that a call of it may write, a bit each.
+    pub writes_globals: u16,
+    /// Whether a call of it may resize objects, or let other code run.
+    pub disturbs: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Entry {
+    pub pc: Pc,
+    pub unit: u32,
+    /// How many arguments callers pass, with zeros for a routine that takes any count.
+    pub arguments: u8,
+}
+
+/// A whole program, lowered.
+#[derive(Default)]
+pub(crate) struct Lowered {
+    pub insts: Vec<Inst>,
+    /// The slot that each operation belongs to.
+    pub origins: Vec<u32>,
+    pub sites: Vec<Site>,
+    pub tables: Vec<Vec<Pc>>,
+    /// In the order of their code.
+    pub units: Vec<Unit>,
+    pub root: Entry,
+    pub routines: Vec<Entry>,
+    /// Where each slot that a computed skip can reach starts, in slot order.
+    pub skip_targets: Vec<(u32, Pc)>,
+}
+
+impl Inst {
+    /// Whether it can be left out when nothing reads its destination.
+    pub fn is_removable(self) -> bool {
+        use Inst::*;
+        matches!(self, Move { .. } | Unary { .. } | Binary { .. } | Pure { .. } | GetGlobal { .. } | Len { .. })
+    }
+
+    pub fn goes_on(self) -> bool {
+        !matches!(self, Self::Jump { .. } | Self::Skip { .. } | Self::Ret { .. } | Self::Finish)
+    }
+
+    /// Its main destination, which could as well be any other register.
+    pub fn dst_mut(&mut self) -> Option<&mut Reg> {
+        use Inst::*;
+        match self {
+            Move { dst, .. }
+            | Unary { dst, .. }
+            | Binary { dst, .. }
+            | Pure { dst, .. }
+            | GetGlobal { dst, .. }
+            | Len { dst, .. }
+            | Load { dst, .. }
+            | Take { dst, .. } => Some(dst),
+            _ => None,
+        }
+    }
+
+    pub fn dst(mut self) -> Option<Reg> {
+        self.dst_mut().copied()
+    }
+
+    pub fn target_mut(&mut self) -> Option<&mut Pc> {
+        match self {
+            Self::Jump { target } | Self::Branch { target, .. } => Some(target),
+            _ => None,
+        }
+    }
+}
+
+impl Lowered {
+    pub fn inst(&self, pc: Pc) -> Inst {
+        self.insts[pc as usize]
+    }
+
+    pub fn unit_index(&self, pc: Pc) -> usize {
+        self.units.partition_point(|unit| unit.range.end <= pc)
+    }
+
+    pub fn unit_at(&self, pc: Pc) -> &Unit {
+        &self.units[self.unit_index(pc)]
+    }
+
+    pub fn entry(&self, routine: RoutineId) -> Entry {
+        self.routines[routine.index()]
+    }
+
+    pub fn unit_of(&self, entry: Entry) -> &Unit {
+        &self.units[entry.unit as usize]
+    }
+
+    /// The unit that a call goes to, if that is known before it runs.
+    pub fn callee_unit(&self, callee: Callee) -> Option<&Unit> {
+        match callee {
+            Callee::Direct(routine) | Callee::Guarded(routine) => Some(self.unit_of(self.entry(routine))),
+            Callee::Indirect(_) => None,
+        }
+    }
+
+    /// Where an operation may jump, a computed skip aside.
+    pub fn targets(&self, pc: Pc) -> &[Pc] {
+        match &self.insts[pc as usize] {
+            Inst::Jump { target } | Inst::Branch { target, .. } => std::slice::from_ref(target),
+            Inst::Table { table, .. } => &self.tables[*table as usize],
+            _ => &[],
+        }
+    }
+
+    /// Visits the registers that an operation names as operands to read.
+    pub fn each_operand(&self, inst: Inst, mut visit: impl FnMut(Reg)) {
+        let mut visit_all = |values: &[Val]| values.iter().filter_map(|value| value.reg()).for_each(&mut visit);
+        let reg = Val::Reg;
+        match inst {
+            Inst::Move { src: a, .. } | Inst::Take { handle: a, .. } => visit_all(&[a]),
+            Inst::Unary { a, .. }
+            | Inst::SetGlobal { src: a, .. }
+            | Inst::Table { index: a, .. }
+            | Inst::Skip { distance: a }
+            | Inst::Call { callee: Callee::Indirect(a), .. }
+            | Inst::Check { handle: a }
+            | Inst::Len { handle: a, .. } => visit_all(&[reg(a)]),
+            Inst::Binary { a, b, .. }
+            | Inst::Branch { a, b, .. }
+            | Inst::Load { handle: a, index: b, .. }
+            | Inst::Put { value: a, handle: b, .. } => visit_all(&[reg(a), b]),
+            Inst::Pure { a, b, .. } => visit_all(&[reg(a), reg(b)]),
+            Inst::Store { handle, index, value } => visit_all(&[reg(handle), index, value]),
+            Inst::Host { site } => visit_all(&self.sites[site as usize].words),
+            Inst::Nop
+            | Inst::Tick
+            | Inst::GetGlobal { .. }
+            | Inst::Jump { .. }
+            | Inst::Call { .. }
+            | Inst::Ret { .. }
+            | Inst::Finish => {}
+        }
+    }
+
+    /// Visits the registers that an operation names as destinations.
+    pub fn each_destination(&self, inst: Inst, mut visit: impl FnMut(Reg)) {
+        inst.dst().into_iter().for_each(&mut visit);
+        match inst {
+            Inst::Take { status, .. } | Inst::Put { status, .. } => visit(status),
+            Inst::Host { site } => {
+                let site = &self.sites[site as usize];
+                site.outputs.iter().copied().chain([site.status]).for_each(visit);
+            }
+            _ => {}
+        }
+    }
+
+    /// The registers that an operation of `unit` may read.
+    pub fn uses(&self, unit: &Unit, inst: Inst) -> RegSet {
+        let mut uses = match inst {
+            Inst::Skip { .. } => unit.live,
+            Inst::Call { count, .. } => RegSet::run(Reg::outgoing(0), count.into()),
+            Inst::Ret { count } => RegSet::run(Reg::returned(0), count.into()),
+            _ => RegSet::EMPTY,
+        };
+        self.each_operand(inst, |reg| uses |= RegSet::of(reg));
+        uses
+    }
+
+    /// The registers that an operation always overwrites.
+    pub fn kills(&self, inst: Inst) -> RegSet {
+        let mut kills = match inst {
+            Inst::Call { callee: Callee::Direct(routine), .. } => {
+                let (fewest, _) = self.unit_of(self.entry(routine)).results;
+                RegSet::run(Reg::banked(Bank::Result, 0), fewest.into())
+            }
+            _ => RegSet::EMPTY,
+        };
+        self.each_destination(inst, |reg| kills |= RegSet::of(reg));
+        kills.tracked()
+    }
+
+    /// The registers live before an operation, given those live after it.
+    pub fn live_before(&self, unit: &Unit, inst: Inst, after: RegSet) -> RegSet {
+        if inst.is_removable() && inst.dst().is_some_and(|dst| !after.contains(dst)) {
+            return after;
+        }
+        (after - self.kills(inst)) | self.uses(unit, inst)
+    }
+
+    /// Solves a backward problem over a unit: the facts after each of its operations.
+    pub fn flow_backwards<T: dataflow::Facts>(&self, unit: &Unit, before: impl Fn(Pc, T) -> T) -> Vec<T> {
+        let start = unit.range.start;
+        let edges = unit.range.clone().flat_map(|pc| {
+            let next = self.inst(pc).goes_on().then_some(pc + 1);
+            self.targets(pc).iter().copied().chain(next).map(move |to| (pc - start, to - start))
+        });
+        dataflow::Graph::new(unit.range.len(), edges).solve_backwards(|node, after| before(start + node, after))
+    }
+
+    /// The registers live after each operation of a unit.
+    pub fn liveness(&self, unit: &Unit) -> Vec<RegSet> {
+        self.flow_backwards(unit, |pc, after| self.live_before(unit, self.inst(pc), after))
+    }
+}
+
+impl fmt::Display for Lowered {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.insts.iter().enumerate().try_for_each(|(pc, inst)| writeln!(f, "{pc:3} {inst:?}"))
+    }
+}

@@ -1,0 +1,108 @@
+//! What the coroutine instructions do to the scheduler.
+
+use std::time::Duration;
+
+use super::Context;
+use super::scheduler::{Role, Status, TASK_SIZE, TaskId};
+use crate::extension::{Outcome, Reason, Stop};
+use crate::flags::Flags;
+use crate::object::{Content, Handle, Taken};
+
+const UNDO_OBSTACLE: &str = "it involves another coroutine";
+const NEXT_TURN: Stop = Stop(Reason::Switch { retry: false });
+const WAIT: Stop = Stop(Reason::Switch { retry: true });
+
+impl Context {
+    fn add_task(&mut self, role: Role, routine: u64, arguments: &[u64]) -> Outcome<(Handle, TaskId)> {
+        self.cannot_undo(UNDO_OBSTACLE);
+        let routine = self.program.0.routine_of_value(routine, arguments.len())?;
+        let room = self.tasks.reserve();
+        let handle = self.insert(Content::Task(self.tasks.next_id()), TASK_SIZE, || room.map(|()| Vec::new()))?;
+        Ok((handle, self.tasks.add(role, Some(routine), arguments)))
+    }
+
+    /// Creates a coroutine that is first in line.
+    pub(crate) fn spawn(&mut self, routine: u64, arguments: &[u64]) -> Outcome<Handle> {
+        let (handle, id) = self.add_task(Role::Coroutine, routine, arguments)?;
+        self.tasks.ready.push_front(id);
+        Ok(handle)
+    }
+
+    /// Lets the coroutine just spawned have a turn, and then goes on with this one's.
+    pub(crate) fn let_spawned_run(&mut self) -> Stop {
+        self.tasks.ready.insert(self.tasks.ready.len().min(1), self.tasks.current);
+        NEXT_TURN
+    }
+
+    pub(crate) fn start_timer(&mut self, routine: u64, interval: Duration) -> Outcome<Handle> {
+        let due = self.now().saturating_add(interval);
+        let (handle, id) = self.add_task(Role::Timer { interval, due }, routine, &[])?;
+        self.tasks.sleep(id, due);
+        Ok(handle)
+    }
+
+    pub(crate) fn yield_turn(&mut self) -> Stop {
+        self.tasks.requeue = true;
+        NEXT_TURN
+    }
+
+    pub(crate) fn yield_value(&mut self, value: u64) -> Stop {
+        self.cannot_undo(UNDO_OBSTACLE);
+        let tasks = &mut self.tasks;
+        while let Some(id) = tasks.get(tasks.current).readers.pop_front() {
+            if let Some(reader) = tasks.find(id) {
+                reader.delivered = Some(value);
+                tasks.make_ready(id);
+                return self.yield_turn();
+            }
+        }
+        tasks.get(tasks.current).status = Status::Offering(value);
+        NEXT_TURN
+    }
+
+    pub(super) fn read_task(&mut self, id: TaskId) -> Outcome<Taken> {
+        self.cannot_undo(UNDO_OBSTACLE);
+        let tasks = &mut self.tasks;
+        if let Some(value) = tasks.get(tasks.current).delivered.take() {
+            return Ok(Ok(value));
+        }
+        let task = tasks.get(id);
+        match task.status {
+            Status::Offering(value) => {
+                task.status = Status::Active;
+                tasks.make_ready(id);
+                Ok(Ok(value))
+            }
+            Status::Finished(_) => Ok(Err(Flags::EOF)),
+            Status::Active | Status::Asleep(_) => {
+                tasks.wait_for(id, |task| &mut task.readers);
+                Err(WAIT)
+            }
+        }
+    }
+
+    pub(crate) fn join(&mut self, handle: Handle) -> Stop {
+        let &Content::Task(id) = self.objects.content(handle) else { return self.wrong_object(handle, "coroutine") };
+        if let Status::Finished(results) = &self.tasks.get(id).status {
+            return Stop(Reason::Results(results.clone()));
+        }
+        self.cannot_undo(UNDO_OBSTACLE);
+        self.tasks.wait_for(id, |task| &mut task.joiners);
+        WAIT
+    }
+
+    /// Stops a task whose handle has been deleted.
+    pub(super) fn cancel(&mut self, id: TaskId) -> Outcome<()> {
+        self.cannot_undo(UNDO_OBSTACLE);
+        let is_current = id == self.tasks.current;
+        let task = self.tasks.get(id);
+        if is_current && matches!(task.role, Role::Timer { .. }) {
+            // A timer that stops itself still finishes this run.
+            task.role = Role::LastRun;
+            self.tasks.wake_waiters(id);
+            return Ok(());
+        }
+        self.tasks.remove(id);
+        if is_current { Err(NEXT_TURN) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,135 @@
+//! Looking into a machine that is not running.
+
+use super::scheduler::TaskId;
+use super::{Context, Machine};
+use crate::flags::Flags;
+use crate::interp::{Code, FrameRef};
+use crate::ir::Reg;
+use crate::object::{GuestPort, Handle, Port};
+use crate::program::Program;
+use crate::register::{Bank, Register};
+
+/// One frame of the coroutine that ran last. Only [`Engine::Observed`](super::Engine::Observed)
+/// keeps all its registers and flags up to date.
+#[derive(Clone, Copy)]
+pub struct Frame<'a> {
+    machine: &'a Machine,
+    code: &'a Code,
+    frame: FrameRef,
+}
+
+impl Frame<'_> {
+    /// The slot that it runs next, or is in the middle of. At the program's end that is past the last.
+    pub fn slot(self) -> usize {
+        self.code.lowered.origins[self.frame.pc as usize] as usize
+    }
+
+    /// How many frames are below it.
+    pub fn depth(self) -> usize {
+        self.frame.depth
+    }
+
+    /// Its routine, such as `fib/1`; `None` for the root.
+    pub fn routine(self) -> Option<String> {
+        let is_root = self.depth() == 0 && self.machine.context.tasks.current == TaskId::ROOT;
+        let routine = (!is_root).then(|| self.machine.program().0.routine_at(self.slot() as u32));
+        routine.flatten().map(ToString::to_string)
+    }
+
+    /// A register as this frame sees it.
+    pub fn register(self, register: Register) -> u64 {
+        match register.bank() {
+            Bank::Global => self.machine.global(register.index()),
+            _ => self.machine.fiber.get(self.code, self.frame, register.into()).unwrap_or(0),
+        }
+    }
+
+    /// Its flags.
+    pub fn flags(self) -> Flags {
+        Flags::from_word(self.machine.fiber.get(self.code, self.frame, Reg::FLAGS).unwrap_or(0))
+    }
+}
+
+/// State.
+impl Machine {
+    /// The program that it runs.
+    pub fn program(&self) -> &Program {
+        &self.context.program
+    }
+
+    /// Its objects and its extensions' state.
+    pub fn context(&mut self) -> &mut Context {
+        &mut self.context
+    }
+
+    /// How many cycles it has run, if its engine counts them.
+    pub fn cycles(&self) -> u64 {
+        self.context.meter.cycles()
+    }
+
+    /// The value of `g0` to `g15`.
+    ///
+    /// # Panics
+    /// If the index is 16 or more.
+    pub fn global(&self, index: usize) -> u64 {
+        self.context.globals[index]
+    }
+
+    /// Sets one of `g0` to `g15`.
+    ///
+    /// # Panics
+    /// If the index is 16 or more.
+    pub fn set_global(&mut self, index: usize, value: u64) {
+        self.context.globals[index] = value;
+        self.globals_changed = true;
+    }
+
+    /// The frames of the coroutine that ran last, innermost first. They stay as they are after a fault.
+    pub fn frames(&self) -> impl Iterator<Item = Frame<'_>> {
+        let code = self.code.as_deref();
+        code.into_iter()
+            .flat_map(move |code| self.fiber.frames(code).map(move |frame| Frame { machine: self, code, frame }))
+    }
+
+    /// A number that tells the coroutine that ran last from all others. The root's is 0.
+    pub fn coroutine(&self) -> u64 {
+        self.context.tasks.current.serial
+    }
+
+    /// Sets a register of the innermost frame, or a global; see [`Frame`] for the engine that this needs.
+    pub fn set_register(&mut self, register: Register, value: u64) {
+        match register.bank() {
+            Bank::Global => self.set_global(register.index(), value),
+            _ => self.set_in_top_frame(register.into(), value),
+        }
+    }
+
+    /// Sets the flags of the innermost frame.
+    pub fn set_flags(&mut self, flags: Flags) {
+        self.set_in_top_frame(Reg::FLAGS, flags.word());
+    }
+
+    fn set_in_top_frame(&mut self, reg: Reg, value: u64) {
+        if let Some(code) = self.code.as_ref().filter(|_| self.fiber.is_live()) {
+            self.fiber.set(code, self.fiber.top(), reg, value);
+        }
+    }
+
+    /// The host's end of a port that an [`Extension`](crate::extension::Extension::port) has declared.
+    pub fn port(&self, name: &str) -> Option<Port> {
+        let handle = Handle::new(self.program().registry().constant(name)?);
+        self.context.object::<GuestPort>(handle, "port").ok().map(|guest| guest.port.clone())
+    }
+
+    /// Makes what this machine writes to its port `name` the input of another port, of any machine.
+    /// Returns whether it has such a port.
+    #[must_use]
+    pub fn wire(&mut self, name: &str, reader: &Port) -> bool {
+        let Some(handle) = self.program().registry().constant(name).map(Handle::new) else { return false };
+        let wire = |guest: &mut GuestPort, _: &mut Context| {
+            guest.wire_to(reader);
+            Ok(())
+        };
+        self.context.with_object(handle, "port", wire).is_ok()
+    }
+}

@@ -1,0 +1,115 @@
+//! How a machine is set up.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::native::NativeUnavailable;
+
+/// What runs a program. All engines give the same results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Interprets, and compiles what is hot to native code where that is possible.
+    #[default]
+    Auto,
+    /// Only interprets.
+    Interp,
+    /// Compiles all it can before it runs. See [`Engine::check`].
+    Jit,
+    /// Interprets and counts cycles. A machine also uses this one if it has a step limit or a cycle
+    /// time, or is first run with a budget.
+    Counting,
+    /// Counts cycles and optimises nothing, so that a debugger sees every register and flag.
+    Observed,
+}
+
+impl Engine {
+    /// Whether this engine can work here. A machine whose engine cannot interprets instead.
+    pub fn check(self) -> Result<(), NativeUnavailable> {
+        if self == Self::Jit { crate::native::probe() } else { Ok(()) }
+    }
+}
+
+/// A machine's engine, limits and clock.
+#[derive(Clone)]
+#[must_use]
+pub struct Settings {
+    pub(crate) engine: Engine,
+    pub(crate) max_steps: Option<u64>,
+    pub(crate) max_memory: usize,
+    pub(crate) max_depth: usize,
+    pub(crate) clock: Option<Arc<dyn Fn() -> Duration + Send + Sync>>,
+    pub(crate) cycle_time: Duration,
+    pub(crate) interrupt: Option<Arc<AtomicBool>>,
+    pub(crate) compile_after: Option<u32>,
+    pub(crate) history: usize,
+}
+
+impl Default for Settings {
+    /// [`Engine::Auto`], 2 GiB, a million calls, no step limit, and a virtual clock.
+    fn default() -> Self {
+        Self {
+            engine: Engine::Auto,
+            max_steps: None,
+            max_memory: 2 << 30,
+            max_depth: 1_000_000,
+            clock: None,
+            cycle_time: Duration::ZERO,
+            interrupt: None,
+            compile_after: None,
+            history: 0,
+        }
+    }
+}
+
+impl Settings {
+    /// Chooses the engine.
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Faults instead of running more cycles than this. An instruction also counts one for each 64 values that it moves.
+    pub fn max_steps(self, steps: u64) -> Self {
+        Self { max_steps: Some(steps), ..self }
+    }
+
+    /// Caps the bytes of all objects and the screen together.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Self { max_memory: bytes, ..self }
+    }
+
+    /// Caps the live frames of the whole machine. The root's does not count.
+    pub fn max_depth(self, frames: usize) -> Self {
+        Self { max_depth: frames, ..self }
+    }
+
+    /// Gives the machine a real clock: a function that tells the time since the start, and never goes back.
+    ///
+    /// Without one its clock is virtual. That jumps to the end of a sleep when the machine is next
+    /// run, and otherwise moves only by fixed amounts, so a run repeats exactly.
+    pub fn clock(self, now: impl Fn() -> Duration + Send + Sync + 'static) -> Self {
+        Self { clock: Some(Arc::new(now)), ..self }
+    }
+
+    /// How far each cycle moves a virtual clock.
+    pub fn cycle_time(self, cycle_time: Duration) -> Self {
+        Self { cycle_time, ..self }
+    }
+
+    /// While this flag is set, a run soon ends with [`Event::Interrupted`](crate::Event::Interrupted). The host clears it.
+    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
+        Self { interrupt: Some(flag), ..self }
+    }
+
+    /// Makes [`Engine::Auto`] compile whatever it is running after each so many jumps, whether
+    /// that pays or not. This is for testing the changes between engines.
+    pub fn compile_after(self, jumps: u32) -> Self {
+        Self { compile_after: Some(jumps.max(1)), ..self }
+    }
+
+    /// Keeps up to this many steps for [`Machine::step_back`](crate::Machine::step_back), and chooses [`Engine::Observed`].
+    pub fn history(self, steps: usize) -> Self {
+        Self { history: steps, ..self }
+    }
+}

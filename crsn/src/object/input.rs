@@ -1,0 +1,199 @@
+//! Bytes from any reader, as bytes, code points or lines.
+
+use std::io::{self, ErrorKind, Read};
+
+use super::Taken;
+use crate::extension::{Context, Outcome, Stop};
+use crate::flags::Flags;
+use crate::source::Encoding;
+
+/// The buffering and decoding behind `@cin` and files.
+///
+/// A reader that answers [`ErrorKind::WouldBlock`] makes the read [blocked](Stop::blocked), and
+/// nothing is lost. Text is UTF-8, or UTF-16 after a byte-order mark; a leading mark is dropped.
+pub struct InputStream {
+    reader: Box<dyn Read + Send>,
+    /// The unread bytes are `buffer[next..]`.
+    buffer: Vec<u8>,
+    next: usize,
+    /// Unknown until the first read.
+    encoding: Option<Encoding>,
+    /// Whether an ASCII byte is simply the next code point.
+    plain: bool,
+    /// The last line ended in CR, so an LF that comes next belongs to it.
+    after_cr: bool,
+    /// The start of a line whose end has not arrived.
+    line: Vec<u64>,
+    /// Once is enough: a terminal would wait again after reporting it.
+    ended: bool,
+}
+
+impl InputStream {
+    /// The most bytes that it buffers.
+    pub const BUFFER_SIZE: usize = 32 << 10;
+
+    /// A stream of what `reader` gives.
+    pub fn new(reader: impl Read + Send + 'static) -> Self {
+        Self {
+            reader: Box::new(reader),
+            buffer: Vec::new(),
+            next: 0,
+            encoding: None,
+            plain: false,
+            after_cr: false,
+            line: Vec::new(),
+            ended: false,
+        }
+    }
+
+    /// The bytes that have arrived and are not yet read.
+    #[inline]
+    pub fn buffered(&self) -> &[u8] {
+        &self.buffer[self.next..]
+    }
+
+    /// The byte this far ahead, without taking it. `None` at the end of input.
+    pub fn peek(&mut self, ahead: usize) -> Outcome<Option<u8>> {
+        while self.buffered().len() <= ahead && !self.ended {
+            self.refill()?;
+        }
+        Ok(self.buffered().get(ahead).copied())
+    }
+
+    fn refill(&mut self) -> Outcome<()> {
+        self.buffer.drain(..std::mem::take(&mut self.next));
+        let kept = self.buffer.len();
+        // It starts small and grows with use, so that an idle machine stays small.
+        let size = (2 * self.buffer.capacity()).clamp(256, Self::BUFFER_SIZE).max(kept + 1);
+        self.buffer.resize(size, 0);
+        let read = self.reader.read(&mut self.buffer[kept..]);
+        self.buffer.truncate(kept + read.as_ref().map_or(0, |&count| count));
+        self.ended = read.map_err(read_error)? == 0;
+        Ok(())
+    }
+
+    /// The next byte, as it is.
+    #[inline]
+    pub fn read_byte(&mut self) -> Outcome<Taken> {
+        if self.next == self.buffer.len() && self.peek(0)?.is_none() {
+            return Ok(Err(Flags::EOF));
+        }
+        // A mark counts only at the very start.
+        self.encoding.get_or_insert(Encoding::Utf8);
+        self.next += 1;
+        Ok(Ok(self.buffer[self.next - 1].into()))
+    }
+
+    /// The next code point. Bytes that are none make a failed read with `inval`, and are consumed.
+    #[inline]
+    pub fn read_char(&mut self) -> Outcome<Taken> {
+        match self.buffer.get(self.next) {
+            Some(&byte) if self.plain && byte.is_ascii() => {
+                self.next += 1;
+                Ok(Ok(byte.into()))
+            }
+            _ => self.decode_char(),
+        }
+    }
+
+    fn decode_char(&mut self) -> Outcome<Taken> {
+        loop {
+            let taken = match self.detect_encoding()? {
+                Encoding::Utf8 | Encoding::Utf8WithMark => self.decode_utf8()?,
+                Encoding::Utf16Le => self.decode_utf16(u16::from_le_bytes)?,
+                Encoding::Utf16Be => self.decode_utf16(u16::from_be_bytes)?,
+            };
+            self.plain = matches!(self.encoding, Some(Encoding::Utf8 | Encoding::Utf8WithMark));
+            if !(std::mem::take(&mut self.after_cr) && taken == Ok('\n'.into())) {
+                return Ok(taken);
+            }
+        }
+    }
+
+    /// Looks no further ahead than a mark could reach, so that one typed character does not wait for more.
+    fn detect_encoding(&mut self) -> Outcome<Encoding> {
+        const MARKS: [(&[u8], Encoding); 3] = [
+            (b"\xef\xbb\xbf", Encoding::Utf8WithMark),
+            (b"\xff\xfe", Encoding::Utf16Le),
+            (b"\xfe\xff", Encoding::Utf16Be),
+        ];
+        for (mark, encoding) in MARKS {
+            let mut matched = 0;
+            while self.encoding.is_none() && self.peek(matched)? == Some(mark[matched]) {
+                matched += 1;
+                if matched == mark.len() {
+                    self.next += matched;
+                    self.encoding = Some(encoding);
+                }
+            }
+        }
+        Ok(*self.encoding.get_or_insert(Encoding::Utf8))
+    }
+
+    fn decode_utf8(&mut self) -> Outcome<Taken> {
+        let mut length = 0;
+        loop {
+            if self.peek(length)?.is_none() {
+                self.next += length;
+                return Ok(Err(if length == 0 { Flags::EOF } else { Flags::INVAL }));
+            }
+            length += 1;
+            let (consumed, taken) = match str::from_utf8(&self.buffered()[..length]).map_err(|error| error.error_len())
+            {
+                Ok(text) => (length, text.chars().next().map(u64::from).ok_or(Flags::INVAL)),
+                Err(Some(invalid)) => (invalid, Err(Flags::INVAL)),
+                Err(None) => continue,
+            };
+            self.next += consumed;
+            return Ok(taken);
+        }
+    }
+
+    fn decode_utf16(&mut self, unit: fn([u8; 2]) -> u16) -> Outcome<Taken> {
+        let mut unit_at =
+            |at| -> Outcome<_> { Ok(self.peek(at)?.zip(self.peek(at + 1)?).map(|pair| unit(pair.into()))) };
+        let first = unit_at(0)?;
+        let second = if matches!(first, Some(0xd800..0xdc00)) { unit_at(2)? } else { None };
+        let (consumed, taken) = match char::decode_utf16(first.into_iter().chain(second)).next() {
+            Some(Ok(c)) => (2 * c.len_utf16(), Ok(c.into())),
+            Some(Err(_)) => (2, Err(Flags::INVAL)),
+            None if self.buffered().is_empty() => (0, Err(Flags::EOF)),
+            None => (1, Err(Flags::INVAL)),
+        };
+        self.next += consumed;
+        Ok(taken)
+    }
+
+    /// The next line without its LF, CRLF or CR; `eof` only if nothing is left. Bytes that are not
+    /// text become U+FFFD. The line must stay within the machine's limits.
+    pub fn read_line(&mut self, context: &mut Context) -> Outcome<Taken<Vec<u64>>> {
+        const CHECK_EVERY: usize = 4096;
+        const LF: u64 = '\n' as u64;
+        const CR: u64 = '\r' as u64;
+        loop {
+            match self.read_char()? {
+                Ok(LF) => break,
+                Ok(CR) => {
+                    (self.after_cr, self.plain) = (true, false);
+                    break;
+                }
+                Ok(c) => self.line.push(c),
+                Err(Flags::EOF) if self.line.is_empty() => return Ok(Err(Flags::EOF)),
+                Err(Flags::EOF) => break,
+                Err(_) => self.line.push(char::REPLACEMENT_CHARACTER.into()),
+            }
+            if self.line.len().is_multiple_of(CHECK_EVERY) {
+                context.charge(CHECK_EVERY)?;
+                context.reserve_scratch(&mut self.line, CHECK_EVERY)?;
+            }
+        }
+        Ok(Ok(std::mem::take(&mut self.line)))
+    }
+}
+
+fn read_error(error: io::Error) -> Stop {
+    match error.kind() {
+        ErrorKind::WouldBlock | ErrorKind::Interrupted => Stop::blocked(),
+        _ => Stop::fault(format!("cannot read the input: {error}")),
+    }
+}

@@ -1,0 +1,117 @@
+//! The flat list as text, for `crsn asm` and the debugger.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::{Assembled, Item, Operand, Place, Slot};
+use crate::extension::{Expects, Param, ParamKind};
+
+/// One slot, such as `(ld r0 100)`.
+pub(super) struct Listed<'a> {
+    pub program: &'a Assembled,
+    pub index: u32,
+}
+
+impl Display for Listed<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let slot = self.program.slot(self.index);
+        self.mnemonic(f, slot)?;
+        let implied = slot.form().implied().filter(|_| slot.short);
+        for (position, operand) in slot.operands.iter().enumerate() {
+            let param = slot.form().param(position);
+            // A block's hidden label, and the operand that a short form leaves out.
+            if Some(position) == implied || param.kind == ParamKind::Name && matches!(operand, Operand::Label(_)) {
+                continue;
+            }
+            f.write_str(" ")?;
+            self.operand(f, operand, param)?;
+        }
+        f.write_str(")")
+    }
+}
+
+impl Listed<'_> {
+    fn mnemonic(&self, f: &mut Formatter<'_>, slot: &Slot) -> fmt::Result {
+        match (slot.opcode.name(), slot.opcode.name().strip_suffix("XX")) {
+            (_, Some(stem)) => write!(f, "({stem}{}", slot.width)?,
+            // Once its label is resolved, a local jump is a skip.
+            ("j", _) => f.write_str("(s")?,
+            (name, _) => write!(f, "({name}")?,
+        }
+        if slot.is_conditional() { write!(f, ".{}", slot.condition) } else { Ok(()) }
+    }
+
+    fn operand(&self, f: &mut Formatter<'_>, operand: &Operand, param: &Param) -> fmt::Result {
+        let offset = |f: &mut Formatter<'_>, offset: u8| if offset == 0 { Ok(()) } else { write!(f, ":{offset}") };
+        match operand {
+            Operand::Value(place, bits) => self.place(f, *place, param).and_then(|()| offset(f, *bits)),
+            Operand::Object(place, bits) => self.object(f, *place).and_then(|()| offset(f, *bits)),
+            Operand::Discard => f.write_str("_"),
+            Operand::Label(mention) => {
+                let label = self.program.links.label(*mention);
+                match &label.far_name {
+                    Some(name) => write!(f, ":{name}"),
+                    None => write!(f, "{}", i64::from(label.slot) - i64::from(self.index)),
+                }
+            }
+            Operand::Text(text) if matches!(param.kind, ParamKind::Word | ParamKind::Name) => f.write_str(text),
+            Operand::Text(text) => write!(f, "{text:?}"),
+            Operand::List(values) => {
+                f.write_str("(")?;
+                self.operands(f, values, param)?;
+                f.write_str(")")
+            }
+            Operand::Item(item) => self.item(f, item, param),
+        }
+    }
+
+    fn operands(&self, f: &mut Formatter<'_>, operands: &[Operand], param: &Param) -> fmt::Result {
+        operands.iter().enumerate().try_for_each(|(position, operand)| {
+            f.write_str(if position == 0 { "" } else { " " })?;
+            self.operand(f, operand, param)
+        })
+    }
+
+    fn place(&self, f: &mut Formatter<'_>, place: Place, param: &Param) -> fmt::Result {
+        match place {
+            Place::Register(register) => register.fmt(f),
+            Place::Constant(bits) if param.expects == Expects::Float && f64::from_bits(bits).is_normal() => {
+                write!(f, "{:?}", f64::from_bits(bits))
+            }
+            Place::Constant(value) if value.cast_signed().unsigned_abs() >> 48 != 0 => write!(f, "{value:#x}"),
+            Place::Constant(value) => value.cast_signed().fmt(f),
+            Place::Routine(mention) => {
+                let routine = &self.program.routines[self.program.links.routine(mention).index()];
+                write!(f, "{}{routine}", if param.kind == ParamKind::Routine { "" } else { "&" })
+            }
+        }
+    }
+
+    fn object(&self, f: &mut Formatter<'_>, place: Place) -> fmt::Result {
+        let registry = &self.program.registry;
+        let names_it =
+            |name: &&str| matches!(place, Place::Constant(handle) if registry.constant(name) == Some(handle));
+        f.write_str("@")?;
+        match registry.devices().iter().map(|device| device.name).find(names_it) {
+            Some(name) => f.write_str(name),
+            None => self.place(f, place, &crate::extension::RD),
+        }
+    }
+
+    fn item(&self, f: &mut Formatter<'_>, item: &Item, param: &Param) -> fmt::Result {
+        let head = |name: &dyn fmt::Debug| format!("({name:?} ").to_lowercase();
+        match item {
+            Item::Number { style, value, digits } => {
+                f.write_str(&head(style))?;
+                self.operand(f, value, if *style == super::Style::Float { &crate::extension::FLOAT } else { param })?;
+                digits.iter().try_for_each(|digits| write!(f, " {digits}"))?;
+            }
+            Item::Char(value) => f.write_str("(char ").and_then(|()| self.operand(f, value, param))?,
+            Item::Str(place) => f.write_str("(str ").and_then(|()| self.object(f, *place))?,
+            Item::Aligned { side, width, items } => {
+                write!(f, "{}{width} ", head(side))?;
+                self.operands(f, items, param)?;
+            }
+        }
+        f.write_str(")")
+    }
+}

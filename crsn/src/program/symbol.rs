@@ -1,0 +1,105 @@
+//! The names that a program defines, for debuggers and editors.
+
+use std::ops::Range;
+
+use smol_str::SmolStr;
+
+use super::{Assembled, Place, RoutineId};
+use crate::register::Register;
+use crate::source::{Location, Span};
+
+/// What a name stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Meaning {
+    /// A `sym` or a named argument.
+    Alias(Register),
+    /// A `def`, with its value.
+    Constant(u64),
+    /// A label, with the slot that it marks.
+    Label(usize),
+    /// A routine.
+    #[non_exhaustive]
+    Routine {
+        /// The slot of its `routine` instruction.
+        slot: usize,
+        /// How many arguments it takes, or `None` for any count.
+        arity: Option<usize>,
+    },
+    /// A macro.
+    Macro,
+    /// A macro's parameter.
+    Parameter,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Binding {
+    Place(Place),
+    Label(u32),
+    Routine(RoutineId),
+    Macro,
+    Parameter,
+}
+
+/// An index of [`Assembled::definitions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct DefinitionId(pub u32);
+
+pub(crate) struct Definition {
+    pub name: SmolStr,
+    pub binding: Binding,
+    /// The name alone, without any `:` or `/N`.
+    pub span: Span,
+    /// The slots for which an alias or a constant holds.
+    pub slots: Range<u32>,
+    /// An alias of the root, which does not hold inside a `proc`.
+    pub root_only: bool,
+    /// The `proc` or `macro` form that it is private to.
+    pub owner: Option<Span>,
+}
+
+/// A name that the program defines. One in a macro's body is defined again at each use of the macro.
+#[derive(Clone, Copy)]
+pub struct Symbol<'a> {
+    pub(crate) program: &'a Assembled,
+    pub(crate) definition: &'a Definition,
+}
+
+impl<'a> Symbol<'a> {
+    /// The name, without a label's `:` or a routine's `/N`.
+    pub fn name(self) -> &'a str {
+        &self.definition.name
+    }
+
+    /// What it stands for.
+    pub fn meaning(self) -> Meaning {
+        match self.definition.binding {
+            Binding::Place(Place::Register(register)) => Meaning::Alias(register),
+            Binding::Place(Place::Constant(value)) => Meaning::Constant(value),
+            Binding::Place(Place::Routine(mention)) => Meaning::Constant(self.program.links.routine(mention).value()),
+            Binding::Label(slot) => Meaning::Label(slot as usize),
+            Binding::Routine(id) => {
+                let routine = &self.program.routines[id.index()];
+                Meaning::Routine { slot: routine.slot as usize, arity: routine.arity.map(usize::from) }
+            }
+            Binding::Macro => Meaning::Macro,
+            Binding::Parameter => Meaning::Parameter,
+        }
+    }
+
+    /// Where the name stands in its definition.
+    pub fn location(self) -> Location {
+        self.program.locate(self.definition.span)
+    }
+
+    /// The whole `proc` or `macro` form that it is private to, if any.
+    pub fn owner(self) -> Option<Location> {
+        self.definition.owner.map(|span| self.program.locate(span))
+    }
+
+    /// Whether it is an alias or a constant that holds at this slot. Of two with one name, the later hides the earlier.
+    pub fn holds_at(self, slot: usize) -> bool {
+        let slot = slot as u32;
+        self.definition.slots.contains(&slot) && !(self.definition.root_only && self.program.is_in_proc(slot))
+    }
+}

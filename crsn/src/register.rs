@@ -1,0 +1,70 @@
+//! The registers that a program can name.
+
+use std::fmt;
+
+/// How many registers each bank has; also the most arguments or results of a call.
+pub(crate) const BANK_SIZE: usize = 16;
+
+/// One of the four groups of 16 registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Bank {
+    /// `r0` to `r15`.
+    General,
+    /// `arg0` to `arg15`.
+    Argument,
+    /// `res0` to `res15`.
+    Result,
+    /// `g0` to `g15`, which all frames share.
+    Global,
+}
+
+/// Each bank's usual prefix, then the other spellings.
+const PREFIXES: [(&str, Bank); 5] =
+    [("r", Bank::General), ("arg", Bank::Argument), ("res", Bank::Result), ("g", Bank::Global), ("reg", Bank::General)];
+
+/// A register such as `r0` or `g15`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Register {
+    bank: Bank,
+    index: u8,
+}
+
+impl Register {
+    /// The register at `index` of a bank, if the index is below 16.
+    pub fn new(bank: Bank, index: usize) -> Option<Self> {
+        (index < BANK_SIZE).then_some(Self { bank, index: index as u8 })
+    }
+
+    /// The register of this lower-case name.
+    pub fn from_name(name: &str) -> Option<Self> {
+        let (prefix, digits) = name.split_at(name.bytes().position(|byte| byte.is_ascii_digit())?);
+        if digits.len() > 1 && digits.starts_with('0') {
+            return None;
+        }
+        let &(_, bank) = PREFIXES.iter().find(|(known, _)| *known == prefix)?;
+        Self::new(bank, digits.parse().ok()?)
+    }
+
+    /// All 64 registers, bank by bank.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let banks = [Bank::General, Bank::Argument, Bank::Result, Bank::Global];
+        banks.into_iter().flat_map(|bank| (0..BANK_SIZE as u8).map(move |index| Self { bank, index }))
+    }
+
+    /// The bank that it belongs to.
+    pub fn bank(self) -> Bank {
+        self.bank
+    }
+
+    /// Its number within the bank.
+    pub fn index(self) -> usize {
+        self.index.into()
+    }
+}
+
+impl fmt::Display for Register {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", PREFIXES[self.bank as usize].0, self.index)
+    }
+}

@@ -1,0 +1,139 @@
+//! The command line.
+
+mod values;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::time::Duration;
+
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::tools;
+
+/// Croissant: a virtual microcomputer, programmed in S-expression assembly.
+#[derive(Parser)]
+#[command(
+    name = "crsn",
+    version,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+#[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "a process has one of these")]
+pub(crate) enum Command {
+    /// Run a program (the long form, for a file that is named like a subcommand)
+    Run(RunOptions),
+    /// Report errors and warnings, without running
+    Check(tools::check::Options),
+    /// Print the flat instruction list
+    Asm(tools::asm::Options),
+    /// Run programs against their `;; out:` comments
+    Test(tools::test::Options),
+}
+
+/// Its default must be what an empty command line gives; see [`parse`].
+#[derive(Args, Default)]
+pub(crate) struct RunOptions {
+    /// Time per cycle: microseconds, or with s, ms, us, ns, Hz, kHz or MHz. 0 is no limit
+    #[arg(short = 'C', long, value_name = "T", value_parser = values::cycle_time)]
+    pub clock: Option<Duration>,
+
+    #[command(flatten)]
+    pub engine: EngineOptions,
+
+    /// Make the random numbers repeatable
+    #[arg(long, value_name = "N", value_parser = values::seed, allow_negative_numbers = true)]
+    pub seed: Option<u64>,
+
+    /// No window and no waiting: sleeps, frames and -C advance a virtual clock
+    #[arg(long)]
+    pub headless: bool,
+
+    /// Fault instead of running more than N cycles
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Limits")]
+    pub max_steps: Option<u64>,
+
+    /// Cap all objects and the screen together, such as 64M [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
+
+    /// Cap the calls under way [default: 1000000]
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Limits")]
+    pub max_depth: Option<u64>,
+
+    /// No files, processes, variables or storage; includes and pictures only from the program's folder
+    #[arg(long, help_heading = "Limits")]
+    pub sandbox: bool,
+
+    /// Keep what `store` saves in this file, rather than in the user's data folder
+    #[arg(long, value_name = "FILE")]
+    pub storage: Option<std::path::PathBuf>,
+
+    /// Log more, on standard error (repeatable)
+    #[arg(short, long, action = ArgAction::Count)]
+    pub verbose: u8,
+
+    /// The program (- is standard input), then its own arguments
+    #[arg(value_name = "FILE", required = true, trailing_var_arg = true, value_hint = ValueHint::FilePath)]
+    pub file_and_arguments: Vec<OsString>,
+}
+
+impl RunOptions {
+    pub fn file(&self) -> &Path {
+        self.file_and_arguments.first().map_or(Path::new("-"), Path::new)
+    }
+}
+
+#[derive(Args, Clone, Copy, Default)]
+pub(crate) struct EngineOptions {
+    /// What runs the program
+    #[arg(long, value_enum, default_value_t)]
+    pub engine: EngineName,
+
+    /// For tests: make `auto` compile what it is running after every N jumps
+    #[arg(long, value_name = "N", hide = true)]
+    pub compile_after: Option<u32>,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub(crate) enum EngineName {
+    /// Interpret, and compile what is hot
+    #[default]
+    Auto,
+    /// Only interpret
+    Interp,
+    /// Compile first
+    Jit,
+}
+
+impl From<EngineName> for crsn::Engine {
+    fn from(name: EngineName) -> Self {
+        match name {
+            EngineName::Auto => Self::Auto,
+            EngineName::Interp => Self::Interp,
+            EngineName::Jit => Self::Jit,
+        }
+    }
+}
+
+/// Ends the process with status 2 if the command line is wrong.
+pub(crate) fn parse() -> Command {
+    let file_and_arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+    // Setting up the parser takes longer than a short script does, and a `#!` run does not need it.
+    if let Some(first) = file_and_arguments.first().map(|first| first.as_encoded_bytes())
+        && !first.starts_with(b"-")
+        && first.iter().any(|byte| b"./".contains(byte))
+    {
+        return Command::Run(RunOptions { file_and_arguments, ..RunOptions::default() });
+    }
+    let Cli { command, run } = Cli::parse();
+    command.unwrap_or(Command::Run(run))
+}

@@ -1,0 +1,116 @@
+//! Reading a program, its includes and its other files.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crsn::{Assembler, Loader, MAX_SOURCE_SIZE, Program, Registry, Source, near_miss};
+
+use crate::failure::Failure;
+use crate::library;
+
+const EXTENSION: &str = ".csn";
+
+/// The files of one program.
+pub(crate) struct Files {
+    main: PathBuf,
+    /// The program's folder, links resolved.
+    folder: PathBuf,
+    /// Whether nothing outside that folder may be read.
+    sandboxed: bool,
+    /// The real path of each source read so far, by its identity.
+    sources: RefCell<HashMap<String, PathBuf>>,
+}
+
+impl Files {
+    /// For the program at `main`, or on standard input if that is `-`.
+    pub fn new(main: &Path, sandboxed: bool) -> Self {
+        let beside_main =
+            fs::canonicalize(main).ok().filter(|_| main != "-").and_then(|real| Some(real.parent()?.to_owned()));
+        let folder = beside_main.or_else(|| fs::canonicalize(".").ok()).unwrap_or_default();
+        Self { main: main.to_owned(), folder, sandboxed, sources: RefCell::default() }
+    }
+
+    pub fn main_source(&self) -> Result<Source, Failure> {
+        let source = if self.main == Path::new("-") {
+            read_limited(io::stdin(), MAX_SOURCE_SIZE).map(|bytes| Source::new("<stdin>", bytes))
+        } else {
+            self.read_source(&self.main, fs::canonicalize(&self.main).unwrap_or_else(|_| self.main.clone()))
+        };
+        source.map_err(|error| Failure::usage(format!("cannot read {}: {error}", self.main.display())))
+    }
+
+    pub fn assemble(&self, registry: &Registry) -> Result<Program, Failure> {
+        Assembler::new(registry).loader(self).assemble(self.main_source()?).map_err(Failure::Assembly)
+    }
+
+    fn read_source(&self, shown: &Path, real: PathBuf) -> io::Result<Source> {
+        let source = Source::new(shown.to_string_lossy(), read_file(shown, MAX_SOURCE_SIZE)?)
+            .with_identity(real.to_string_lossy());
+        self.sources.borrow_mut().insert(source.identity().to_owned(), real);
+        Ok(source)
+    }
+
+    /// The real path of a file that the program asks for, if it may read it.
+    fn allowed(&self, path: &Path) -> io::Result<PathBuf> {
+        let real = fs::canonicalize(path);
+        // One answer for all that is outside, so that a guest cannot find out what exists there.
+        if self.sandboxed && !real.as_ref().is_ok_and(|real| real.starts_with(&self.folder)) {
+            return Err(io::Error::new(
+                io::ErrorKind::NotFound,
+                "--sandbox allows only files in the program's folder, and this is none",
+            ));
+        }
+        // Opening a named pipe or a device could wait for good.
+        real.and_then(|real| if real.is_file() { Ok(real) } else { Err(io::Error::other("it is not a regular file")) })
+    }
+}
+
+impl Loader for Files {
+    fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
+        if path.starts_with("std/") {
+            return library_module(path.strip_suffix(EXTENSION).unwrap_or(path));
+        }
+        let folder = self.sources.borrow().get(from.identity()).and_then(|real| Some(real.parent()?.to_owned()));
+        let folder = folder.unwrap_or_else(|| self.folder.clone());
+        let with_extension = format!("{path}{EXTENSION}");
+        let find = |path| self.allowed(&folder.join(path)).map(|real| (path, real));
+        let (path, real) = find(with_extension.as_str()).or_else(|_| find(path))?;
+
+        // Messages use the path as the user would type it, unless a link leads elsewhere.
+        let typed = Path::new(from.name()).with_file_name(path);
+        let shown = if fs::canonicalize(&typed).is_ok_and(|typed| typed == real) { typed } else { real.clone() };
+        self.read_source(&shown, real)
+    }
+}
+
+fn library_module(path: &str) -> io::Result<Source> {
+    let names = library::MODULES.iter().map(|&(name, _)| name);
+    match library::MODULES.iter().find(|&&(name, _)| name == path) {
+        Some((name, text)) => Ok(Source::new(format!("{name}{EXTENSION}"), text)),
+        None => Err(io::Error::other(match near_miss(path, names.clone()) {
+            Some(meant) => format!("the standard library has no such module; did you mean \"{meant}\"?"),
+            None => format!("the standard library has only {}", names.collect::<Vec<_>>().join(", ")),
+        })),
+    }
+}
+
+/// A file's bytes, unless there are more than `limit`, a whole number of MiB.
+pub(crate) fn read_file(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    if file.metadata()?.len() > limit as u64 { Err(too_large(limit)) } else { read_limited(file, limit) }
+}
+
+fn read_limited(reader: impl Read, limit: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut limited = reader.take(limit as u64);
+    limited.read_to_end(&mut bytes)?;
+    let has_more = limited.limit() == 0 && limited.into_inner().read(&mut [0])? > 0;
+    if has_more { Err(too_large(limit)) } else { Ok(bytes) }
+}
+
+fn too_large(limit: usize) -> io::Error {
+    io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than the limit of {} MiB", limit >> 20))
+}

@@ -1,0 +1,23 @@
+//! Running a program.
+
+mod pace;
+mod session;
+mod setup;
+mod signals;
+
+pub(crate) use session::Session;
+
+use crate::Toolchain;
+use crate::cli::RunOptions;
+use crate::failure::{Failure, Status};
+use crate::loader::Files;
+
+pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status, Failure> {
+    setup::start_logging(options.verbose);
+    let files = Files::new(options.file(), options.sandbox);
+    let program = files.assemble(&toolchain.registry)?;
+    log::info!("assembled {} instructions from {} file(s)", program.instructions().len(), program.sources().len());
+    let mut session = Session::new(toolchain, options, program, |settings| settings)?;
+    let ending = session.run();
+    Ok(session.finish(ending))
+}

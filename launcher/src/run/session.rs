@@ -1,0 +1,154 @@
+//! The one loop that runs a machine and does all its waiting.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::time::{Duration, Instant};
+
+use crsn::{Attended, Context, Event, Fault, Hook, HookError, Machine};
+use crsn_stdio::ProcessInput;
+
+use super::pace::Pace;
+use super::signals::Signals;
+use crate::failure::Status;
+use crate::report;
+
+/// A sleep goes on through a signal, so a long one is taken in pieces.
+const LONGEST_NAP: Duration = Duration::from_millis(50);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Timing {
+    Real,
+    /// Nothing waits for the clock.
+    Virtual,
+}
+
+/// How a run came to an end.
+pub(crate) enum Ending {
+    Exited(u8),
+    Faulted(Fault),
+    Signalled(Status),
+    HookFailed(HookError),
+}
+
+/// A machine, with the parts of its extensions that stay on the host's side.
+pub(crate) struct Session {
+    pub machine: Machine,
+    pub(super) hooks: Vec<Box<dyn Hook>>,
+    pub signals: Signals,
+    pub(super) timing: Timing,
+    /// Zero on the machine's clock.
+    pub(super) start: Instant,
+    pub(super) pace: Option<Pace>,
+}
+
+impl Session {
+    pub fn run(&mut self) -> Ending {
+        loop {
+            let event = match &self.pace {
+                Some(pace) => self.machine.run_for(pace.burst()),
+                None => self.machine.run(),
+            };
+            if let Break(ending) = self.handle(event) {
+                return ending;
+            }
+        }
+    }
+
+    /// Does what an event asks for, so that the machine can run again.
+    pub fn handle(&mut self, event: Result<Event, Fault>) -> ControlFlow<Ending> {
+        let event = event.map_or_else(|fault| Break(Ending::Faulted(fault)), Continue)?;
+        let is_served = matches!(event, Event::Attention | Event::Blocked(_))
+            && self.each_hook(|hook, context| hook.attend(context))?;
+        if let Some(pace) = &mut self.pace {
+            let deadline = pace.deadline(self.machine.cycles(), self.start.elapsed());
+            self.sleep_until(deadline)?;
+        }
+
+        let waiting_since = self.pace.is_some().then(Instant::now);
+        match event {
+            Event::Exited(status) => return Break(Ending::Exited(status)),
+            Event::Interrupted => self.check_signals()?,
+            Event::Sleeping(until) if self.timing != Timing::Virtual => self.sleep_until(until)?,
+            Event::Blocked(until) if !is_served => self.wait_for_input(until)?,
+            _ => return Continue(()),
+        }
+        if let Some((pace, since)) = self.pace.as_mut().zip(waiting_since) {
+            pace.skip(since.elapsed());
+        }
+        Continue(())
+    }
+
+    fn sleep_until(&mut self, deadline: Duration) -> ControlFlow<Ending> {
+        let nap = |time| {
+            std::thread::sleep(time);
+            false
+        };
+        self.wait(deadline.saturating_sub(self.start.elapsed()), nap).map_continue(drop)
+    }
+
+    fn wait_for_input(&mut self, until: Option<Duration>) -> ControlFlow<Ending> {
+        let patience = until.map(|until| until.saturating_sub(self.machine.context().now()));
+        let has_input = self.wait(patience.unwrap_or(Duration::MAX), ProcessInput::wait)?;
+        if let Some(waited) = patience.filter(|_| !has_input) {
+            self.machine.context().advance_clock(waited);
+        }
+        Continue(())
+    }
+
+    /// Keeps the hooks going for `time`, or until `nap`, which waits at most as long as it is told,
+    /// answers true. Returns whether the wait ended early.
+    pub fn wait(&mut self, time: Duration, mut nap: impl FnMut(Duration) -> bool) -> ControlFlow<Ending, bool> {
+        let since = Instant::now();
+        let mut is_served = self.each_hook(|hook, context| hook.before_wait(context))?;
+        while !is_served {
+            self.check_signals()?;
+            let Some(left) = time.checked_sub(since.elapsed()) else { return Continue(false) };
+            let interval = self.hooks.iter().filter_map(|hook| hook.idle_interval()).fold(LONGEST_NAP, Duration::min);
+            is_served =
+                nap(left.min(interval)) || left > interval && self.each_hook(|hook, context| hook.idle(context))?;
+        }
+        Continue(true)
+    }
+
+    fn check_signals(&self) -> ControlFlow<Ending> {
+        self.signals.pending().map_or(Continue(()), |status| Break(Ending::Signalled(status)))
+    }
+
+    /// Returns whether one of them has served the program.
+    fn each_hook(
+        &mut self,
+        call: impl Fn(&mut dyn Hook, &mut Context) -> Result<Attended, HookError>,
+    ) -> ControlFlow<Ending, bool> {
+        let mut is_served = false;
+        for hook in &mut self.hooks {
+            match call(hook.as_mut(), self.machine.context()) {
+                Ok(Attended::Exit(status)) => return Break(Ending::Exited(status)),
+                Ok(attended) => is_served |= attended == Attended::Served,
+                Err(error) => return Break(Ending::HookFailed(error)),
+            }
+        }
+        Continue(is_served)
+    }
+
+    /// Flushes, lets the hooks clean up, and only then reports, so that the terminal is as it was.
+    pub fn finish(mut self, ending: Ending) -> Status {
+        let mut endings = vec![ending];
+        endings.extend(self.machine.flush().err().map(Ending::Faulted));
+        for hook in &mut self.hooks {
+            endings.extend(hook.at_exit(self.machine.context()).err().map(Ending::HookFailed));
+        }
+        let statuses: Vec<_> = endings.into_iter().map(Ending::report).collect();
+        statuses.into_iter().find(|&status| status != Status::SUCCESS).unwrap_or(Status::SUCCESS)
+    }
+}
+
+impl Ending {
+    fn report(self) -> Status {
+        match self {
+            Self::Exited(status) => return Status(status),
+            Self::Signalled(status) => return status,
+            Self::Faulted(fault) => report::fault(&fault),
+            Self::HookFailed(error) => report::error(&error.to_string()),
+        }
+        Status::FAULT
+    }
+}

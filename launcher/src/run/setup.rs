@@ -1,0 +1,60 @@
+//! From the options to a machine with its extensions connected.
+
+use std::hash::{BuildHasher, RandomState};
+use std::time::Instant;
+
+use crsn::{Engine, Machine, Program, Settings};
+use log::LevelFilter;
+
+use super::pace::Pace;
+use super::session::{Session, Timing};
+use super::signals::Signals;
+use crate::Toolchain;
+use crate::cli::RunOptions;
+use crate::failure::Failure;
+
+pub(crate) fn start_logging(verbosity: u8) {
+    let levels = [LevelFilter::Warn, LevelFilter::Info, LevelFilter::Debug];
+    let level = levels.get(usize::from(verbosity)).copied().unwrap_or(LevelFilter::Trace);
+    // This fails only if the host of a custom launcher has set a logger of its own, which then serves.
+    let _ = env_logger::Builder::new().filter_module("crsn", level).parse_default_env().try_init();
+}
+
+impl Session {
+    /// `adjust` has the last word on the machine's settings.
+    pub fn new(
+        toolchain: &Toolchain,
+        options: &RunOptions,
+        program: Program,
+        adjust: impl FnOnce(Settings) -> Settings,
+    ) -> Result<Self, Failure> {
+        let timing = if options.headless { Timing::Virtual } else { Timing::Real };
+        let (signals, start) = (Signals::catch()?, Instant::now());
+        let mut settings = settings(options)?.interrupt(signals.flag());
+        if timing == Timing::Real {
+            settings = settings.clock(move || start.elapsed());
+        }
+        let mut machine = Machine::new(program, adjust(settings));
+
+        // A headless run repeats exactly, its random numbers included.
+        let seed = options.seed.unwrap_or_else(|| if options.headless { 0 } else { RandomState::new().hash_one(0) });
+        log::info!("the seed is {seed}");
+        crsn_arith::seed(machine.context(), seed);
+        crsn_stdio::connect_to_process(machine.context());
+
+        let hooks = toolchain.hooks.iter().map(|create| create()).collect();
+        let pace = options.clock.filter(|time| !time.is_zero() && timing != Timing::Virtual).map(Pace::new);
+        Ok(Self { machine, hooks, signals, timing, start, pace })
+    }
+}
+
+fn settings(options: &RunOptions) -> Result<Settings, Failure> {
+    let engine = Engine::from(options.engine.engine);
+    engine.check().map_err(|why| Failure::usage(format!("--engine jit: {why}")))?;
+    let size = |value: u64| usize::try_from(value).unwrap_or(usize::MAX);
+    let mut settings = Settings::default().engine(engine).cycle_time(options.clock.unwrap_or_default());
+    settings = options.engine.compile_after.into_iter().fold(settings, Settings::compile_after);
+    settings = options.max_steps.into_iter().fold(settings, Settings::max_steps);
+    settings = options.max_memory.map(size).into_iter().fold(settings, Settings::max_memory);
+    Ok(options.max_depth.map(size).into_iter().fold(settings, Settings::max_depth))
+}

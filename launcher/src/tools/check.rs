@@ -1,0 +1,33 @@
+//! `crsn check`
+
+use std::path::{Path, PathBuf};
+
+use crsn::Assembler;
+
+use crate::failure::{Failure, Status};
+use crate::loader::Files;
+use crate::{Toolchain, report};
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// Allow includes only from each program's folder
+    #[arg(long)]
+    sandbox: bool,
+
+    /// The programs (- is standard input)
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+}
+
+pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Failure> {
+    let statuses =
+        options.files.iter().map(|file| check(toolchain, file, options.sandbox).unwrap_or_else(Failure::report));
+    Ok(statuses.max_by_key(|status| status.0).unwrap_or(Status::SUCCESS))
+}
+
+fn check(toolchain: &Toolchain, file: &Path, sandboxed: bool) -> Result<Status, Failure> {
+    let files = Files::new(file, sandboxed);
+    let analysis = Assembler::new(&toolchain.registry).loader(&files).analyse(files.main_source()?);
+    report::diagnostics(analysis.diagnostics());
+    Ok(if analysis.has_errors() { Status::USAGE } else { Status::SUCCESS })
+}

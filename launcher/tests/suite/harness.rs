@@ -1,0 +1,114 @@
+//! Running the binary.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use tempfile::TempDir;
+
+/// The options for each way of running a program. The last changes engines as often as it can.
+pub const ENGINES: &[&[&str]] = &[
+    &["--engine=interp"],
+    #[cfg(feature = "jit")]
+    &["--engine=jit"],
+    &["--engine=auto", "--compile-after=1"],
+];
+
+/// A path in the repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// The binary, with no display and no settings from the environment.
+pub fn crsn() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_crsn"));
+    for variable in ["RUST_LOG", "NO_COLOR", "DISPLAY", "WAYLAND_DISPLAY"] {
+        command.env_remove(variable);
+    }
+    command
+}
+
+/// A run that has ended.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Ran {
+    /// `None` if a signal ended it.
+    pub status: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { status: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+    }
+}
+
+impl Ran {
+    /// Its output, given that it succeeded.
+    #[track_caller]
+    pub fn success(self) -> String {
+        assert_eq!(self.status, Some(0), "{}{}", self.out, self.err);
+        self.out
+    }
+
+    /// Asserts its status, and that standard error has each of these texts.
+    #[track_caller]
+    pub fn fails(&self, status: i32, texts: &[&str]) {
+        assert_eq!(self.status, Some(status), "{}{}", self.out, self.err);
+        for text in texts {
+            assert!(self.err.contains(text), "standard error lacks {text:?}:\n{}", self.err);
+        }
+    }
+}
+
+/// Runs a command to its end with this input.
+pub fn run(command: &mut Command, input: impl AsRef<[u8]>) -> Ran {
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref());
+    std::thread::scope(|scope| {
+        // A program need not read all its input.
+        scope.spawn(move || stdin.write_all(input));
+        child.wait_with_output().unwrap().into()
+    })
+}
+
+/// A folder that is removed with the test.
+pub struct Scratch(TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// A new folder with `source` as `main.csn`.
+    pub fn with_main(source: impl AsRef<[u8]>) -> Self {
+        let scratch = Self::new();
+        scratch.write("main.csn", source);
+        scratch
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(&path, contents).unwrap();
+        path
+    }
+
+    /// The binary, to be run in this folder, which is also its home.
+    pub fn crsn(&self) -> Command {
+        let mut command = crsn();
+        command.current_dir(self.0.path()).env("HOME", self.0.path()).env_remove("XDG_DATA_HOME");
+        command
+    }
+}
+
+/// Runs source text as `main.csn`, with these options and no input.
+pub fn run_source(options: &[&str], source: impl AsRef<[u8]>) -> Ran {
+    run(Scratch::with_main(source).crsn().args(options).arg("main.csn"), "")
+}
