@@ -12,6 +12,7 @@ use crate::failure::Failure;
 use crate::library;
 
 const EXTENSION: &str = ".csn";
+const MAX_ASSET_SIZE: usize = 256 << 20;
 
 /// The files of one program.
 pub(crate) struct Files {
@@ -44,6 +45,11 @@ impl Files {
 
     pub fn assemble(&self, registry: &Registry) -> Result<Program, Failure> {
         Assembler::new(registry).loader(self).assemble(self.main_source()?).map_err(Failure::Assembly)
+    }
+
+    /// A file that the running program names, such as a picture. The path is relative to the program.
+    pub fn read_asset(&self, path: &str) -> io::Result<Vec<u8>> {
+        read_file(&self.allowed(&self.folder.join(path))?, MAX_ASSET_SIZE)
     }
 
     fn read_source(&self, shown: &Path, real: PathBuf) -> io::Result<Source> {

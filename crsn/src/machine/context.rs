@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use super::history::Journal;
 use super::limits::{Memory, Meter, out_of_memory};
-use super::{Scheduler, Settings};
+use super::{Event, Scheduler, Settings};
 use crate::extension::Outcome;
-use crate::object::{Canvas, Content, Table};
+use crate::object::{Canvas, Content, Handle, Table};
 use crate::program::Program;
 use crate::register::BANK_SIZE;
 
@@ -25,6 +25,7 @@ pub struct Context {
     pub(crate) journal: Option<Journal>,
     pub(crate) program: Program,
     pub(crate) interrupt: Arc<AtomicBool>,
+    pub(super) wait: Option<Event>,
     states: Vec<(TypeId, Box<dyn Any + Send>)>,
     real_clock: Option<Arc<dyn Fn() -> Duration + Send + Sync>>,
     /// A virtual clock's time, without what cycles and inline pixels add.
@@ -52,6 +53,7 @@ impl Context {
             journal: None,
             program,
             interrupt: settings.interrupt.clone().unwrap_or_default(),
+            wait: None,
             states: Vec::new(),
             real_clock: settings.clock.clone(),
             virtual_time: Duration::ZERO,
@@ -95,6 +97,18 @@ impl Context {
     #[inline]
     pub fn canvas(&mut self) -> &mut Canvas {
         &mut self.canvas
+    }
+
+    /// The machine's pixels, and an array's items to draw from.
+    pub fn canvas_and_array(&mut self, handle: Handle) -> Outcome<(&mut Canvas, &[u64])> {
+        self.array(handle)?;
+        Ok((&mut self.canvas, self.objects.entry(handle).items()))
+    }
+
+    /// The [`Event::Sleeping`] or [`Event::Blocked`] that ended the latest run, if one did. It tells
+    /// a [`Hook`](crate::Hook) what the wait is for, and how long it is.
+    pub fn wait(&self) -> Option<&Event> {
+        self.wait.as_ref()
     }
 
     /// The time since the machine's start.

@@ -27,6 +27,8 @@ impl Machine {
         self.context.meter.set_budget(budget.unwrap_or(u64::MAX));
         let ending = self.run_engines(&code, budget.filter(|_| !code.mode.is_counted()));
 
+        self.context.wait =
+            ending.iter().find(|event| matches!(event, Event::Sleeping(_) | Event::Blocked(_))).cloned();
         let is_over = matches!(ending, Err(_) | Ok(Event::Exited(_)));
         let flushed = if is_over { self.context.flush_objects() } else { self.context.flush_devices() };
         match (ending, self.flush_failure(flushed)) {

@@ -57,6 +57,13 @@ pub(crate) struct RunOptions {
     #[arg(long)]
     pub headless: bool,
 
+    /// Start again whenever the program, an include or a picture changes
+    #[arg(long)]
+    pub watch: bool,
+
+    #[command(flatten)]
+    pub screen: crate::run::ScreenOptions,
+
     /// Fault instead of running more than N cycles
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Limits")]
     pub max_steps: Option<u64>,

@@ -1,10 +1,14 @@
 //! Running a program.
 
 mod pace;
+mod screen;
 mod session;
 mod setup;
 mod signals;
+mod tether;
+mod watch;
 
+pub(crate) use screen::ScreenOptions;
 pub(crate) use session::Session;
 
 use crate::Toolchain;
@@ -14,6 +18,9 @@ use crate::loader::Files;
 
 pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status, Failure> {
     setup::start_logging(options.verbose);
+    if options.watch {
+        return watch::run(toolchain, options);
+    }
     let files = Files::new(options.file(), options.sandbox);
     let program = files.assemble(&toolchain.registry)?;
     log::info!("assembled {} instructions from {} file(s)", program.instructions().len(), program.sources().len());

@@ -8,6 +8,7 @@ use crsn_stdio::ProcessInput;
 
 use super::pace::Pace;
 use super::signals::Signals;
+use super::tether::Tether;
 use crate::failure::Status;
 use crate::report;
 
@@ -19,6 +20,8 @@ pub(crate) enum Timing {
     Real,
     /// Nothing waits for the clock.
     Virtual,
+    /// The clock is virtual, and the run waits whenever that is ahead of real time.
+    Tethered,
 }
 
 /// How a run came to an end.
@@ -38,6 +41,7 @@ pub(crate) struct Session {
     /// Zero on the machine's clock.
     pub(super) start: Instant,
     pub(super) pace: Option<Pace>,
+    pub(super) tether: Tether,
 }
 
 impl Session {
@@ -67,7 +71,12 @@ impl Session {
         match event {
             Event::Exited(status) => return Break(Ending::Exited(status)),
             Event::Interrupted => self.check_signals()?,
-            Event::Sleeping(until) if self.timing != Timing::Virtual => self.sleep_until(until)?,
+            Event::Sleeping(until) => self.pass_time(until)?,
+            // A loop that polls the screen never sleeps.
+            Event::Attention if self.timing == Timing::Tethered => {
+                let now = self.machine.context().now();
+                return self.pass_time(now);
+            }
             Event::Blocked(until) if !is_served => self.wait_for_input(until)?,
             _ => return Continue(()),
         }
@@ -75,6 +84,16 @@ impl Session {
             pace.skip(since.elapsed());
         }
         Continue(())
+    }
+
+    /// Waits for a time of the machine's clock, as far as that takes any.
+    fn pass_time(&mut self, until: Duration) -> ControlFlow<Ending> {
+        let deadline = match self.timing {
+            Timing::Real => until,
+            Timing::Tethered => self.tether.deadline(until, self.start.elapsed()),
+            Timing::Virtual => return self.each_hook(|hook, context| hook.before_wait(context)).map_continue(drop),
+        };
+        self.sleep_until(deadline)
     }
 
     fn sleep_until(&mut self, deadline: Duration) -> ControlFlow<Ending> {

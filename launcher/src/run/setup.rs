@@ -4,11 +4,13 @@ use std::hash::{BuildHasher, RandomState};
 use std::time::Instant;
 
 use crsn::{Engine, Machine, Program, Settings};
+use crsn_screen::Replay;
 use log::LevelFilter;
 
 use super::pace::Pace;
 use super::session::{Session, Timing};
 use super::signals::Signals;
+use super::tether::Tether;
 use crate::Toolchain;
 use crate::cli::RunOptions;
 use crate::failure::Failure;
@@ -28,7 +30,12 @@ impl Session {
         program: Program,
         adjust: impl FnOnce(Settings) -> Settings,
     ) -> Result<Self, Failure> {
-        let timing = if options.headless { Timing::Virtual } else { Timing::Real };
+        let replay = options.screen.read_replay()?;
+        let timing = match (options.headless, options.screen.is_repeatable()) {
+            (true, _) => Timing::Virtual,
+            (false, true) => Timing::Tethered,
+            (false, false) => Timing::Real,
+        };
         let (signals, start) = (Signals::catch()?, Instant::now());
         let mut settings = settings(options)?.interrupt(signals.flag());
         if timing == Timing::Real {
@@ -36,15 +43,18 @@ impl Session {
         }
         let mut machine = Machine::new(program, adjust(settings));
 
-        // A headless run repeats exactly, its random numbers included.
-        let seed = options.seed.unwrap_or_else(|| if options.headless { 0 } else { RandomState::new().hash_one(0) });
+        // A headless or replayed run repeats exactly, its random numbers included.
+        let seed = options.seed.or(replay.as_ref().and_then(Replay::seed));
+        let seed = seed
+            .unwrap_or_else(|| if options.headless || replay.is_some() { 0 } else { RandomState::new().hash_one(0) });
         log::info!("the seed is {seed}");
         crsn_arith::seed(machine.context(), seed);
         crsn_stdio::connect_to_process(machine.context());
 
-        let hooks = toolchain.hooks.iter().map(|create| create()).collect();
+        let mut hooks: Vec<_> = toolchain.hooks.iter().map(|create| create()).collect();
+        hooks.push(super::screen::hook(options, replay, seed)?);
         let pace = options.clock.filter(|time| !time.is_zero() && timing != Timing::Virtual).map(Pace::new);
-        Ok(Self { machine, hooks, signals, timing, start, pace })
+        Ok(Self { machine, hooks, signals, timing, start, pace, tether: Tether::default() })
     }
 }
 

@@ -1,0 +1,262 @@
+//! The host's side of the screen: it answers the machine's requests, and owns the window and the files.
+
+mod animation;
+mod display;
+mod files;
+mod palette;
+mod stats;
+#[cfg(feature = "window")]
+mod window;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use crsn::extension::Context;
+use crsn::{Attended, Event, Hook, HookError};
+
+use self::display::{Display, Headless};
+use self::files::{GifFile, InputFile};
+pub use self::stats::Stats;
+use crate::replay::Replay;
+use crate::screen::{Request, Screen};
+
+/// How often a window is attended to during a wait. A click shorter than this can be missed, as
+/// minifb only tells which buttons are down.
+const PUMP_INTERVAL: Duration = Duration::from_millis(8);
+
+type ReadFile = dyn FnMut(&str) -> io::Result<Vec<u8>>;
+
+/// Shows one machine's screen, and gives it keys, a mouse and pictures.
+///
+/// It opens and writes nothing until the program asks. Its files are complete after [`Hook::at_exit`].
+#[must_use]
+pub struct Host {
+    display: Box<dyn Display>,
+    title: Option<String>,
+    read_picture: Box<ReadFile>,
+    max_frames: Option<u64>,
+    screenshot: Option<PathBuf>,
+    gif: Option<GifFile>,
+    input_file: Option<InputFile>,
+    replay: Option<Replay>,
+    updates: u64,
+    /// Whether the next update ends a frame's wait.
+    is_pacing: bool,
+    /// Whether the machine last stopped for the screen, rather than to wait for input.
+    has_served: bool,
+    pumped_at: Option<Instant>,
+    stats: Stats,
+}
+
+/// How a request ends: the program goes on, is ended, or has met a failure.
+type Served = Result<Attended, HookError>;
+
+const END: Served = Ok(Attended::Exit(0));
+
+impl Host {
+    /// A host with no window. It suits a machine with a virtual clock.
+    pub fn headless() -> Self {
+        Self {
+            display: Box::new(Headless),
+            title: None,
+            read_picture: Box::new(|_| Err(io::Error::new(io::ErrorKind::Unsupported, "this host has no files"))),
+            max_frames: None,
+            screenshot: None,
+            gif: None,
+            input_file: None,
+            replay: None,
+            updates: 0,
+            is_pacing: false,
+            has_served: false,
+            pumped_at: None,
+            stats: Stats::default(),
+        }
+    }
+
+    /// A host whose window is `scale` times as large as the screen, as far as 8192 pixels a side
+    /// allow. Keep it on the main thread. Without the `window` feature, `sc-init` is a fault.
+    #[cfg_attr(not(feature = "window"), expect(unused_variables))]
+    pub fn window(scale: usize) -> Self {
+        #[cfg(feature = "window")]
+        let display = Box::new(window::Window::new(scale));
+        #[cfg(not(feature = "window"))]
+        let display = Box::new(display::NoWindow);
+        Self { display, ..Self::headless() }
+    }
+
+    /// Gives `sc-load` the bytes of the file that it names. Without this, it is a fault.
+    pub fn pictures(self, read: impl FnMut(&str) -> io::Result<Vec<u8>> + 'static) -> Self {
+        Self { read_picture: Box::new(read), ..self }
+    }
+
+    /// Ends the program, with status 0, once so many frames have been shown.
+    pub fn frames(self, count: u64) -> Self {
+        Self { max_frames: Some(count), ..self }
+    }
+
+    /// Saves the screen as a PNG at the end.
+    pub fn screenshot(self, path: impl Into<PathBuf>) -> Self {
+        Self { screenshot: Some(path.into()), ..self }
+    }
+
+    /// Records the frames as an animated GIF.
+    pub fn record(self, path: impl Into<PathBuf>) -> Self {
+        Self { gif: Some(GifFile::new(path.into())), ..self }
+    }
+
+    /// Writes the keys and the mouse to a replay file, after the seed that the machine was given.
+    pub fn record_input(self, path: impl Into<PathBuf>, seed: u64) -> Self {
+        Self { input_file: Some(InputFile::new(path.into(), seed)), ..self }
+    }
+
+    /// Takes the keys and the mouse from a replay. To draw the same frames again, the machine needs
+    /// a virtual clock and [`Replay::seed`].
+    pub fn replay(self, replay: Replay) -> Self {
+        Self { replay: Some(replay), ..self }
+    }
+
+    /// The frames so far.
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    fn serve(&mut self, context: &mut Context, request: Request) -> Served {
+        match request {
+            Request::Open(size) => {
+                let opened = self.display.open(size, self.title.get_or_insert_with(|| file_name(context)));
+                context.state::<Screen>().opened = Some((size, opened));
+                if context.has_virtual_clock() {
+                    self.stats.keep_real_time();
+                }
+                self.stats.resume(context.now());
+            }
+            Request::Load(name) => {
+                let file = (self.read_picture)(&name);
+                context.state::<Screen>().loaded = Some((name, file));
+            }
+            Request::Title(title) => {
+                if self.title.as_ref() != Some(&title) {
+                    self.display.set_title(self.title.insert(title));
+                }
+            }
+            Request::Update => return self.update(context),
+            Request::PacedFrame { pace, updates } => {
+                let shown = self.show(context, pace.is_late)?;
+                self.stats.resume(pace.wait_until);
+                self.is_pacing = !updates;
+                return if updates && shown == Attended::Served { self.update(context) } else { Ok(shown) };
+            }
+            Request::AutoFrame => {
+                let updated = self.update(context)?;
+                return if updated == Attended::Served { self.show(context, false) } else { Ok(updated) };
+            }
+        }
+        Ok(Attended::Served)
+    }
+
+    fn show(&mut self, context: &mut Context, is_late: bool) -> Served {
+        if self.replay.as_ref().is_some_and(|replay| replay.ends_after_frames(self.stats.frames())) {
+            return END;
+        }
+        let (now, period) = (context.now(), context.state::<Screen>().pacer.period());
+        Screen::mark_shown(context);
+        self.stats.count(now, is_late);
+        self.display.show(context.canvas());
+        if let Some(gif) = &mut self.gif {
+            gif.add(context.canvas(), now, period)?;
+        }
+        if self.max_frames.is_some_and(|max| self.stats.frames() >= max) { END } else { Ok(Attended::Served) }
+    }
+
+    fn update(&mut self, context: &mut Context) -> Served {
+        self.display.pump();
+        let update = self.updates + 1;
+        if self.display.was_closed() || self.replay.as_ref().is_some_and(|replay| replay.ends_at_update(update)) {
+            return END;
+        }
+        self.updates = update;
+        let live = self.display.take_actions();
+        let actions = self.replay.as_ref().map_or(live, |replay| replay.actions_at(update).collect());
+        context.state::<Screen>().input.update(&actions);
+        if let Some(file) = &mut self.input_file {
+            file.add(update, &actions)?;
+        }
+        Ok(Attended::Served)
+    }
+
+    /// Auto-blit for a program that is not running: shows what it has drawn, if it waits long enough for that to matter.
+    fn show_while_waiting(&mut self, context: &mut Context) -> Served {
+        if !context.state::<Screen>().is_open {
+            return Ok(Attended::Nothing);
+        }
+        let now = context.now();
+        let wait = context.wait().filter(|wait| !(self.has_served && matches!(wait, Event::Blocked(_)))).cloned();
+        let has_drawing = Screen::has_unshown_drawing(context);
+        let is_repeatable = !context.has_virtual_clock() || matches!(wait, Some(Event::Sleeping(_)));
+        if !is_repeatable {
+            // Whether input is ready depends on the world, which must not change a virtual clock's frames.
+            if has_drawing && matches!(wait, Some(Event::Blocked(_))) {
+                self.display.show(context.canvas());
+            }
+            return Ok(Attended::Nothing);
+        }
+        let pacer = &mut context.state::<Screen>().pacer;
+        let (is_due, wakes) = match wait {
+            Some(Event::Sleeping(until) | Event::Blocked(Some(until))) => (pacer.is_due(until), until),
+            Some(Event::Blocked(None)) => (pacer.has_room(now), now),
+            _ => (pacer.is_due(now), now),
+        };
+        pacer.wakes_at(wakes);
+        if !(has_drawing && is_due) {
+            return Ok(Attended::Nothing);
+        }
+        pacer.count_auto_frame(now);
+        let served = self.serve(context, Request::AutoFrame)?;
+        Ok(if served == Attended::Served { Attended::Nothing } else { served })
+    }
+}
+
+fn file_name(context: &Context) -> String {
+    let name = context.program().sources().first().map_or("", |source| source.name());
+    Path::new(name).file_name().map_or(name.into(), |name| name.to_string_lossy().into())
+}
+
+impl Hook for Host {
+    fn attend(&mut self, context: &mut Context) -> Result<Attended, HookError> {
+        let request = context.state::<Screen>().request.take();
+        self.has_served = request.is_some();
+        let Some(request) = request else { return Ok(Attended::Nothing) };
+        if std::mem::take(&mut self.is_pacing) && matches!(request, Request::Update) {
+            self.stats.resume(context.now());
+        }
+        self.serve(context, request)
+    }
+
+    fn before_wait(&mut self, context: &mut Context) -> Result<Attended, HookError> {
+        // Waits that are each too short for `idle` must not starve the window.
+        if self.display.is_live() && self.pumped_at.is_none_or(|time| time.elapsed() >= PUMP_INTERVAL) {
+            return self.idle(context);
+        }
+        self.show_while_waiting(context)
+    }
+
+    fn idle_interval(&self) -> Option<Duration> {
+        self.display.is_live().then_some(PUMP_INTERVAL)
+    }
+
+    fn idle(&mut self, context: &mut Context) -> Result<Attended, HookError> {
+        self.display.pump();
+        self.pumped_at = Some(Instant::now());
+        if self.display.was_closed() { END } else { self.show_while_waiting(context) }
+    }
+
+    fn at_exit(&mut self, context: &mut Context) -> Result<(), HookError> {
+        let now = context.now();
+        // One file's failure is no reason to lose the others.
+        let input = self.input_file.take().map(|file| file.finish(self.updates, self.stats.frames()));
+        let screenshot = self.screenshot.take().map(|path| files::save_screenshot(&path, context.canvas()));
+        let gif = self.gif.take().map(|gif| gif.finish(context.canvas(), now));
+        [input, screenshot, gif].into_iter().flatten().collect()
+    }
+}
