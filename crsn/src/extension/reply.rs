@@ -135,6 +135,11 @@ impl Stop {
         Self(Reason::Blocked { until: Some(deadline) })
     }
 
+    /// Whether it is [`Stop::blocked`] or [`Stop::blocked_until`].
+    pub fn is_blocked(&self) -> bool {
+        matches!(self.0, Reason::Blocked { .. })
+    }
+
     /// Ends the instruction, as with [`Reply::none`], and hands control to the host with
     /// [`Event::Attention`](crate::Event::Attention).
     pub fn attention() -> Self {

@@ -60,6 +60,12 @@ impl InputStream {
         Ok(self.buffered().get(ahead).copied())
     }
 
+    /// Passes over so many of the [buffered](Self::buffered) bytes, or all if there are fewer.
+    pub fn consume(&mut self, count: usize) {
+        self.next += count.min(self.buffered().len());
+        self.after_cr = false;
+    }
+
     fn refill(&mut self) -> Outcome<()> {
         self.buffer.drain(..std::mem::take(&mut self.next));
         let kept = self.buffer.len();
@@ -75,6 +81,10 @@ impl InputStream {
     /// The next byte, as it is.
     #[inline]
     pub fn read_byte(&mut self) -> Outcome<Taken> {
+        if self.after_cr {
+            let is_lf = self.peek(0)? == Some(b'\n');
+            self.consume(is_lf.into());
+        }
         if self.next == self.buffer.len() && self.peek(0)?.is_none() {
             return Ok(Err(Flags::EOF));
         }
@@ -167,12 +177,29 @@ impl InputStream {
     /// The next line without its LF, CRLF or CR; `eof` only if nothing is left. Bytes that are not
     /// text become U+FFFD. The line must stay within the machine's limits.
     pub fn read_line(&mut self, context: &mut Context) -> Outcome<Taken<Vec<u64>>> {
+        self.line_of(Self::read_char, context)
+    }
+
+    /// [`InputStream::read_line`] for bytes as they are.
+    pub fn read_byte_line(&mut self, context: &mut Context) -> Outcome<Taken<Vec<u64>>> {
+        self.line_of(Self::read_byte, context)
+    }
+
+    fn line_of(
+        &mut self,
+        read: impl Fn(&mut Self) -> Outcome<Taken>,
+        context: &mut Context,
+    ) -> Outcome<Taken<Vec<u64>>> {
         const CHECK_EVERY: usize = 4096;
         const LF: u64 = '\n' as u64;
         const CR: u64 = '\r' as u64;
         loop {
-            match self.read_char()? {
+            match read(self)? {
                 Ok(LF) => break,
+                Ok(CR) if self.plain && self.buffered().starts_with(b"\n") => {
+                    self.consume(1);
+                    break;
+                }
                 Ok(CR) => {
                     (self.after_cr, self.plain) = (true, false);
                     break;
