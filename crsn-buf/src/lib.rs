@@ -3,13 +3,17 @@
 mod items;
 mod map;
 mod map_opcodes;
+mod statics;
 mod whole;
 
 use crsn::Extension;
 
 /// The instructions, and the `BFIO_` constants.
 pub fn extension() -> Extension {
-    let extension =
-        Extension::new("buffers").opcodes(items::OPCODES).opcodes(whole::OPCODES).opcodes(map_opcodes::OPCODES);
+    let extension = Extension::new("buffers")
+        .opcodes(items::OPCODES)
+        .opcodes(whole::OPCODES)
+        .opcodes(statics::OPCODES)
+        .opcodes(map_opcodes::OPCODES);
     items::MODES.iter().fold(extension, |extension, mode| extension.constant(mode.name, mode.value))
 }
