@@ -3,16 +3,22 @@
 //! A machine starts with no input and with its output thrown away; its host gives it streams with
 //! [`set_input`], [`set_output`] and [`set_error`].
 
+mod lines;
+mod logging;
 mod print;
 mod process;
 mod streams;
+mod terminal;
 
 use crsn::Extension;
 
+pub use logging::{LogLevel, set_log_level};
 pub use process::{ProcessInput, connect_to_process};
 pub use streams::{set_error, set_input, set_output};
+pub use terminal::TerminalHook;
 
-/// The instructions, and the streams `cin`, `cout`, `cerr`, `cin_r` and `cout_r`.
+/// The instructions, the `TM_` constants, and the streams `cin`, `cout`, `cerr`, `cin_r` and `cout_r`.
 pub fn extension() -> Extension {
-    streams::register(Extension::new("stdio")).opcodes(print::OPCODES)
+    let extension = Extension::new("stdio").opcodes(print::OPCODES).opcodes(lines::OPCODES).opcodes(logging::OPCODES);
+    terminal::register(streams::register(extension))
 }

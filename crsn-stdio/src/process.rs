@@ -7,13 +7,20 @@ use crsn::Context;
 use crsn::extension::OutputStream;
 
 use crate::streams::{self, Outputs};
+use crate::terminal::Terminal;
 
 /// Gives a machine the standard streams of this process. When it is [blocked](crsn::Event::Blocked), wait with [`ProcessInput::wait`].
+///
+/// The program can then change the terminal's mode, cursor and colours. They are put back when the machine is
+/// dropped, or earlier by [`TerminalHook`](crate::TerminalHook).
 pub fn connect_to_process(context: &mut Context) {
     streams::set_input(context, ProcessInput(()));
     streams::set_error(context, io::stderr());
     let stdout = platform::stdout(context.interrupt_flag().clone());
-    context.state::<Outputs>().output = OutputStream::new(stdout).line_buffered(io::stdout().is_terminal());
+    let terminal = context.state::<Terminal>();
+    (terminal.has_keyboard, terminal.has_display) = (io::stdin().is_terminal(), io::stdout().is_terminal());
+    let stdout = OutputStream::new(stdout).line_buffered(terminal.has_display);
+    context.state::<Outputs>().output = stdout;
 }
 
 /// Standard input, as a reader that never waits. It takes bytes only when it is asked for them.

@@ -5,6 +5,8 @@ use std::io::{self, Read, Write};
 use crsn::extension::{InputStream, Object, Outcome, OutputStream, Taken};
 use crsn::{Context, Extension, Flags};
 
+use crate::terminal::Terminal;
+
 /// Input and output are separate states so that either can be lent out alone.
 pub(crate) struct Input(pub InputStream);
 
@@ -29,11 +31,13 @@ impl Default for Outputs {
 /// [blocked](crsn::Event::Blocked) until it is run again.
 pub fn set_input(context: &mut Context, reader: impl Read + Send + 'static) {
     context.state::<Input>().0 = InputStream::new(reader);
+    context.state::<Terminal>().has_keyboard = false;
 }
 
 /// Makes `writer` a machine's `@cout`. It is flushed whenever a run returns.
 pub fn set_output(context: &mut Context, writer: impl Write + Send + 'static) {
     context.state::<Outputs>().output = OutputStream::new(writer);
+    context.state::<Terminal>().has_display = false;
 }
 
 /// Makes `writer` a machine's `@cerr`. It is flushed at each newline, and whenever a run returns.
@@ -53,7 +57,7 @@ pub(crate) fn register(extension: Extension) -> Extension {
 const KIND: &str = "stream";
 
 #[inline]
-fn input(context: &mut Context) -> &mut InputStream {
+pub(crate) fn input(context: &mut Context) -> &mut InputStream {
     context.cannot_undo("it read input");
     &mut context.state::<Input>().0
 }
@@ -98,6 +102,11 @@ impl Object for RawCin {
 
     fn read(&mut self, context: &mut Context) -> Outcome<Taken> {
         input(context).read_byte()
+    }
+
+    fn read_line(&mut self, context: &mut Context) -> Outcome<Taken<Vec<u64>>> {
+        context.cannot_undo("it read input");
+        context.with_state(|Input(stream), context| stream.read_byte_line(context))
     }
 }
 

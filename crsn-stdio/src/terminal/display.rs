@@ -1,0 +1,92 @@
+//! The cursor, colours and the screen's size.
+
+use crossterm::style::{Color, ResetColor, SetBackgroundColor, SetForegroundColor};
+use crossterm::terminal::{self, Clear, ClearType};
+use crossterm::{Command, cursor};
+use crsn::extension::{Args, Form, INT, Opcode, Outcome, Reply, WR};
+use crsn::{Context, Flags};
+
+use super::Terminal;
+use crate::streams;
+
+const FLAGS: &str = "only those of a failed read or write";
+
+pub(super) const OPCODES: &[Opcode] = &[
+    Opcode::new("tm-clear", &[Form::new(&[])], |b| b.call(clear))
+        .flags(FLAGS)
+        .help("Clears the terminal and moves the cursor to its top left. It does nothing if the output is no terminal.")
+        .example("(tm-clear)\n(print \"a fresh page\")\n;; out: a fresh page"),
+    Opcode::new("tm-move", &[Form::new(&[INT.named("x"), INT.named("y")])], |b| b.call_unless_failed(move_cursor))
+        .flags(FLAGS)
+        .help("Moves the cursor to a column and a row, both from 0. It does nothing if the output is no terminal.")
+        .example("(tm-move 10 2)\n(print \"here\")\n;; out: here"),
+    Opcode::new("tm-cursor", &[Form::new(&[INT.named("visible")])], |b| b.call_unless_failed(show_cursor))
+        .flags(FLAGS)
+        .help("Hides the cursor for 0, and else shows it. It does nothing if the output is no terminal.")
+        .example("(tm-cursor 0)\n(print \"working\")\n(tm-cursor 1)\n;; out: working"),
+    Opcode::new("tm-color", &[Form::new(&[INT.named("fg"), INT.named("bg").optional()]), Form::new(&[])], |b| {
+        b.call_unless_failed(set_colors);
+    })
+    .flags(FLAGS)
+    .help("Sets the text's colours, as #RRGGBB, or resets them. It does nothing if the output is no terminal or NO_COLOR is set.")
+    .example("(tm-color #ffaa00)\n(print \"golden\")\n(tm-color)\n;; out: golden"),
+    Opcode::new("tm-size", &[Form::new(&[WR.named("columns"), WR.named("rows")])], |b| b.call(size))
+        .help("Gives the terminal's size, or 80 by 24 if the output is no terminal.")
+        .example("(tm-size r0 r1)\n(print r0 \" by \" r1)\n;; out: 80 by 24"),
+];
+
+/// Sends a command through `@cout`'s buffer, so that it keeps its place among the text.
+fn emit(context: &mut Context, command: impl Command) -> Outcome<Flags> {
+    if !context.state::<Terminal>().has_display {
+        return Ok(Flags::empty());
+    }
+    // A Windows console takes these sequences only once it has been asked whether it does.
+    #[cfg(windows)]
+    crossterm::ansi_support::supports_ansi();
+    let mut sequence = String::new();
+    command.write_ansi(&mut sequence).expect("writing to a `String` cannot fail");
+    streams::output(context).write_bytes(sequence.as_bytes())
+}
+
+fn clear(context: &mut Context, _: Args<'_>) -> Outcome {
+    Ok(Reply::flags(emit(context, Clear(ClearType::All))? | emit(context, cursor::MoveTo(0, 0))?))
+}
+
+fn move_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
+    // Terminals stop the cursor at their edges, but some cannot read larger numbers.
+    const FARTHEST: i64 = 9998;
+    let [x, y] = args.values().map(|value| value.cast_signed().clamp(0, FARTHEST) as u16);
+    emit(context, cursor::MoveTo(x, y)).map(Reply::flags)
+}
+
+fn show_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
+    if args.value(0) != 0 {
+        return emit(context, cursor::Show).map(Reply::flags);
+    }
+    let terminal = context.state::<Terminal>();
+    terminal.has_hidden_cursor |= terminal.has_display;
+    emit(context, cursor::Hide).map(Reply::flags)
+}
+
+fn set_colors(context: &mut Context, args: Args<'_>) -> Outcome {
+    let terminal = context.state::<Terminal>();
+    if !terminal.has_display || std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
+        return Ok(Reply::none());
+    }
+    terminal.has_set_color = true;
+    let color = |position| args.optional(position).map(u64::to_le_bytes).map(|[b, g, r, ..]| Color::Rgb { r, g, b });
+    let mut flags = match color(0) {
+        Some(foreground) => emit(context, SetForegroundColor(foreground))?,
+        None => emit(context, ResetColor)?,
+    };
+    if let Some(background) = color(1) {
+        flags |= emit(context, SetBackgroundColor(background))?;
+    }
+    Ok(Reply::flags(flags))
+}
+
+fn size(context: &mut Context, _: Args<'_>) -> Outcome {
+    let known = context.state::<Terminal>().has_display.then(terminal::size).and_then(Result::ok);
+    let (columns, rows) = known.filter(|&(columns, rows)| columns > 0 && rows > 0).unwrap_or((80, 24));
+    Ok(Reply::values([columns.into(), rows.into()]))
+}
