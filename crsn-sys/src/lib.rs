@@ -1,1 +1,40 @@
-//! Arguments, files, processes and storage for the Croissant virtual microcomputer.
+//! Arguments, the environment, files, processes, the clock and storage for Croissant programs.
+//!
+//! A program reaches nothing outside its machine until the host installs a [`Config`] that allows it.
+//!
+//! ```
+//! use crsn::{Assembler, Event, Machine, Registry, Settings, Source};
+//! use crsn_sys::Config;
+//!
+//! let registry = Registry::new([crsn_sys::extension()])?;
+//! let program = Assembler::new(&registry).assemble(Source::new("demo", "(argc r0) (halt r0)"))?;
+//! let mut machine = Machine::new(program, Settings::default());
+//! Config::default().arguments(["one", "two"]).install(machine.context());
+//! assert_eq!(machine.run()?, Event::Exited(2));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod config;
+mod environment;
+mod failure;
+mod file;
+mod process;
+mod storage;
+mod waiting;
+
+use crsn::extension::Extension;
+
+pub use config::Config;
+#[doc(hidden)]
+pub use storage::reformat_storage;
+
+/// The system instructions and the `FILE_` constants.
+pub fn extension() -> Extension {
+    let extension = Extension::new("sys")
+        .opcodes(environment::OPCODES)
+        .opcodes(file::OPCODES)
+        .opcodes(process::OPCODES)
+        .opcodes(failure::OPCODES)
+        .opcodes(storage::OPCODES);
+    file::constants().fold(extension, |extension, (name, value)| extension.constant(name, value))
+}

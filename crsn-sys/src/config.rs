@@ -1,0 +1,66 @@
+//! What the host lets a program see and do.
+
+use std::path::PathBuf;
+
+use crsn::extension::{Context, Outcome, Stop};
+
+use crate::storage::Place;
+
+/// What one machine's program may reach. The default is nothing: it has no arguments, its `clock`
+/// starts in 1970, and `open`, `exec`, `getenv`, `store` and `recall` are faults.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Config {
+    pub(crate) arguments: Vec<String>,
+    pub(crate) has_wall_clock: bool,
+    has_system: bool,
+    storage: Option<Place>,
+}
+
+impl Config {
+    /// Sets what `argc` and `argv` give.
+    pub fn arguments(self, arguments: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { arguments: arguments.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Lets `clock` tell the real date.
+    pub fn allow_wall_clock(self) -> Self {
+        Self { has_wall_clock: true, ..self }
+    }
+
+    /// Allows `open`, `exec` and `getenv`, with all the rights of the host's process.
+    ///
+    /// While it waits for a child process or a pipe, the machine holds its thread for some
+    /// milliseconds at a time.
+    pub fn allow_system(self) -> Self {
+        Self { has_system: true, ..self }
+    }
+
+    /// Allows `store` and `recall`, and keeps the values in this file.
+    pub fn storage_file(self, file: impl Into<PathBuf>) -> Self {
+        Self { storage: Some(Place::File(file.into())), ..self }
+    }
+
+    /// Allows `store` and `recall`, and keeps the values in the user's data folder, in a file that
+    /// belongs to the program at this path.
+    pub fn storage_for_program(self, program: impl Into<PathBuf>) -> Self {
+        Self { storage: Some(Place::OfProgram(program.into())), ..self }
+    }
+
+    /// Gives it to a machine, before that first runs.
+    pub fn install(self, context: &mut Context) {
+        *context.state() = self;
+    }
+
+    pub(crate) fn require_system(&self, instruction: &str) -> Outcome<()> {
+        if self.has_system { Ok(()) } else { Err(forbidden(instruction)) }
+    }
+
+    pub(crate) fn require_storage(&self, instruction: &str) -> Outcome<&Place> {
+        self.storage.as_ref().ok_or_else(|| forbidden(instruction))
+    }
+}
+
+fn forbidden(instruction: &str) -> Stop {
+    Stop::fault(format!("`{instruction}` is not allowed in the sandbox"))
+}

@@ -1,0 +1,55 @@
+//! Arguments, environment variables and the date.
+
+use std::time::SystemTime;
+
+use crsn::extension::{Args, Context, Form, Opcode, Outcome, Reply, TEXT, UINT, WR};
+
+use crate::Config;
+use crate::failure::missing;
+
+pub(crate) const OPCODES: &[Opcode] = &[
+    Opcode::new("argc", &[Form::new(&[WR])], |b| b.call(argc))
+        .help("Counts the arguments that follow the program's file on the command line.")
+        .flags("z or pos")
+        .example("(argc r0)\n(print r0 \" arguments\")\n;; out: 0 arguments"),
+    Opcode::new("argv", &[Form::new(&[WR, UINT.named("index")])], |b| b.call_unless_failed(argv))
+        .help("Gives an argument, counted from 0, as a new buffer.")
+        .flags("inval, with the value 0, if there is no such argument")
+        .example("(argv r0 0 (inval? (mkbf r0 \"world\")))\n(print \"Hello, \" (str @r0))\n;; out: Hello, world"),
+    Opcode::new("getenv", &[Form::new(&[WR, TEXT.named("name")])], |b| b.call(getenv))
+        .help("Gives an environment variable as a new buffer. In the sandbox it is a fault.")
+        .flags("inval, with the value 0, if it is not set")
+        .example("(getenv r0 \"PASTRY_OF_THE_DAY\" (inval? (print \"not set\")))\n;; out: not set"),
+    Opcode::new("clock", &[Form::new(&[WR])], |b| b.call(clock))
+        .help(
+            "Gives the microseconds since the start of 1970, in UTC. To measure how long something takes, use `time`.",
+        )
+        .flags("z, pos or neg")
+        .example(
+            "(clock r0)\n(div r0 1_000_000)\n(cmp r0 946_684_800 (gt? (print \"after 1999\")))\n;; out: after 1999",
+        ),
+];
+
+fn argc(context: &mut Context, _: Args<'_>) -> Outcome {
+    Ok(Reply::int(context.state::<Config>().arguments.len() as u64))
+}
+
+fn argv(context: &mut Context, args: Args<'_>) -> Outcome {
+    let index = usize::try_from(args.value(1)).ok();
+    let argument = index.and_then(|index| context.state::<Config>().arguments.get(index).cloned());
+    argument.map_or(Ok(missing()), |text| context.create_text(&text).map(Reply::handle))
+}
+
+fn getenv(context: &mut Context, args: Args<'_>) -> Outcome {
+    context.state::<Config>().require_system("getenv")?;
+    let name = args.text(context, 1)?;
+    // The C library would match `A=b` against the start of A's value.
+    let value = std::env::var_os(&*name).filter(|_| !name.contains('='));
+    value.map_or(Ok(missing()), |text| context.create_text(&text.to_string_lossy()).map(Reply::handle))
+}
+
+fn clock(context: &mut Context, _: Args<'_>) -> Outcome {
+    let has_wall_clock = context.state::<Config>().has_wall_clock;
+    let time = if has_wall_clock { SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default() } else { context.now() };
+    Ok(Reply::int(time.as_micros() as u64))
+}
