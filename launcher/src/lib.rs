@@ -46,8 +46,13 @@ impl Default for Launcher {
 impl Launcher {
     /// The standard `crsn`.
     pub fn new() -> Self {
-        let extensions =
-            vec![crsn_arith::extension(), crsn_buf::extension(), crsn_stdio::extension(), crsn_screen::extension()];
+        let extensions = vec![
+            crsn_arith::extension(),
+            crsn_buf::extension(),
+            crsn_stdio::extension(),
+            crsn_sys::extension(),
+            crsn_screen::extension(),
+        ];
         Self { extensions, hooks: Vec::new() }
     }
 

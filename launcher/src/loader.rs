@@ -93,7 +93,7 @@ impl Loader for Files {
 }
 
 fn library_module(path: &str) -> io::Result<Source> {
-    let names = library::MODULES.iter().map(|&(name, _)| name);
+    let names = library::MODULES.iter().map(|&(name, _)| name).filter(|&name| name != library::PRIVATE);
     match library::MODULES.iter().find(|&&(name, _)| name == path) {
         Some((name, text)) => Ok(Source::new(format!("{name}{EXTENSION}"), text)),
         None => Err(io::Error::other(match near_miss(path, names.clone()) {

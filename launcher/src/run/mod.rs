@@ -1,5 +1,6 @@
 //! Running a program.
 
+mod logging;
 mod pace;
 mod screen;
 mod session;
@@ -17,7 +18,7 @@ use crate::failure::{Failure, Status};
 use crate::loader::Files;
 
 pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status, Failure> {
-    setup::start_logging(options.verbose);
+    logging::start_logging(options.verbose);
     if options.watch {
         return watch::run(toolchain, options);
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use crsn::{Engine, Machine, Program, Settings};
 use crsn_screen::Replay;
-use log::LevelFilter;
+use crsn_stdio::TerminalHook;
 
 use super::pace::Pace;
 use super::session::{Session, Timing};
@@ -14,13 +14,6 @@ use super::tether::Tether;
 use crate::Toolchain;
 use crate::cli::RunOptions;
 use crate::failure::Failure;
-
-pub(crate) fn start_logging(verbosity: u8) {
-    let levels = [LevelFilter::Warn, LevelFilter::Info, LevelFilter::Debug];
-    let level = levels.get(usize::from(verbosity)).copied().unwrap_or(LevelFilter::Trace);
-    // This fails only if the host of a custom launcher has set a logger of its own, which then serves.
-    let _ = env_logger::Builder::new().filter_module("crsn", level).parse_default_env().try_init();
-}
 
 impl Session {
     /// `adjust` has the last word on the machine's settings.
@@ -50,8 +43,11 @@ impl Session {
         log::info!("the seed is {seed}");
         crsn_arith::seed(machine.context(), seed);
         crsn_stdio::connect_to_process(machine.context());
+        crsn_stdio::set_log_level(machine.context(), super::logging::program_level());
+        system(options).install(machine.context());
 
         let mut hooks: Vec<_> = toolchain.hooks.iter().map(|create| create()).collect();
+        hooks.push(Box::new(TerminalHook::default()));
         hooks.push(super::screen::hook(options, replay, seed)?);
         let pace = options.clock.filter(|time| !time.is_zero() && timing != Timing::Virtual).map(Pace::new);
         Ok(Self { machine, hooks, signals, timing, start, pace, tether: Tether::default() })
@@ -67,4 +63,14 @@ fn settings(options: &RunOptions) -> Result<Settings, Failure> {
     settings = options.max_steps.into_iter().fold(settings, Settings::max_steps);
     settings = options.max_memory.map(size).into_iter().fold(settings, Settings::max_memory);
     Ok(options.max_depth.map(size).into_iter().fold(settings, Settings::max_depth))
+}
+
+fn system(options: &RunOptions) -> crsn_sys::Config {
+    let arguments = options.file_and_arguments.iter().skip(1).map(|argument| argument.to_string_lossy());
+    let config = crsn_sys::Config::default().arguments(arguments).allow_wall_clock();
+    match &options.storage {
+        _ if options.sandbox => config,
+        Some(file) => config.allow_system().storage_file(file),
+        None => config.allow_system().storage_for_program(options.file()),
+    }
 }
