@@ -1,4 +1,10 @@
 //! Tests of the `crsn` binary, as its users run it. They share one executable, which saves linking.
 
 mod conformance;
+mod examples;
 mod harness;
+mod library;
+mod pty;
+mod storage;
+mod system;
+mod terminal;

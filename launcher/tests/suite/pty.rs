@@ -35,7 +35,8 @@ impl Pty {
         grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
         let (name, flags) = (ptsname(&master, []).unwrap(), OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC);
         let slave = File::from(rustix::fs::open(name, flags, Mode::empty()).unwrap());
-        tcsetwinsize(&slave, Winsize { ws_col: Self::COLUMNS, ws_row: Self::ROWS, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+        tcsetwinsize(&slave, Winsize { ws_col: Self::COLUMNS, ws_row: Self::ROWS, ws_xpixel: 0, ws_ypixel: 0 })
+            .unwrap();
         let first_settings = settings(&slave);
 
         // Only a controlling terminal turns Ctrl-C into a signal. `setsid` makes it one and then becomes the program.
