@@ -80,7 +80,7 @@ impl Assembly<'_> {
         let mut reads = 0;
         operands
             .iter()
-            .for_each(|operand| operand.each_leaf(&mut |leaf| reads += usize::from(matches!(leaf, Leaf::Read(_)))));
+            .for_each(|operand| operand.each_leaf(&mut |leaf| reads += usize::from(!matches!(leaf, Leaf::Value(_)))));
         if reads > MAX_OBJECT_READS {
             return Err(Problem::new(
                 parts.head.span(),

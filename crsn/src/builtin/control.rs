@@ -137,7 +137,7 @@ fn known(routine: Val) -> RoutineId {
 
 /// Reads the operands and makes the call; `callee` gets the first of them.
 fn call(b: &mut Builder<'_>, callee: impl FnOnce(Val) -> Callee) {
-    let (_, words) = b.read_all();
+    let words = b.read_all().words;
     let callee = callee(b.emitter.resolve(words[0]));
     let count = match callee {
         Callee::Direct(routine) | Callee::Guarded(routine) => b.emitter.out.routines[routine.index()].arguments,
@@ -169,7 +169,7 @@ fn try_call(b: &mut Builder<'_>) {
 }
 
 fn ret(b: &mut Builder<'_>) {
-    let (_, words) = b.read_all();
+    let words = b.read_all().words;
     for (index, &word) in words.iter().enumerate() {
         b.emitter.assign(Reg::returned(index), word);
     }

@@ -112,6 +112,30 @@ impl Fiber {
         (self.base, self.pc, self.depth) = (frame.base, frame.pc + 1, frame.depth);
     }
 
+    /// Makes the call that is next, as native code has done in its own way, and goes on at `pc` in the callee.
+    #[cfg(feature = "jit")]
+    pub fn push_frame(&mut self, code: &Code, pc: Pc) -> Outcome<()> {
+        assert!(matches!(code.lowered.inst(self.pc), crate::ir::Inst::Call { .. }), "a frame is made by a call");
+        let base = self.base + code.caller_size(self.pc);
+        self.reserve(base + code.lowered.unit_at(pc).layout.size() + FRAME_MARGIN)?;
+        self.stack[base] = self.pc.into();
+        (self.base, self.pc, self.depth) = (base, pc, self.depth + 1);
+        Ok(())
+    }
+
+    /// The top frame's register at an offset that its layout has given.
+    #[cfg(feature = "jit")]
+    #[inline]
+    pub fn register_at(&mut self, offset: i16) -> &mut u64 {
+        &mut self.stack[self.base.wrapping_add_signed(offset.into())]
+    }
+
+    /// Where native code finds the top frame, until the next use of the fiber.
+    #[cfg(feature = "jit")]
+    pub fn frame_address(&mut self) -> usize {
+        self.stack.as_mut_ptr().wrapping_add(self.base).expose_provenance()
+    }
+
     /// Makes room for the frame of the call that is next.
     pub fn grow(&mut self, code: &Code) -> Outcome<()> {
         let call = &code.ops[self.pc as usize];

@@ -240,6 +240,7 @@ const PLACE_IN_PAIR: [Option<u8>; SINGLES] = {
 };
 
 impl Handler {
+    #[cfg(feature = "jit")]
     pub(crate) const GATE: Self = Step::Gate.handler();
 
     /// What it does.

@@ -376,19 +376,18 @@ impl Lowered {
         (after - self.kills(inst)) | self.uses(unit, inst)
     }
 
-    /// Solves a backward problem over a unit: the facts after each of its operations.
-    pub fn flow_backwards<T: dataflow::Facts>(&self, unit: &Unit, before: impl Fn(Pc, T) -> T) -> Vec<T> {
-        let start = unit.range.start;
-        let edges = unit.range.clone().flat_map(|pc| {
-            let next = self.inst(pc).goes_on().then_some(pc + 1);
-            self.targets(pc).iter().copied().chain(next).map(move |to| (pc - start, to - start))
-        });
-        dataflow::Graph::new(unit.range.len(), edges).solve_backwards(|node, after| before(start + node, after))
+    /// Solves a backward problem over a stretch of one unit: the facts after each of its operations.
+    pub fn flow_backwards<T: dataflow::Facts>(&self, range: &Range<Pc>, before: impl Fn(Pc, T) -> T) -> Vec<T> {
+        let start = range.start;
+        let edges = range
+            .clone()
+            .flat_map(|pc| self.successors(pc).filter(|to| range.contains(to)).map(move |to| (pc - start, to - start)));
+        dataflow::Graph::new(range.len(), edges).solve_backwards(|node, after| before(start + node, after))
     }
 
-    /// The registers live after each operation of a unit.
-    pub fn liveness(&self, unit: &Unit) -> Vec<RegSet> {
-        self.flow_backwards(unit, |pc, after| self.live_before(unit, self.inst(pc), after))
+    /// What may run next in the same frame, after a computed skip aside.
+    pub fn successors(&self, pc: Pc) -> impl Iterator<Item = Pc> {
+        self.targets(pc).iter().copied().chain(self.inst(pc).goes_on().then_some(pc + 1))
     }
 }
 

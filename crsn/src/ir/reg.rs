@@ -52,6 +52,7 @@ impl Reg {
         self.0.checked_sub(FIRST_TEMP).map(usize::from)
     }
 
+    #[cfg(feature = "jit")]
     pub fn is_tracked(self) -> bool {
         self.0 < UNTRACKED
     }

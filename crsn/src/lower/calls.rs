@@ -4,14 +4,27 @@ use smallvec::SmallVec;
 
 use super::{Builder, Test, Value};
 use crate::extension::{
-    Args, Context, Function, Inputs, MAX_REPLY_VALUES, NOTHING_WRITTEN, Outcome, ParamKind, READ_FAILED,
+    Args, Context, Function, Inputs, MAX_REPLY_VALUES, NOTHING_WRITTEN, Outcome, ParamKind, READ_FAILED, Reply,
 };
 use crate::ir::{Inst, Reg, Site, SiteKind, Val};
-use crate::object::Access;
+use crate::object::{Access, Handle};
 use crate::program::{Leaf, Operand, Place};
-use crate::register::Register;
+use crate::register::{BANK_SIZE, Bank};
 
 type Words = SmallVec<[Val; 3]>;
+
+/// An instruction's operands, once they are read.
+pub(crate) struct Read {
+    inputs: Inputs,
+    pub words: Words,
+    /// Buffers that were copied for the call, and are deleted after it.
+    copies: Vec<Value>,
+}
+
+fn copy_array(context: &mut Context, args: Args<'_>) -> Outcome {
+    let items = context.copy_of_array(Handle::new(args.words[0]))?;
+    context.create_array(&items).map(Reply::handle)
+}
 
 /// Calls.
 impl Builder<'_> {
@@ -33,7 +46,7 @@ impl Builder<'_> {
     }
 
     pub(crate) fn call_as(&mut self, kind: SiteKind, unless_failed: bool, function: Box<Function>) {
-        let (inputs, words) = self.read_all();
+        let Read { inputs, words, copies } = self.read_all();
         if unless_failed {
             self.require_reads();
         }
@@ -42,6 +55,12 @@ impl Builder<'_> {
         assert!(destinations.len() <= MAX_REPLY_VALUES, "a call has too many destinations");
         assert!(kind != SiteKind::Plot || (words.len(), destinations.len()) == (3, 0), "a plot reads three values");
         let (outputs, status) = self.site(kind, function, inputs, words, destinations.len());
+
+        let required = std::mem::take(&mut self.required);
+        for copy in copies {
+            self.helper(&[copy], |context, args| context.delete(Handle::new(args.words[0])).map(Reply::flags));
+        }
+        self.required = required;
 
         self.add_flags(status);
         self.require(!Test::any_bits(status, NOTHING_WRITTEN));
@@ -73,38 +92,49 @@ impl Builder<'_> {
     }
 
     /// Reads every operand. Nothing writes a register before the call, so none needs a copy.
-    pub(crate) fn read_all(&mut self) -> (Inputs, Words) {
-        let mut words = Words::new();
+    pub(crate) fn read_all(&mut self) -> Read {
+        let mut leaves: SmallVec<[Leaf; 8]> = SmallVec::new();
         let mut starts = Vec::with_capacity(self.count() + 1);
-        // A list may name one global any number of times, and each fetch takes a temporary.
-        let mut fetched: SmallVec<[(Register, Val); 4]> = SmallVec::new();
         for (position, operand) in self.operands.iter().enumerate() {
-            starts.push(words.len() as u32);
-            let kind = self.form.param(position).kind;
-            if kind != ParamKind::ReadWrite && self.is_destination(position) {
-                continue;
-            }
-            operand.each_leaf(&mut |leaf| {
-                let value = match leaf.place() {
-                    Place::Register(register) => match fetched.iter().find(|(known, _)| *known == register) {
-                        Some(&(_, value)) => value,
-                        None => {
-                            fetched.push((register, self.emitter.peek(register)));
-                            fetched[fetched.len() - 1].1
-                        }
-                    },
-                    place => self.peek(place),
-                };
-                let is_read = matches!(leaf, Leaf::Read(_)) && !matches!(kind, ParamKind::Object | ParamKind::Sink);
-                words.push(if is_read { self.take(value, Access::Mode).0 } else { value });
-                // While a read waits, another coroutine may change a global.
-                if is_read {
-                    fetched.clear();
+            starts.push(leaves.len() as u32);
+            match self.form.param(position).kind {
+                ParamKind::Write | ParamKind::Sink if self.is_destination(position) => {}
+                ParamKind::Object | ParamKind::Sink => {
+                    operand.each_leaf(&mut |leaf| leaves.push(Leaf::Value(leaf.place())));
                 }
+                _ => operand.each_leaf(&mut |leaf| leaves.push(leaf)),
+            }
+        }
+        starts.push(leaves.len() as u32);
+
+        let inputs = Inputs { operands: self.operands.clone(), form: self.form_index, starts: starts.into() };
+        let mut read = Read { inputs, words: Words::new(), copies: Vec::new() };
+        let last_read = leaves.iter().rposition(|leaf| matches!(leaf, Leaf::Read(_))).unwrap_or(0);
+        // A list may name one global any number of times, and each fetch takes a temporary.
+        let mut fetched = [None; BANK_SIZE];
+        for (index, leaf) in leaves.into_iter().enumerate() {
+            let value = match leaf.place() {
+                place @ Place::Register(register) if register.bank() == Bank::Global => {
+                    *fetched[register.index()].get_or_insert_with(|| self.peek(place))
+                }
+                place => self.peek(place),
+            };
+            read.words.push(match leaf {
+                Leaf::Read(_) => {
+                    // While a read waits, another coroutine may change a global.
+                    fetched = [None; BANK_SIZE];
+                    self.take(value, Access::Mode).0
+                }
+                // In `(print (str @r0) @r0)` the text is the buffer as it was before the read.
+                Leaf::Text(_) if index < last_read => {
+                    let copy = self.helper(&[Value(value)], copy_array);
+                    read.copies.push(copy);
+                    copy.0
+                }
+                Leaf::Value(_) | Leaf::Text(_) => value,
             });
         }
-        starts.push(words.len() as u32);
-        (Inputs { operands: self.operands.clone(), form: self.form_index, starts: starts.into() }, words)
+        read
     }
 
     fn site(

@@ -41,8 +41,8 @@ fn remove_dead_values(lowered: &mut Lowered, pinned: RegSet) {
     let is_target = find_targets(lowered);
     for index in 0..lowered.units.len() {
         let unit = &lowered.units[index];
-        let live_after =
-            lowered.flow_backwards(unit, |pc, after| lowered.live_before(unit, lowered.inst(pc), after | pinned));
+        let live_after = lowered
+            .flow_backwards(&unit.range, |pc, after| lowered.live_before(unit, lowered.inst(pc), after | pinned));
         let mut previous: Option<usize> = None;
         for (pc, live) in unit.range.clone().map(|pc| pc as usize).zip(live_after) {
             let live = live | pinned;

@@ -73,7 +73,7 @@ impl Machine {
             self.reload_all_globals(code);
         }
         let interval = self.tier.jumps_between_samples();
-        let (mut fuel, mut pass_gate) = (0, false);
+        let (mut fuel, mut stops, mut pass_gate) = (0, 0, false);
         loop {
             if self.context.interrupt.load(Ordering::Relaxed)
                 && self.status.is_none()
@@ -99,10 +99,11 @@ impl Machine {
             let exit =
                 Run { code, gated: self.tier.gated(), context, fiber, max_depth, fuel: &mut fuel, pass_gate: pass }
                     .interpret();
+            stops += u32::from(matches!(exit, Exit::Stopped(_) | Exit::Rare) && stops < u32::MAX);
             let progress = match exit {
                 Exit::Breather => {
                     if fuel == 0 {
-                        self.tier.sample(code, context, fiber);
+                        self.tier.sample(code, context, fiber, std::mem::take(&mut stops));
                     }
                     Continue(())
                 }

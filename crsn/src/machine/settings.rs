@@ -42,6 +42,7 @@ pub struct Settings {
     pub(crate) clock: Option<Arc<dyn Fn() -> Duration + Send + Sync>>,
     pub(crate) cycle_time: Duration,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
+    #[cfg_attr(not(feature = "jit"), allow(dead_code))]
     pub(crate) compile_after: Option<u32>,
     pub(crate) history: usize,
 }

@@ -26,9 +26,9 @@ impl Tier {
         &self.gated
     }
 
-    pub fn sample(&mut self, _: &Code, _: &mut Context, _: &Fiber) {}
+    pub fn sample(&mut self, _: &Arc<Code>, _: &mut Context, _: &Fiber, _: u32) {}
 
-    pub fn enter(&mut self, _: &Code, _: &mut Context, _: &mut Fiber, _: usize) -> Entered {
+    pub fn enter(&mut self, _: &Arc<Code>, _: &mut Context, _: &mut Fiber, _: usize) -> Entered {
         Entered::Interpret
     }
 }

@@ -109,11 +109,13 @@ pub(crate) enum Leaf {
     Value(Place),
     /// What is read from the object that the place names.
     Read(Place),
+    /// The handle of a `(str @place)`.
+    Text(Place),
 }
 
 impl Leaf {
     pub fn place(self) -> Place {
-        let (Self::Value(place) | Self::Read(place)) = self;
+        let (Self::Value(place) | Self::Read(place) | Self::Text(place)) = self;
         place
     }
 }
@@ -128,7 +130,7 @@ impl Operand {
             Self::List(values) => values.iter().for_each(|value| value.each_leaf(visit)),
             Self::Item(item) => match &**item {
                 Item::Number { value, .. } | Item::Char(value) => value.each_leaf(visit),
-                Item::Str(place) => visit(Leaf::Value(*place)),
+                Item::Str(place) => visit(Leaf::Text(*place)),
                 Item::Aligned { items, .. } => items.iter().for_each(|item| item.each_leaf(visit)),
             },
         }
