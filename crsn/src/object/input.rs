@@ -1,6 +1,7 @@
 //! Bytes from any reader, as bytes, code points or lines.
 
 use std::io::{self, ErrorKind, Read};
+use std::sync::atomic::Ordering;
 
 use super::Taken;
 use crate::extension::{Context, Outcome, Stop};
@@ -177,7 +178,16 @@ impl InputStream {
     /// The next line without its LF, CRLF or CR; `eof` only if nothing is left. Bytes that are not
     /// text become U+FFFD. The line must stay within the machine's limits.
     pub fn read_line(&mut self, context: &mut Context) -> Outcome<Taken<Vec<u64>>> {
-        self.line_of(Self::read_char, context)
+        self.plain_line().map_or_else(|| self.line_of(Self::read_char, context), |line| Ok(Ok(line)))
+    }
+
+    /// The usual case at once: a line of ASCII that is all in the buffer and ends in LF.
+    fn plain_line(&mut self) -> Option<Vec<u64>> {
+        let bytes = Some(self.buffered()).filter(|_| self.plain && self.line.is_empty())?;
+        let end = bytes.iter().position(|&byte| matches!(byte, b'\n' | b'\r' | 0x80..))?;
+        let line = (bytes[end] == b'\n').then(|| bytes[..end].iter().copied().map(u64::from).collect())?;
+        self.next += end + 1;
+        Some(line)
     }
 
     /// [`InputStream::read_line`] for bytes as they are.
@@ -212,6 +222,10 @@ impl InputStream {
             if self.line.len().is_multiple_of(CHECK_EVERY) {
                 context.charge(CHECK_EVERY)?;
                 context.reserve_scratch(&mut self.line, CHECK_EVERY)?;
+                // A line may be endless.
+                if context.interrupt_flag().load(Ordering::Relaxed) {
+                    return Err(Stop::blocked());
+                }
             }
         }
         Ok(Ok(std::mem::take(&mut self.line)))
