@@ -1,13 +1,13 @@
 //! `rdline`.
 
-use crsn::Context;
 use crsn::extension::{Args, Form, Handle, OBJ, Opcode, Outcome, Reply};
+use crsn::{Context, Flags};
 
 pub(crate) const OPCODES: &[Opcode] =
     &[Opcode::new("rdline", &[Form::new(&[OBJ.named("buffer"), OBJ.named("stream").optional()])], |b| {
         b.call(read_line)
     })
-    .flags("eof, with the buffer emptied, if nothing was left; inval if the stream cannot be read")
+    .flags("eof, with the buffer emptied, if nothing was left; inval if the stream is no input, or the line has a U+FFFD, as for bytes that are not text")
     .help("Replaces a buffer's items with the next line of `@cin` or of a stream, without its LF, CRLF or CR.")
     .example("(mkbf r0)\n(loop (rdline @r0 (eof? (break))) (print \"> \" (str @r0)))\n;; in: rye\n;; out: > rye")];
 
@@ -28,5 +28,8 @@ fn read_line(context: &mut Context, args: Args<'_>) -> Outcome {
     let old_size = context.array(buffer)?.len();
     let line = context.read_line(Handle::new(stream))?;
     context.array_mut(buffer)?.splice(0..old_size, line.as_deref().unwrap_or_default())?;
-    Ok(Reply::flags(line.err().unwrap_or_default()))
+    Ok(Reply::flags(match line {
+        Ok(line) if line.contains(&char::REPLACEMENT_CHARACTER.into()) => Flags::INVAL,
+        line => line.err().unwrap_or_default(),
+    }))
 }

@@ -1,4 +1,4 @@
-//! An open file whose reads and writes never keep Ctrl-C waiting, even if it is a pipe or endless.
+//! An open file whose reads and writes never keep Ctrl-C waiting, even if it is a pipe.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
@@ -7,15 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::failure::reason;
 
-/// After this many reads it gives the host a turn, which one `rdline` of an endless line would not.
-const READS_PER_TURN: u32 = 128;
-
 pub(super) struct Descriptor {
     file: File,
     path: String,
     /// Whether it is something like a pipe, which can be unready.
     may_wait: bool,
-    reads: u32,
     interrupt: Arc<AtomicBool>,
 }
 
@@ -33,7 +29,7 @@ impl Descriptor {
         if kind.is_dir() {
             return Err(io::Error::new(ErrorKind::IsADirectory, "Is a directory"));
         }
-        Ok(Self { file, path: path.into(), may_wait: !kind.is_file(), reads: 0, interrupt })
+        Ok(Self { file, path: path.into(), may_wait: !kind.is_file(), interrupt })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -51,8 +47,7 @@ impl Descriptor {
 
 impl Read for Descriptor {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.reads = (self.reads + 1) % READS_PER_TURN;
-        if self.reads == 0 || !self.is_ready(Direction::In) {
+        if !self.is_ready(Direction::In) {
             return Err(ErrorKind::WouldBlock.into());
         }
         self.file.read(buffer).map_err(|error| self.with_path(&error))

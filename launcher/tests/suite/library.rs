@@ -12,12 +12,17 @@ fn files_are_read_and_written_whole() {
     let scratch = Scratch::with_main(
         r#"(include "std/text") (mkbf r0 "in") (mkbf r1 "out") (mkbf r2 "no/such/folder")
         (call read-file r0) (call write-file r1 res0)
-        (try write-file r1 0) (try write-file r2 r0) (print (str @res0))"#,
+        (try write-file r1 0) (try write-file r2 r0) (print (str @res0))
+        (mkbf r0 "latin-1") (try read-file r0) (print (str @res0))"#,
     );
-    scratch.write("in", b"\xef\xbb\xbfcaf\xc3\xa9\r\n\xffend");
+    scratch.write("in", b"\xef\xbb\xbfcaf\xc3\xa9\r\nend");
+    scratch.write("latin-1", b"tea\ncaf\xe9\n");
     let out = run(scratch.crsn().arg("main.csn"), "").success();
-    assert_eq!(out, "cannot open `no/such/folder`: No such file or directory\n");
-    assert_eq!(fs::read_to_string(scratch.path("out")).unwrap(), "café\r\n\u{fffd}end");
+    assert_eq!(
+        out,
+        "cannot open `no/such/folder`: No such file or directory\n`latin-1` is not UTF-8 text, at line 2\n"
+    );
+    assert_eq!(fs::read_to_string(scratch.path("out")).unwrap(), "café\r\nend");
 }
 
 /// The memory that a machine has in use after it has run `forms` so many times.
@@ -59,6 +64,7 @@ fn routines_free_what_they_do_not_return() {
         ("(call to-upper r0) (del @res0) (call to-lower r0) (del @res0)", ""),
         ("(call write-file r3 r0) (call read-file r3) (del @res0)", ""),
         ("(try read-file r0) (del @res0)", ""),
+        ("(open r4 (str @r3) FILE_WRITE_RAW) (ld @r4 0xff) (del @r4) (try read-file r3) (del @res0)", ""),
         ("(call sum r0) (call min r0) (call max r0) (call mean r0) (call median r0)", ""),
     ] {
         assert_eq!(memory_after(1, forms, input), memory_after(3, forms, input), "{forms}");

@@ -2,6 +2,7 @@
 
 mod conformance;
 mod examples;
+mod expansion;
 mod harness;
 mod library;
 mod pty;

@@ -129,6 +129,7 @@ fn ctrl_c_ends_any_wait_for_a_file_or_a_program() {
             r#"(log warn) (open r0 "pipe" FILE_WRITE)"#,
             r#"(open _ "pipe" FILE_READ) (open r0 "pipe" FILE_WRITE) (ldn @r0 'x' 65536) (log warn) (ldn @r0 'x' -1)"#,
             r#"(open r0 "/dev/zero" FILE_READ_RAW) (log warn) (lds _ @r0)"#,
+            r#"(open r0 "/dev/zero" FILE_READ) (mkbf r1) (log warn) (rdline @r1 @r0)"#,
             // The output ends only once the child has gone too.
             r#"(exec _ "sh" "-c" "echo >&2; exec sleep 1000")"#,
         ] {
