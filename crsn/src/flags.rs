@@ -146,6 +146,11 @@ impl Condition {
         SPELLINGS.iter().flat_map(|(names, _)| names.iter().copied())
     }
 
+    /// Whether it is met by these flags.
+    pub fn holds(self, flags: Flags) -> bool {
+        flags.intersects(self.any_of) == self.when_set
+    }
+
     pub(crate) fn negated(self) -> Self {
         Self { when_set: !self.when_set, ..self }
     }

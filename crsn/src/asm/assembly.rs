@@ -122,6 +122,9 @@ impl<'a> Assembly<'a> {
         assembly.file(source, None);
         assembly.end_blocks();
         assembly.link();
+        if analysing {
+            assembly.mention_names_in_unused_macros();
+        }
         if analysing && assembly.errors.is_empty() {
             assembly.warn_of_missing_returns();
         }

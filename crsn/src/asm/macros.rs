@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use smol_str::SmolStr;
 
 use super::assembly::{Assembly, Parsed, Problem};
@@ -145,27 +145,51 @@ impl Assembly<'_> {
         let definition = self.define(name, name_sexp.span, Binding::Macro);
         let defined = Macro { definition, parameters, form: form.clone(), span: node.span() };
         if self.analysing {
-            self.mention_parameters(&defined, &form[Macro::BODY..], false);
+            self.mention_words(&form[Macro::BODY..], false, &|name| defined.parameters.get(name).map(|&(_, id)| id));
         }
         self.macros.defined.insert(SmolStr::new(name), Rc::new(defined));
         Ok(())
     }
 
     /// This goes by the text alone, so that it also covers a macro that is never used.
-    fn mention_parameters(&mut self, defined: &Macro, expressions: &[Sexp], has_head: bool) {
+    fn mention_words(&mut self, expressions: &[Sexp], has_head: bool, find: &dyn Fn(&str) -> Option<DefinitionId>) {
         for (position, sexp) in expressions.iter().enumerate() {
             match &sexp.kind {
-                Kind::List(elements) => self.mention_parameters(defined, elements, true),
-                Kind::Word(word) if has_head && position == 0 && self.is_mnemonic(word) => {}
+                Kind::List(elements) => self.mention_words(elements, true, find),
+                Kind::Word(word) if has_head && position == 0 && self.is_mnemonic(word) => {
+                    if let Some(id) = self.macros.defined.get(word).map(|used| used.definition) {
+                        self.mention(sexp.span, id);
+                    }
+                }
                 Kind::Word(word) if !word.starts_with(':') => {
                     for part in word.trim_start_matches(['@', '&']).split(':') {
-                        if let Some(&(_, id)) = defined.parameters.get(part) {
+                        if let Some(id) = find(part) {
                             self.mention(sexp.span.narrowed(word, part), id);
                         }
                     }
                 }
                 _ => {}
             }
+        }
+    }
+
+    /// A macro that is never used is never assembled, so the program's names in it are found by their text.
+    pub(super) fn mention_names_in_unused_macros(&mut self) {
+        let used: HashSet<u32> = self.program.expansions.iter().map(|expansion| expansion.definition.0).collect();
+        let unused: Vec<_> =
+            self.macros.defined.values().filter(|it| !used.contains(&it.definition.0)).cloned().collect();
+        if unused.is_empty() {
+            return;
+        }
+        let shared = (0..)
+            .map(DefinitionId)
+            .zip(&self.program.definitions)
+            .filter(|(_, definition)| definition.owner.is_none() && !matches!(definition.binding, Binding::Label(_)));
+        let names: HashMap<_, _> = shared.map(|(id, definition)| (definition.name.clone(), id)).collect();
+        for defined in unused {
+            self.mention_words(&defined.form[Macro::BODY..], false, &|name| {
+                names.get(name).copied().filter(|_| !defined.parameters.contains_key(name))
+            });
         }
     }
 

@@ -177,9 +177,14 @@ impl Opcode {
         self.example
     }
 
-    /// Whether it ends in a body of forms, as `proc` does, rather than in operands.
-    pub fn has_body(&self) -> bool {
-        self.forms.iter().flat_map(|form| form.params).any(|param| param.kind == ParamKind::Body)
+    /// If it ends in a body of forms, as `proc` does, how many operands must come before that.
+    pub fn operands_before_body(&self) -> Option<usize> {
+        let (last, before) = self.forms.first()?.params.split_last()?;
+        (last.kind == ParamKind::Body).then(|| before.iter().filter(|param| param.repeat == Repeat::Once).count())
+    }
+
+    pub(crate) fn has_body(&self) -> bool {
+        self.operands_before_body().is_some()
     }
 
     /// Each way to write it, such as `(add Wr Rd Rd)` and `(add RW Rd)`.
