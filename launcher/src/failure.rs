@@ -56,8 +56,18 @@ impl Failure {
 /// Writes to standard output. Unlike `print!`, it does not panic on a closed pipe or a full disk.
 pub(crate) fn print(text: impl Display) -> Result<(), Failure> {
     let mut stdout = io::BufWriter::new(io::stdout().lock());
-    write!(stdout, "{text}").and_then(|()| stdout.flush()).map_err(|error| match error.kind() {
+    write!(stdout, "{text}").and_then(|()| stdout.flush()).map_err(output_failure)
+}
+
+/// As [`print`], for what may not be UTF-8.
+pub(crate) fn print_bytes(bytes: &[u8]) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(output_failure)
+}
+
+fn output_failure(error: io::Error) -> Failure {
+    match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::ClosedOutput,
         _ => Failure::fault(format!("cannot write the output: {error}")),
-    })
+    }
 }

@@ -81,11 +81,25 @@ impl Launcher {
 
     fn dispatch(self) -> Result<Status, Failure> {
         let toolchain = Toolchain { registry: self.registry().map_err(Failure::usage)?, hooks: self.hooks };
+        if let Some(ending) = tools::build::run_built_in(&toolchain) {
+            return ending;
+        }
         match cli::parse() {
             Command::Run(options) => run::run(&toolchain, &options),
             Command::Check(options) => tools::check::run(&toolchain, &options),
             Command::Asm(options) => tools::asm::run(&toolchain, &options),
             Command::Test(options) => tools::test::run(&options),
+            Command::Fmt(options) => tools::fmt::run(&toolchain, &options),
+            Command::Doc(options) => tools::doc::run(&toolchain, &options),
+            Command::Lsp(_) => tools::lsp::run(&toolchain),
+            Command::Build(options) => tools::build::run(&toolchain, &options),
+            Command::Completions(options) => tools::completions::run(&options),
         }
     }
+}
+
+/// What `crsn fmt` makes of a file's bytes, or `None` if it would leave the file alone. For fuzzing; not a stable API.
+#[doc(hidden)]
+pub fn format_source(registry: &Registry, bytes: &[u8]) -> Option<Vec<u8>> {
+    tools::fmt::format(registry, "", bytes).ok()
 }

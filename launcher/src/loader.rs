@@ -109,7 +109,7 @@ pub(crate) fn read_file(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
     if file.metadata()?.len() > limit as u64 { Err(too_large(limit)) } else { read_limited(file, limit) }
 }
 
-fn read_limited(reader: impl Read, limit: usize) -> io::Result<Vec<u8>> {
+pub(crate) fn read_limited(reader: impl Read, limit: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut limited = reader.take(limit as u64);
     limited.read_to_end(&mut bytes)?;

@@ -2,8 +2,10 @@
 
 mod values;
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
+use std::rc::Rc;
 use std::time::Duration;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -37,6 +39,16 @@ pub(crate) enum Command {
     Asm(tools::asm::Options),
     /// Run programs against their `;; out:` comments
     Test(tools::test::Options),
+    /// Lay out source files
+    Fmt(tools::fmt::Options),
+    /// Show an instruction's forms, flags and example, or the index
+    Doc(tools::doc::Options),
+    /// Serve an editor, by the Language Server Protocol on the standard streams
+    Lsp(tools::lsp::Options),
+    /// Make one executable of a program, its includes and its pictures
+    Build(tools::build::Options),
+    /// Print a completion script for a shell
+    Completions(tools::completions::Options),
 }
 
 /// Its default must be what an empty command line gives; see [`parse`].
@@ -91,6 +103,10 @@ pub(crate) struct RunOptions {
     /// The program (- is standard input), then its own arguments
     #[arg(value_name = "FILE", required = true, trailing_var_arg = true, value_hint = ValueHint::FilePath)]
     pub file_and_arguments: Vec<OsString>,
+
+    /// The pictures in an executable made by `crsn build`, by name.
+    #[arg(skip)]
+    pub built_in_assets: Rc<BTreeMap<String, Vec<u8>>>,
 }
 
 impl RunOptions {

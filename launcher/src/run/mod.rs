@@ -9,6 +9,8 @@ mod signals;
 mod tether;
 mod watch;
 
+use crsn::Program;
+
 pub(crate) use screen::ScreenOptions;
 pub(crate) use session::Session;
 
@@ -25,6 +27,16 @@ pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status,
     let files = Files::new(options.file(), options.sandbox);
     let program = files.assemble(&toolchain.registry)?;
     log::info!("assembled {} instructions from {} file(s)", program.instructions().len(), program.sources().len());
+    run_program(toolchain, options, program)
+}
+
+/// Runs the program that `crsn build` put into this executable.
+pub(crate) fn run_built(toolchain: &Toolchain, options: &RunOptions, program: Program) -> Result<Status, Failure> {
+    logging::start_logging(options.verbose);
+    run_program(toolchain, options, program)
+}
+
+fn run_program(toolchain: &Toolchain, options: &RunOptions, program: Program) -> Result<Status, Failure> {
     let mut session = Session::new(toolchain, options, program, |settings| settings)?;
     let ending = session.run();
     Ok(session.finish(ending))

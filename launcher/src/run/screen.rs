@@ -79,7 +79,11 @@ pub(super) fn hook(options: &RunOptions, replay: Option<Replay>, seed: u64) -> R
     screen.check_outputs(options.file())?;
     let mut host = if options.headless { Host::headless() } else { Host::window(screen.scale.map_or(1, usize::from)) };
     let (program, sandboxed, mut files) = (options.file().to_owned(), options.sandbox, None);
-    host = host.pictures(move |name| files.get_or_insert_with(|| Files::new(&program, sandboxed)).read_asset(name));
+    let built_in = options.built_in_assets.clone();
+    host = host.pictures(move |name| match built_in.get(name) {
+        Some(bytes) => Ok(bytes.clone()),
+        None => files.get_or_insert_with(|| Files::new(&program, sandboxed)).read_asset(name),
+    });
     host = screen.frames.into_iter().fold(host, Host::frames);
     host = screen.screenshot.iter().fold(host, Host::screenshot);
     host = screen.record.iter().fold(host, Host::record);

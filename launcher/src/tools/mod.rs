@@ -1,5 +1,11 @@
 //! The subcommands besides `run`, one module each. They know instructions only from the registry.
 
 pub(crate) mod asm;
+pub(crate) mod build;
 pub(crate) mod check;
+pub(crate) mod completions;
+pub(crate) mod doc;
+pub(crate) mod fmt;
+pub(crate) mod lsp;
+mod replace;
 pub(crate) mod test;

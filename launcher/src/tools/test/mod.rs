@@ -52,7 +52,8 @@ pub(crate) fn run(options: &Options) -> Result<Status, Failure> {
     Ok(if failed == 0 { Status::SUCCESS } else { Status::FAULT })
 }
 
-fn collect(path: &Path, cases: &mut Vec<PathBuf>) -> io::Result<()> {
+/// Adds a file, or the `.csn` files in and below a folder.
+pub(super) fn collect(path: &Path, cases: &mut Vec<PathBuf>) -> io::Result<()> {
     if !fs::metadata(path)?.is_dir() {
         cases.push(path.to_owned());
         return Ok(());

@@ -1,0 +1,134 @@
+//! The life of a session, and which function answers which message.
+
+use crsn::Registry;
+use lsp_server::{ErrorCode, Notification, Request, Response};
+use lsp_types::notification::{self as notice, Notification as _};
+use lsp_types::request::{self, Request as _};
+use serde_json::{Value, json};
+
+use super::diagnostics::Published;
+use super::workspace::Workspace;
+use super::{Answer, Refusal, completion, formatting, hover, navigation, outline, rename, uri};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Starting,
+    Serving,
+    ShutDown,
+}
+
+pub(super) struct Server {
+    stage: Stage,
+    workspace: Workspace,
+    published: Published,
+}
+
+impl Server {
+    pub fn new(registry: &Registry) -> Self {
+        Self { stage: Stage::Starting, workspace: Workspace::new(registry.clone()), published: Published::default() }
+    }
+
+    pub fn is_shut_down(&self) -> bool {
+        self.stage == Stage::ShutDown
+    }
+
+    pub fn answer(&mut self, Request { id, method, params }: Request) -> Response {
+        let answer = match (self.stage, method.as_str()) {
+            (Stage::Starting, request::Initialize::METHOD) => Ok(self.initialize(&params)),
+            (Stage::Starting, _) => Err(Refusal::new(ErrorCode::ServerNotInitialized, "`initialize` comes first")),
+            (Stage::ShutDown, _) => Err(Refusal::new(ErrorCode::InvalidRequest, "the server is shut down")),
+            (_, request::Initialize::METHOD) => Err(Refusal::new(ErrorCode::InvalidRequest, "initialized already")),
+            (_, request::Shutdown::METHOD) => {
+                self.stage = Stage::ShutDown;
+                Ok(Value::Null)
+            }
+            _ => self.query(&method, params),
+        };
+        match answer {
+            Ok(result) => Response::new_ok(id, result),
+            Err(Refusal { code, message }) => Response::new_err(id, code as i32, message),
+        }
+    }
+
+    /// It reads only what it needs, so that a field it does not know cannot keep an editor out.
+    fn initialize(&mut self, params: &Value) -> Value {
+        self.stage = Stage::Serving;
+        let folders = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+        let paths = folders.chain([&params["rootUri"]]).filter_map(|uri| uri::to_path(&uri.as_str()?.parse().ok()?));
+        self.workspace.folders.extend(paths);
+        let symbols = &params["capabilities"]["textDocument"]["documentSymbol"];
+        self.workspace.takes_nested_symbols = symbols["hierarchicalDocumentSymbolSupport"] == true;
+        json!({
+            "serverInfo": { "name": "crsn", "version": env!("CARGO_PKG_VERSION") },
+            "capabilities": {
+                "textDocumentSync": {
+                    "openClose": true,
+                    "change": lsp_types::TextDocumentSyncKind::INCREMENTAL,
+                    "save": true,
+                },
+                "completionProvider": { "triggerCharacters": completion::TRIGGERS },
+                "hoverProvider": true,
+                "definitionProvider": true,
+                "referencesProvider": true,
+                "documentHighlightProvider": true,
+                "renameProvider": { "prepareProvider": true },
+                "documentSymbolProvider": true,
+                "workspaceSymbolProvider": true,
+                "documentFormattingProvider": true,
+            },
+        })
+    }
+
+    fn query(&self, method: &str, params: Value) -> Answer<Value> {
+        use request::*;
+        match method {
+            Completion::METHOD => self.call::<Completion>(completion::complete, params),
+            HoverRequest::METHOD => self.call::<HoverRequest>(hover::hover, params),
+            GotoDefinition::METHOD => self.call::<GotoDefinition>(navigation::definition, params),
+            References::METHOD => self.call::<References>(navigation::references, params),
+            DocumentHighlightRequest::METHOD => self.call::<DocumentHighlightRequest>(navigation::highlights, params),
+            PrepareRenameRequest::METHOD => self.call::<PrepareRenameRequest>(rename::prepare, params),
+            Rename::METHOD => self.call::<Rename>(rename::rename, params),
+            DocumentSymbolRequest::METHOD => self.call::<DocumentSymbolRequest>(outline::of_document, params),
+            WorkspaceSymbolRequest::METHOD => self.call::<WorkspaceSymbolRequest>(outline::of_workspace, params),
+            Formatting::METHOD => self.call::<Formatting>(formatting::format, params),
+            _ => Err(Refusal::new(ErrorCode::MethodNotFound, format!("unknown method `{method}`"))),
+        }
+    }
+
+    fn call<R: request::Request>(
+        &self,
+        handler: fn(&Workspace, R::Params) -> Answer<R::Result>,
+        params: Value,
+    ) -> Answer<Value> {
+        let params = serde_json::from_value(params);
+        let params = params.map_err(|error| Refusal::new(ErrorCode::InvalidParams, error.to_string()))?;
+        handler(&self.workspace, params).map(|result| json!(result))
+    }
+
+    /// Takes note of a change, and gives the diagnostics that the editor should now be sent.
+    pub fn notice(&mut self, Notification { method, params }: Notification) -> Vec<Notification> {
+        if self.stage != Stage::Serving {
+            return Vec::new();
+        }
+        let workspace = &mut self.workspace;
+        let touched = match method.as_str() {
+            notice::DidOpenTextDocument::METHOD => serde_json::from_value(params).map(|it| Some(workspace.open(it))),
+            notice::DidChangeTextDocument::METHOD => serde_json::from_value(params).map(|it| workspace.change(it)),
+            notice::DidCloseTextDocument::METHOD => serde_json::from_value(params).map(|it| Some(workspace.close(it))),
+            notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => {
+                workspace.analyse_all();
+                Ok(None)
+            }
+            _ => return Vec::new(),
+        };
+        match touched {
+            Ok(touched) => self.published.update(&self.workspace, touched.as_ref()),
+            Err(error) => {
+                let message = format!("ignored a malformed `{method}`: {error}");
+                let params = lsp_types::LogMessageParams { typ: lsp_types::MessageType::ERROR, message };
+                vec![Notification::new(notice::LogMessage::METHOD.into(), params)]
+            }
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! The open documents, each analysed as a program, and the files on disk behind them.
+
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use crsn::{Loader, Location, MAX_SOURCE_SIZE, Registry, Source};
+use lsp_types::{DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Position, Uri};
+use tempfile::TempDir;
+
+use super::document::{Document, identity_of};
+use super::program::{Place, Program};
+use super::{position, uri};
+use crate::loader::{Files, read_file};
+use crate::tools::test::collect;
+
+const LIBRARY_PREFIX: &str = "std/";
+
+pub(super) struct Workspace {
+    pub registry: Registry,
+    /// Where to look for closed files that use a name.
+    pub folders: BTreeSet<PathBuf>,
+    pub takes_nested_symbols: bool,
+    documents: Vec<Document>,
+    /// One for each document, in the same order.
+    programs: Vec<Program>,
+    /// An editor can show only files, so the standard library is copied here when it is pointed at.
+    library_copy: OnceCell<Option<TempDir>>,
+}
+
+pub(super) fn is_built_in(source: &Source) -> bool {
+    source.identity().starts_with(LIBRARY_PREFIX)
+}
+
+impl Workspace {
+    pub fn new(registry: Registry) -> Self {
+        Self {
+            registry,
+            folders: BTreeSet::new(),
+            takes_nested_symbols: false,
+            documents: Vec::new(),
+            programs: Vec::new(),
+            library_copy: OnceCell::new(),
+        }
+    }
+
+    pub fn open(&mut self, params: DidOpenTextDocumentParams) -> Uri {
+        let uri = params.text_document.uri.clone();
+        self.documents.retain(|document| document.uri != uri);
+        self.documents.push(Document::new(params.text_document));
+        self.analyse_all();
+        uri
+    }
+
+    pub fn close(&mut self, params: DidCloseTextDocumentParams) -> Uri {
+        self.documents.retain(|document| document.uri != params.text_document.uri);
+        self.analyse_all();
+        params.text_document.uri
+    }
+
+    pub fn change(&mut self, params: DidChangeTextDocumentParams) -> Option<Uri> {
+        let document = self.documents.iter_mut().find(|document| document.uri == params.text_document.uri)?;
+        document.version = params.text_document.version;
+        params.content_changes.into_iter().for_each(|change| document.apply(change));
+        let identity = document.identity.clone();
+        for index in 0..self.programs.len() {
+            if self.programs[index].has(&identity) {
+                self.programs[index] = self.analyse(self.documents[index].source());
+            }
+        }
+        Some(params.text_document.uri)
+    }
+
+    /// For when any include may have come to mean another text.
+    pub fn analyse_all(&mut self) {
+        self.programs = self.documents.iter().map(|document| self.analyse(document.source())).collect();
+    }
+
+    fn analyse(&self, main: Source) -> Program {
+        Program::new(&self.registry, self, main)
+    }
+
+    pub fn open_programs(&self) -> impl Iterator<Item = &Program> {
+        self.programs.iter()
+    }
+
+    /// The documents that no other includes. The rest may rely on names of the file that includes them.
+    pub fn main_files(&self) -> impl Iterator<Item = (&Document, &Program)> {
+        let all = || self.documents.iter().zip(&self.programs);
+        all().filter(move |(document, program)| {
+            !all().any(|(other, outer)| outer.has(&document.identity) && !program.has(&other.identity))
+        })
+    }
+
+    /// An open document, and the program that it is part of.
+    pub fn find(&self, uri: &Uri) -> Option<(&Document, &Program)> {
+        let (document, own) = self.documents.iter().zip(&self.programs).find(|(document, _)| document.uri == *uri)?;
+        let mut outer = self.main_files().filter(|(main, _)| !own.has(&main.identity)).map(|(_, program)| program);
+        Some((document, outer.find(|program| program.has(&document.identity)).unwrap_or(own)))
+    }
+
+    /// The programs in the workspace's folders that are not open, and include one of these definitions.
+    pub fn closed_programs(&self, definitions: &BTreeSet<Place>) -> Vec<Program> {
+        let mut paths = Vec::new();
+        for folder in self.folders.iter().filter(|_| !definitions.is_empty()) {
+            // A folder that cannot be read in full still gives the files found so far.
+            let _ = collect(folder, &mut paths);
+        }
+        let identities: BTreeSet<_> =
+            paths.iter().filter(|path| path.is_file()).map(|path| identity_of(path)).collect();
+        (identities.iter().filter(|identity| self.document(identity).is_none()))
+            .filter_map(|identity| Some(Source::new(identity, read_file(Path::new(identity), MAX_SOURCE_SIZE).ok()?)))
+            .map(|source| self.analyse(source))
+            .filter(|program| definitions.iter().any(|place| program.has(&place.identity)))
+            .collect()
+    }
+
+    fn document(&self, identity: &str) -> Option<&Document> {
+        self.documents.iter().find(|document| document.identity == identity)
+    }
+
+    pub fn locate(&self, location: &Location) -> Option<lsp_types::Location> {
+        let origin = self.document(location.source().identity()).map_or(Position::default(), Document::origin);
+        Some(lsp_types::Location::new(self.uri(location.source())?, position::range(origin, location)))
+    }
+
+    pub fn uri(&self, source: &Source) -> Option<Uri> {
+        match self.document(source.identity()) {
+            Some(document) => Some(document.uri.clone()),
+            None if is_built_in(source) => uri::from_path(&self.copy_of(source)?),
+            None => uri::from_path(Path::new(source.identity())),
+        }
+    }
+
+    fn copy_of(&self, module: &Source) -> Option<PathBuf> {
+        let folder = self.library_copy.get_or_init(|| TempDir::with_prefix("crsn-std-").ok()).as_ref()?;
+        let path = folder.path().join(module.identity().strip_prefix(LIBRARY_PREFIX)?);
+        if !path.exists() {
+            fs::write(&path, module.text()).ok()?;
+        }
+        Some(path)
+    }
+}
+
+/// Finds files as a run does, but takes an open one from the editor, saved or not.
+impl Loader for Workspace {
+    fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
+        let including = Path::new(from.identity());
+        let on_disk = |path: &str| Files::new(including, false).load(from, path);
+        if path.starts_with(LIBRARY_PREFIX) {
+            return on_disk(path);
+        }
+        let path = including.parent().unwrap_or(including).join(path);
+        let first_found = [path.with_added_extension("csn"), path.clone()]
+            .into_iter()
+            .map(|candidate| (self.document(&identity_of(&candidate)), candidate.is_file()))
+            .find(|(document, is_file)| document.is_some() || *is_file);
+        match first_found {
+            Some((Some(document), _)) => Ok(document.source()),
+            _ => on_disk(&path.to_string_lossy()),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! `crsn build`.
+
+use std::fs;
+use std::process::Command;
+
+use crate::harness::{Ran, Scratch, run};
+
+/// Builds `main.csn` into a folder of its own, and removes the sources.
+fn build(sources: Scratch) -> Scratch {
+    let elsewhere = Scratch::new();
+    run(sources.crsn().args(["build", "main.csn", "-o"]).arg(elsewhere.path("app")), "").success();
+    elsewhere
+}
+
+fn start(folder: &Scratch, arguments: &[&str], input: &str) -> Ran {
+    let mut command = Command::new(folder.path("app"));
+    run(command.args(arguments).env_clear().env("HOME", folder.path("")).current_dir(folder.path("")), input)
+}
+
+#[test]
+fn the_executable_has_the_includes_and_gets_every_argument() {
+    let sources = Scratch::with_main(
+        "(include \"lib/a\") (include \"b\") (include \"std/stats\")
+         (loop (argv r1 r0 (inval? (break))) (print (str @r1)) (add r0 1))
+         (lds @cout @cin)
+         (mkbf r2 (A INNER OUTER)) (call sum r2) (halt res0)",
+    );
+    sources.write("lib/a.csn", "(include \"b\") (include \"../b\") (include \"../main\") (def A 1)");
+    sources.write("lib/b.csn", b"(def INNER 2) ; caf\xe9");
+    sources.write("b.csn", "\u{feff}(def OUTER 4)\r\n");
+    let ran = start(&build(sources), &["--help", "fmt", "--", "-v"], "typed\n");
+    assert_eq!(ran, Ran { status: Some(7), out: "--help\nfmt\n--\n-v\ntyped\n".into(), err: String::new() });
+}
+
+#[test]
+fn a_fault_shows_the_source_but_not_where_it_was_built() {
+    let sources = Scratch::with_main("(include \"lib/oven\")\n(call bake)");
+    sources.write("lib/oven.csn", "(proc bake\n    (fault \"burnt\"))");
+    let folder = sources.path("").to_string_lossy().into_owned();
+    let built = build(sources);
+    start(&built, &[], "").fails(1, &["lib/oven.csn:2:5", "(fault \"burnt\")", "main.csn:2:1"]);
+    let executable = fs::read(built.path("app")).unwrap();
+    assert!(!String::from_utf8_lossy(&executable[executable.len() - 1000..]).contains(&folder));
+}
+
+#[test]
+fn the_executable_keeps_its_storage_between_runs() {
+    let built = build(Scratch::with_main("(recall r0 \"runs\") (add r0 1) (store \"runs\" r0) (print r0)"));
+    assert_eq!([start(&built, &[], "").success(), start(&built, &[], "").success()], ["1\n", "2\n"]);
+}
+
+#[test]
+fn a_failed_build_loses_nothing() {
+    let scratch = Scratch::with_main("(include \"part\")");
+    scratch.write("part.csn", "(nop)");
+    scratch.write("wrong.csn", "(oops)");
+    scratch.write("blank.csn", "(sc-load r0 r1 r2 \"none.png\")");
+    scratch.write("app", "the last good one");
+    for (file, output, message) in [
+        ("wrong.csn", "app", "wrong.csn:1:2"),
+        ("blank.csn", "app", "cannot read none.png"),
+        ("main.csn", "./main.csn", "go into the executable"),
+        ("main.csn", "part.csn", "go into the executable"),
+        ("main.csn", "nowhere/app", "cannot write nowhere/app"),
+        ("main.csn", ".", "not a regular file"),
+    ] {
+        run(scratch.crsn().args(["build", file, "-o", output]), "").fails(2, &[message]);
+    }
+    let kept = ["app", "main.csn", "part.csn"].map(|name| fs::read_to_string(scratch.path(name)).unwrap());
+    assert_eq!(kept, ["the last good one", "(include \"part\")", "(nop)"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_damaged_executable_says_so() {
+    let built = build(Scratch::with_main("(nop)"));
+    let size = fs::metadata(built.path("app")).unwrap().len();
+    // Written by another process: a file that ours had open could be busy in a child of a parallel test.
+    for (from_end, byte) in [(17, "\\177"), (9, "\\177")] {
+        let script = format!("printf '{byte}' | dd of=app bs=1 seek={} conv=notrunc", size - from_end);
+        run(Command::new("sh").args(["-c", &script]).current_dir(built.path("")), "").success();
+        start(&built, &[], "").fails(2, &["is damaged"]);
+    }
+}

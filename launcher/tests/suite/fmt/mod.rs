@@ -1,0 +1,28 @@
+//! `crsn fmt`.
+
+mod files;
+mod layout;
+mod properties;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use crsn::Registry;
+use crsn_launcher::{Launcher, format_source};
+
+static REGISTRY: LazyLock<Registry> = LazyLock::new(|| Launcher::new().registry().unwrap());
+
+fn format(bytes: &[u8]) -> Option<Vec<u8>> {
+    format_source(&REGISTRY, bytes)
+}
+
+fn formatted(text: &str) -> String {
+    String::from_utf8(format(text.as_bytes()).unwrap()).unwrap()
+}
+
+fn programs_in(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let found = paths.flat_map(|path| if path.is_dir() { programs_in(&path) } else { vec![path] });
+    found.filter(|path| path.extension().is_some_and(|extension| extension == "csn")).collect()
+}

@@ -1,0 +1,6 @@
+//! `crsn lsp`.
+
+mod client;
+mod features;
+mod files;
+mod protocol;
