@@ -152,7 +152,11 @@ impl Assembly<'_> {
     fn custom(&mut self, node: Node<'_>, param: Param) -> Parsed<Operand> {
         let mut syntax = Syntax { assembly: self, scope: node.scope, values: Vec::new(), problem: None };
         match param.parse.map_or(Ok(()), |parse| parse(&mut syntax, node.sexp)) {
-            Ok(()) => Ok(Operand::List(syntax.values.into())),
+            Ok(()) => {
+                // A word goes along for the listing, since its values would mean nothing to a reader.
+                syntax.values.extend(node.sexp.word().map(|word| Operand::Text(word.into())));
+                Ok(Operand::List(syntax.values.into()))
+            }
             // One of ours that was only passed on has the more exact place.
             Err(message) => Err(syntax
                 .problem

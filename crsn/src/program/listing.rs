@@ -56,6 +56,9 @@ impl Listed<'_> {
             Operand::Text(text) if matches!(param.kind, ParamKind::Word | ParamKind::Name) => f.write_str(text),
             Operand::Text(text) => write!(f, "{text:?}"),
             Operand::List(values) => {
+                if let (ParamKind::Custom, Some(Operand::Text(word))) = (param.kind, values.last()) {
+                    return f.write_str(word);
+                }
                 f.write_str("(")?;
                 self.operands(f, values, param)?;
                 f.write_str(")")

@@ -203,3 +203,8 @@ fn verbosity_and_rust_log_choose_the_levels() {
         assert_eq!(shown, LEVELS[hidden..], "{options:?} RUST_LOG={filter}");
     }
 }
+
+#[test]
+fn the_listing_shows_a_log_level_by_its_name() {
+    assert_eq!(run_source(&["asm"], "(log warn r0)").success(), "0000 : (log warn r0)\n");
+}
