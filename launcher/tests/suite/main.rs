@@ -10,6 +10,7 @@ mod harness;
 mod library;
 mod lsp;
 mod pty;
+mod screen;
 mod storage;
 mod system;
 mod terminal;
