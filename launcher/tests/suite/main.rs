@@ -3,6 +3,7 @@
 mod build;
 mod conformance;
 mod doc;
+mod editors;
 mod examples;
 mod expansion;
 mod fmt;
