@@ -43,6 +43,25 @@ fn a_fault_shows_the_source_but_not_where_it_was_built() {
     assert!(!String::from_utf8_lossy(&executable[executable.len() - 1000..]).contains(&folder));
 }
 
+#[cfg(all(target_os = "linux", feature = "window"))]
+#[test]
+fn the_executable_has_the_pictures_and_finds_others_beside_it() {
+    let sources = Scratch::with_main(
+        "(sc-init 8 8)
+         (sc-load r0 r1 r2 \"art/dot.png\") (print r1 \"x\" r2 \" \" (hex @r0))
+         (mkbf r3 \"extra.png\") (sc-load r0 r1 r2 (str @r3)) (print r1)",
+    );
+    sources.write("art/draw.csn", "(sc-init 3 2) (sc-erase #123456)");
+    run(sources.crsn().args(["--headless", "--screenshot", "art/dot.png", "art/draw.csn"]), "").success();
+    let picture = fs::read(sources.path("art/dot.png")).unwrap();
+    let built = build(sources);
+    built.write("extra.png", picture);
+
+    let screen = crate::screen::xvfb::Xvfb::start();
+    let ran = run(Command::new(built.path("app")).env_clear().env("DISPLAY", screen.display()), "");
+    assert_eq!(ran.success(), "3x2 123456\n3\n");
+}
+
 #[test]
 fn the_executable_keeps_its_storage_between_runs() {
     let built = build(Scratch::with_main("(recall r0 \"runs\") (add r0 1) (store \"runs\" r0) (print r0)"));

@@ -14,7 +14,7 @@ mod watch;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod window;
 #[cfg(all(target_os = "linux", feature = "window"))]
-mod xvfb;
+pub mod xvfb;
 
 use crate::harness::{Ran, Scratch, run};
 

@@ -27,6 +27,11 @@ impl Xvfb {
         Self { server, number }
     }
 
+    /// The value for `DISPLAY`.
+    pub fn display(&self) -> String {
+        format!(":{}", self.number)
+    }
+
     /// Runs the folder's `main.csn`.
     pub fn run(&self, scratch: &Scratch, options: &str) -> Running {
         let display = format!(":{}", self.number);
