@@ -33,7 +33,7 @@ fn included_file(workspace: &Workspace, cursor: &Cursor<'_>) -> Option<lsp_types
 pub(super) fn references(workspace: &Workspace, params: ReferenceParams) -> Answer<Option<Vec<lsp_types::Location>>> {
     let Some(cursor) = Cursor::new(workspace, &params.text_document_position) else { return Ok(None) };
     let definitions = definitions_at(&cursor);
-    let closed = workspace.closed_programs(&definitions);
+    let closed = closed_users(workspace, &cursor);
     let mentions = mentions_of(&definitions, workspace.open_programs().chain(&closed));
     let wanted =
         mentions.iter().filter(|(place, _)| params.context.include_declaration || !definitions.contains(place));
@@ -55,6 +55,12 @@ pub(super) fn highlights(
 /// Where the name at the cursor is defined.
 pub(super) fn definitions_at(cursor: &Cursor<'_>) -> BTreeSet<Place> {
     cursor.mentions().map(|(_, symbol)| Place::of(&symbol.location())).collect()
+}
+
+/// The closed programs that could use the name at the cursor. For one that is private to a routine, none is read.
+pub(super) fn closed_users(workspace: &Workspace, cursor: &Cursor<'_>) -> Vec<Program> {
+    let is_shared = cursor.mentions().any(|(_, symbol)| symbol.owner().is_none());
+    if is_shared { workspace.closed_programs(&definitions_at(cursor)) } else { Vec::new() }
 }
 
 /// Each place, in any of the programs, that names one of the definitions.

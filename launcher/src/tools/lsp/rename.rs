@@ -7,7 +7,7 @@ use crsn::{Loader, Location, Severity, Source, sexp};
 use lsp_types::{PrepareRenameResponse, RenameParams, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
 
 use super::cursor::Cursor;
-use super::navigation::{definitions_at, mentions_of};
+use super::navigation::{closed_users, definitions_at, mentions_of};
 use super::program::{Place, Program};
 use super::workspace::{Workspace, is_built_in};
 use super::{Answer, Refusal};
@@ -28,7 +28,7 @@ pub(super) fn rename(workspace: &Workspace, params: RenameParams) -> Answer<Opti
     }
 
     let definitions = definitions_at(&cursor);
-    let closed = workspace.closed_programs(&definitions);
+    let closed = closed_users(workspace, &cursor);
     let mentions = mentions_of(&definitions, workspace.open_programs().chain(&closed));
     let renamed = renamed_texts(&mentions, name);
     let main_files = workspace.main_files().map(|(_, program)| program).chain(&closed);

@@ -32,7 +32,8 @@ impl Server {
         self.stage == Stage::ShutDown
     }
 
-    pub fn answer(&mut self, Request { id, method, params }: Request) -> Response {
+    pub fn answer(&mut self, Request { id, method, mut params }: Request) -> Response {
+        uri::mend(&mut params);
         let answer = match (self.stage, method.as_str()) {
             (Stage::Starting, request::Initialize::METHOD) => Ok(self.initialize(&params)),
             (Stage::Starting, _) => Err(Refusal::new(ErrorCode::ServerNotInitialized, "`initialize` comes first")),
@@ -45,7 +46,7 @@ impl Server {
             _ => self.query(&method, params),
         };
         match answer {
-            Ok(result) => Response::new_ok(id, result),
+            Ok(result) => Response { id, response_result: Ok(result) },
             Err(Refusal { code, message }) => Response::new_err(id, code as i32, message),
         }
     }
@@ -107,7 +108,8 @@ impl Server {
     }
 
     /// Takes note of a change, and gives the diagnostics that the editor should now be sent.
-    pub fn notice(&mut self, Notification { method, params }: Notification) -> Vec<Notification> {
+    pub fn notice(&mut self, Notification { method, mut params }: Notification) -> Vec<Notification> {
+        uri::mend(&mut params);
         if self.stage != Stage::Serving {
             return Vec::new();
         }

@@ -13,7 +13,6 @@ use super::document::{Document, identity_of};
 use super::program::{Place, Program};
 use super::{position, uri};
 use crate::loader::{Files, read_file};
-use crate::tools::test::collect;
 
 const LIBRARY_PREFIX: &str = "std/";
 
@@ -102,13 +101,8 @@ impl Workspace {
 
     /// The programs in the workspace's folders that are not open, and include one of these definitions.
     pub fn closed_programs(&self, definitions: &BTreeSet<Place>) -> Vec<Program> {
-        let mut paths = Vec::new();
-        for folder in self.folders.iter().filter(|_| !definitions.is_empty()) {
-            // A folder that cannot be read in full still gives the files found so far.
-            let _ = collect(folder, &mut paths);
-        }
-        let identities: BTreeSet<_> =
-            paths.iter().filter(|path| path.is_file()).map(|path| identity_of(path)).collect();
+        let mut identities = BTreeSet::new();
+        self.folders.iter().for_each(|folder| find_sources(folder, &mut identities));
         (identities.iter().filter(|identity| self.document(identity).is_none()))
             .filter_map(|identity| Some(Source::new(identity, read_file(Path::new(identity), MAX_SOURCE_SIZE).ok()?)))
             .map(|source| self.analyse(source))
@@ -140,6 +134,19 @@ impl Workspace {
             fs::write(&path, module.text()).ok()?;
         }
         Some(path)
+    }
+}
+
+/// Adds the identities of the `.csn` files in and below a folder, as far as it can be read and is not hidden.
+fn find_sources(folder: &Path, identities: &mut BTreeSet<String>) {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    for entry in entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
+        let path = entry.path();
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            find_sources(&path, identities);
+        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csn")) && path.is_file() {
+            identities.insert(identity_of(&path));
+        }
     }
 }
 

@@ -113,3 +113,10 @@ fn a_tests_expectations_stay_as_they_are() {
     check("#!/bin/crsn \n(loop\n;; out: a \n; b\n(nop))", "#!/bin/crsn \n(loop\n;; out: a \n    ; b\n    (nop))\n");
     check("    ;; out: not expected\n    ;; heading", " ;; out: not expected\n;; heading\n");
 }
+
+#[test]
+fn the_manual_shows_the_layout_as_it_is() {
+    let page = std::fs::read_to_string(crate::harness::repository("docs/tools.md")).unwrap();
+    let shown = page.split("```crsn\n").nth(1).unwrap().split("```").next().unwrap();
+    check(shown, shown);
+}

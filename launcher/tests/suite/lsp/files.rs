@@ -98,6 +98,14 @@ fn a_buffer_with_no_file_is_served() {
     assert_eq!(places(&client.request("textDocument/definition", params)), ["untitled:1 0:5-0:6"]);
 }
 
+#[test]
+fn a_uri_that_lacks_its_escapes_is_understood() {
+    let mut client = Client::new();
+    client.open("[ü].csn", "(def N 1) (print N)");
+    let found = client.request("textDocument/definition", client.position("[ü].csn", 0, 17));
+    assert_eq!(places(&found), ["%5B%C3%BC%5D.csn 0:5-0:6"]);
+}
+
 #[cfg(unix)]
 #[test]
 fn an_include_cannot_swallow_the_editors_messages() {
