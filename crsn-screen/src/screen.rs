@@ -149,7 +149,7 @@ impl Screen {
         Self::finish_drawing(context, marks)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn finish_drawing(context: &mut Context, marks: Marks) -> Outcome {
         if let Some(covered) = marks.covered {
             context.on_undo(covered.bytes(), |context| {

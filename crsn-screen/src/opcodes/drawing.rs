@@ -77,6 +77,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
 ];
 
 /// The engines set most pixels themselves, and call this for the rest.
+#[inline(always)]
 fn write_pixel(context: &mut Context, args: Args<'_>) -> Outcome {
     let [x, y, colour] = args.values();
     let (upscale, keeps_undo) = (Screen::of(context)?.options.upscale, context.can_record(0));
@@ -88,6 +89,7 @@ fn write_pixel(context: &mut Context, args: Args<'_>) -> Outcome {
     Screen::finish_drawing(context, marks)
 }
 
+#[inline(always)]
 fn read_pixel(context: &mut Context, args: Args<'_>) -> Outcome {
     let [x, y] = args.values();
     let upscale = Screen::of(context)?.options.upscale;

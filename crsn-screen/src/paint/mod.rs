@@ -136,7 +136,11 @@ impl<'a> Painter<'a> {
             if let Some(Covered(runs)) = &mut self.marks.covered {
                 runs.push((start, Box::from(&*run)));
             }
-            run.fill(colour);
+            match run {
+                // Most runs are single pixels, for which setting up a vector loop costs more than the write.
+                [pixel] => *pixel = colour,
+                _ => run.fill(colour),
+            }
         }
     }
 }
