@@ -19,6 +19,10 @@ const MIN_DELAY: u64 = 2;
 /// The frames that may wait for the encoder before the program has to.
 const BACKLOG: usize = 2;
 
+/// The most that a recording holds at once, in screenfuls: the backlog, two frames on each side of
+/// it, and the encoder's working copies.
+const MOST_HELD: usize = BACKLOG + 7;
+
 /// A recording under way. It holds a few frames at a time, however long it runs.
 pub(super) struct Animation {
     /// That of the first frame. A GIF has one size.
@@ -36,6 +40,10 @@ pub(super) struct Animation {
 impl Animation {
     pub fn start(file: File, first: &Canvas, now: Duration) -> io::Result<Self> {
         let size = Size::of(first);
+        // The encoder would abort if it ran out of memory, so find out now whether there is enough.
+        let mut room = Vec::<u32>::new();
+        room.try_reserve_exact(size.area() * MOST_HELD)?;
+        drop(std::hint::black_box(room));
         let pending = fitted(first, size)?;
         let (frames, queue) = mpsc::sync_channel(BACKLOG);
         let encoder = thread::Builder::new().spawn(move || {

@@ -119,3 +119,13 @@ fn ten_minutes_take_no_more_memory_than_one() {
         .collect();
     assert!(peaks_kib[9] < peaks_kib[0] + 512, "{peaks_kib:?}");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn too_little_memory_to_record_is_an_error() {
+    let scratch = Scratch::with_main("(sc-init 8192 8192) (sc-blit) (sc-blit) (sc-blit)");
+    let script = "ulimit -v 1200000; exec \"$0\" --headless --record out.gif main.csn";
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_crsn")]).current_dir(scratch.path(""));
+    crate::harness::run(&mut shell, "").fails(1, &["`out.gif`: out of memory"]);
+}
