@@ -3,6 +3,8 @@
 //! Entries lie in that order, and a removal leaves a hole until there are more holes than entries.
 //! (`indexmap` closes each hole at once, which takes linear time.)
 
+use std::borrow::Cow;
+use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 
 use crsn::extension::{Object, to_char};
@@ -14,6 +16,8 @@ const ENTRY_SIZE: usize = 96;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Key<T> {
     Number(u64),
+    /// The usual text: its bytes, and above them their count. It needs no memory of its own, and is quick to hash.
+    Short([u64; 2]),
     Text(T),
 }
 
@@ -29,6 +33,7 @@ impl Entry {
     pub fn key(&self) -> KeyRef<'_> {
         match &self.key {
             Key::Number(number) => Key::Number(*number),
+            Key::Short(packed) => Key::Short(*packed),
             Key::Text(text) => Key::Text(text),
         }
     }
@@ -38,7 +43,38 @@ impl Entry {
     }
 }
 
-impl KeyRef<'_> {
+impl<'a> KeyRef<'a> {
+    pub fn of_text(text: &'a [u64]) -> Self {
+        let mut packed = [0, (text.len() as u64) << 56];
+        for (index, &item) in text.iter().enumerate() {
+            if item > 0xff || index == 15 {
+                return Self::Text(text);
+            }
+            if index < 8 { packed[0] |= item << (8 * index) } else { packed[1] |= item << (8 * (index - 8)) }
+        }
+        Self::Short(packed)
+    }
+
+    /// Its text, or its number.
+    pub fn text(self) -> Result<Cow<'a, [u64]>, u64> {
+        match self {
+            Self::Number(number) => Err(number),
+            Self::Short([low, high]) => {
+                let bytes = low.to_le_bytes().into_iter().chain(high.to_le_bytes());
+                Ok(bytes.take((high >> 56) as usize).map(u64::from).collect())
+            }
+            Self::Text(text) => Ok(text.into()),
+        }
+    }
+
+    pub fn to_owned(self) -> Key<Box<[u64]>> {
+        match self {
+            Self::Number(number) => Key::Number(number),
+            Self::Short(packed) => Key::Short(packed),
+            Self::Text(text) => Key::Text(text.into()),
+        }
+    }
+
     /// What an entry with this key counts toward the memory limit.
     pub fn bytes(self) -> usize {
         ENTRY_SIZE + if let Key::Text(text) = self { size_of_val(text) } else { 0 }
@@ -55,6 +91,8 @@ pub(crate) struct Map {
     hasher: RandomState,
     positions: HashTable<usize>,
     entries: Vec<Option<Entry>>,
+    /// The position that was found last: a read of a key is so often followed by a write of it.
+    latest: Cell<usize>,
     ranks: Ranks,
     bytes: usize,
 }
@@ -70,17 +108,17 @@ impl Map {
 
     /// The key's hash, and its entry if it has one.
     pub fn find(&self, key: KeyRef<'_>) -> (u64, Option<Position>) {
+        let latest = self.latest.get();
+        if let Some(entry) = self.entries.get(latest).and_then(Option::as_ref).filter(|entry| entry.key() == key) {
+            return (entry.hash, Some(Position(latest)));
+        }
         let hash = match key {
             Key::Number(number) => self.hasher.hash_one(number),
+            Key::Short([low, high]) => self.hasher.hash_one(u128::from(low) | u128::from(high) << 64),
             Key::Text(text) => self.hasher.hash_one(text),
         };
-        (
-            hash,
-            self.positions
-                .find(hash, |&position| entry_at(&self.entries, position).key() == key)
-                .copied()
-                .map(Position),
-        )
+        let found = self.positions.find(hash, |&position| entry_at(&self.entries, position).key() == key);
+        (hash, found.inspect(|&&position| self.latest.set(position)).copied().map(Position))
     }
 
     pub fn get(&self, Position(position): Position) -> &Entry {
@@ -160,9 +198,9 @@ impl Object for Map {
 
     fn describe(&self) -> String {
         const SHOWN: usize = 32;
-        let show = |entry: &Entry| match entry.key() {
-            Key::Number(key) => format!("{}: {}", key.cast_signed(), entry.value.cast_signed()),
-            Key::Text(key) => format!(
+        let show = |entry: &Entry| match entry.key().text() {
+            Err(key) => format!("{}: {}", key.cast_signed(), entry.value.cast_signed()),
+            Ok(key) => format!(
                 "{:?}: {}",
                 key.iter().take(SHOWN).copied().map(to_char).collect::<String>(),
                 entry.value.cast_signed()

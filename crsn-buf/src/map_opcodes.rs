@@ -67,10 +67,10 @@ fn with_key<R>(
         Key::Number(args.value(position + 1))
     } else if let Some(buffer) = args.buffer(position + 1) {
         context.charge(context.array(buffer)?.len())?;
-        Key::Text(context.array(buffer)?)
+        Key::of_text(context.array(buffer)?)
     } else {
         literal = args.code_points(context, position + 1)?;
-        Key::Text(&literal[..])
+        Key::of_text(&literal)
     };
     Ok(look(context.object(args.handle(position), KIND)?, key))
 }
@@ -96,8 +96,11 @@ fn write(context: &mut Context, args: Args<'_>) -> Outcome {
             });
             return Ok(Reply::none());
         }
-        let key =
-            if args.form() == 0 { Key::Number(args.value(1)) } else { Key::Text(args.code_points(context, 1)?.into()) };
+        let key = if args.form() == 0 {
+            Key::Number(args.value(1))
+        } else {
+            Key::of_text(&args.code_points(context, 1)?).to_owned()
+        };
         let entry = Entry { key, value, hash };
         context.allocate_with(entry.bytes(), || map.reserve())?;
         let position = map.push(entry);
@@ -137,10 +140,10 @@ fn nth_key(context: &mut Context, args: Args<'_>) -> Outcome {
     context.with_object(args.handle(1), KIND, |map: &mut Map, context| {
         // Only the map's index of its holes changes, and no program can see that.
         context.on_undo(0, |_| Ok(()));
-        match map.nth(size(args.value(2))).map(|position| map.get(position).key()) {
+        match map.nth(size(args.value(2))).map(|position| map.get(position).key().text()) {
             None => Ok(Reply::failed(MISSING | Flags::OV)),
-            Some(Key::Number(key)) => Ok(Reply::int(key)),
-            Some(Key::Text(key)) => context.create_array(key).map(|handle| Reply::int(handle.value())),
+            Some(Err(key)) => Ok(Reply::int(key)),
+            Some(Ok(key)) => context.create_array(&key).map(|handle| Reply::int(handle.value())),
         }
     })
 }

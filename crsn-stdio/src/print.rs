@@ -2,15 +2,13 @@
 
 use crsn::extension::{Form, ITEM, Opcode, Reply, SINK};
 
-use crate::streams;
-
 const FLAGS: &str = "only those of a failed read, after which nothing is written, or of a failed write";
 
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("print", &[Form::new(&[ITEM.many()])], |b| {
         b.call_unless_failed(|context, args| {
             let line = args.items(context, 0)? + "\n";
-            streams::output(context).write_bytes(line.as_bytes()).map(Reply::flags)
+            context.output().write_bytes(line.as_bytes()).map(Reply::flags)
         });
     })
     .flags(FLAGS)

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crsn::Context;
 use crsn::extension::OutputStream;
 
-use crate::streams::{self, Outputs};
+use crate::streams;
 use crate::terminal::Terminal;
 
 /// Gives a machine the standard streams of this process. When it is [blocked](crsn::Event::Blocked), wait with [`ProcessInput::wait`].
@@ -20,7 +20,7 @@ pub fn connect_to_process(context: &mut Context) {
     let terminal = context.state::<Terminal>();
     (terminal.has_keyboard, terminal.has_display) = (io::stdin().is_terminal(), io::stdout().is_terminal());
     let stdout = OutputStream::new(stdout).line_buffered(terminal.has_display);
-    context.state::<Outputs>().output = stdout;
+    *context.output() = stdout;
 }
 
 /// Standard input, as a reader that never waits. It takes bytes only when it is asked for them.

@@ -2,55 +2,43 @@
 
 use std::io::{self, Read, Write};
 
-use crsn::extension::{InputStream, Object, Outcome, OutputStream, Taken};
+use crsn::extension::{InputStream, Object, Outcome, OutputStream, Stream, Taken};
 use crsn::{Context, Extension, Flags};
 
 use crate::terminal::Terminal;
 
-/// Input and output are separate states so that either can be lent out alone.
-pub(crate) struct Input(pub InputStream);
+struct Errors(OutputStream);
 
-pub(crate) struct Outputs {
-    pub output: OutputStream,
-    pub error: OutputStream,
-}
-
-impl Default for Input {
+impl Default for Errors {
     fn default() -> Self {
-        Self(InputStream::new(io::empty()))
-    }
-}
-
-impl Default for Outputs {
-    fn default() -> Self {
-        Self { output: OutputStream::new(io::sink()), error: OutputStream::new(io::sink()) }
+        Self(OutputStream::new(io::sink()))
     }
 }
 
 /// Makes `reader` a machine's `@cin`. If it answers [`io::ErrorKind::WouldBlock`], the machine is
 /// [blocked](crsn::Event::Blocked) until it is run again.
 pub fn set_input(context: &mut Context, reader: impl Read + Send + 'static) {
-    context.state::<Input>().0 = InputStream::new(reader);
+    *context.input() = InputStream::new(reader);
     context.state::<Terminal>().has_keyboard = false;
 }
 
 /// Makes `writer` a machine's `@cout`. It is flushed whenever a run returns.
 pub fn set_output(context: &mut Context, writer: impl Write + Send + 'static) {
-    context.state::<Outputs>().output = OutputStream::new(writer);
+    *context.output() = OutputStream::new(writer);
     context.state::<Terminal>().has_display = false;
 }
 
 /// Makes `writer` a machine's `@cerr`. It is flushed at each newline, and whenever a run returns.
 pub fn set_error(context: &mut Context, writer: impl Write + Send + 'static) {
-    context.state::<Outputs>().error = OutputStream::new(writer).line_buffered(true);
+    context.state::<Errors>().0 = OutputStream::new(writer).line_buffered(true);
 }
 
 pub(crate) fn register(extension: Extension) -> Extension {
     extension
-        .device("cin", || Box::new(Cin))
-        .device("cout", || Box::new(Cout))
-        .device("cin_r", || Box::new(RawCin))
-        .device("cout_r", || Box::new(RawCout))
+        .stream("cin", Stream::TextInput, || Box::new(Cin))
+        .stream("cout", Stream::TextOutput, || Box::new(Cout))
+        .stream("cin_r", Stream::RawInput, || Box::new(RawCin))
+        .stream("cout_r", Stream::RawOutput, || Box::new(RawCout))
         .device("cerr", || Box::new(Cerr))
 }
 
@@ -59,19 +47,21 @@ const KIND: &str = "stream";
 #[inline]
 pub(crate) fn input(context: &mut Context) -> &mut InputStream {
     context.cannot_undo("it read input");
-    &mut context.state::<Input>().0
+    context.input()
 }
 
-#[inline]
-pub(crate) fn output(context: &mut Context) -> &mut OutputStream {
-    &mut context.state::<Outputs>().output
+/// Lends the input to a read that needs the context too.
+fn with_input<R>(context: &mut Context, read: impl FnOnce(&mut InputStream, &mut Context) -> R) -> R {
+    let mut stream = std::mem::replace(input(context), InputStream::new(io::empty()));
+    let result = read(&mut stream, context);
+    *context.input() = stream;
+    result
 }
 
 /// Where both go to one place, what was written to `@cout` first must arrive first.
 pub(crate) fn error(context: &mut Context) -> Outcome<&mut OutputStream> {
-    let outputs = context.state::<Outputs>();
-    outputs.output.flush()?;
-    Ok(&mut outputs.error)
+    context.output().flush()?;
+    Ok(&mut context.state::<Errors>().0)
 }
 
 struct Cin;
@@ -90,8 +80,7 @@ impl Object for Cin {
     }
 
     fn read_line(&mut self, context: &mut Context) -> Outcome<Taken<Vec<u64>>> {
-        context.cannot_undo("it read input");
-        context.with_state(|Input(stream), context| stream.read_line(context))
+        with_input(context, InputStream::read_line)
     }
 }
 
@@ -105,8 +94,7 @@ impl Object for RawCin {
     }
 
     fn read_line(&mut self, context: &mut Context) -> Outcome<Taken<Vec<u64>>> {
-        context.cannot_undo("it read input");
-        context.with_state(|Input(stream), context| stream.read_byte_line(context))
+        with_input(context, InputStream::read_byte_line)
     }
 }
 
@@ -116,17 +104,16 @@ impl Object for Cout {
     }
 
     fn write(&mut self, context: &mut Context, value: u64) -> Outcome<Flags> {
-        output(context).write_char(value)
+        context.output().write_char(value)
     }
 
     fn write_text(&mut self, context: &mut Context, text: &str) -> Outcome<Flags> {
-        output(context).write_bytes(text.as_bytes())
+        context.output().write_bytes(text.as_bytes())
     }
 
     fn flush(&mut self, context: &mut Context) -> Outcome<()> {
         // What `@cerr` still holds is the older, since writing to it flushes `@cout`.
-        let Outputs { output, error } = context.state();
-        error.flush().and(output.flush())
+        context.state::<Errors>().0.flush().and(context.output().flush())
     }
 }
 
@@ -136,7 +123,7 @@ impl Object for RawCout {
     }
 
     fn write(&mut self, context: &mut Context, value: u64) -> Outcome<Flags> {
-        output(context).write_byte(value)
+        context.output().write_byte(value)
     }
 }
 

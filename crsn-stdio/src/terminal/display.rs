@@ -7,7 +7,6 @@ use crsn::extension::{Args, Form, INT, Opcode, Outcome, Reply, WR};
 use crsn::{Context, Flags};
 
 use super::Terminal;
-use crate::streams;
 
 const FLAGS: &str = "only those of a failed read or write";
 
@@ -45,7 +44,7 @@ fn emit(context: &mut Context, command: impl Command) -> Outcome<Flags> {
     crossterm::ansi_support::supports_ansi();
     let mut sequence = String::new();
     command.write_ansi(&mut sequence).expect("writing to a `String` cannot fail");
-    streams::output(context).write_bytes(sequence.as_bytes())
+    context.output().write_bytes(sequence.as_bytes())
 }
 
 fn clear(context: &mut Context, _: Args<'_>) -> Outcome {

@@ -66,7 +66,7 @@ fn read_key(context: &mut Context, args: Args<'_>) -> Outcome {
         (Ok(Err(failure)), _) => Ok(Reply::failed(failure)),
         (Err(stop), Some(deadline)) if stop.is_blocked() => {
             if context.now() >= deadline {
-                return streams::output(context).flush().map(|()| Reply::failed(Flags::EMPTY));
+                return context.output().flush().map(|()| Reply::failed(Flags::EMPTY));
             }
             context.state::<Terminal>().deadline = Some(deadline);
             Err(Stop::blocked_until(deadline))
@@ -88,7 +88,7 @@ fn check_for_key(context: &mut Context, _: Args<'_>) -> Outcome {
             Ok(true) => Ok(Reply::none()),
             Ok(false) => Ok(Reply::flags(Flags::EMPTY | Flags::EOF)),
             // A program that polls never waits, and would otherwise never show its prompt.
-            Err(stop) if stop.is_blocked() => streams::output(context).flush().map(|()| Reply::flags(Flags::EMPTY)),
+            Err(stop) if stop.is_blocked() => context.output().flush().map(|()| Reply::flags(Flags::EMPTY)),
             Err(stop) => Err(stop),
         }
     })

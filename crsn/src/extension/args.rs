@@ -79,6 +79,7 @@ impl<'a> Args<'a> {
     }
 
     /// The text of a string literal, or `None` if the operand is something else.
+    #[inline]
     pub fn literal(self, position: usize) -> Option<&'a str> {
         match &self.inputs.operands[position] {
             Operand::Text(text) => Some(text),
@@ -87,6 +88,7 @@ impl<'a> Args<'a> {
     }
 
     /// The buffer of a `(str @Obj)`, or `None` if the operand is something else.
+    #[inline]
     pub fn buffer(self, position: usize) -> Option<Handle> {
         matches!(&self.inputs.operands[position], Operand::Item(item) if matches!(**item, Item::Str(_)))
             .then(|| self.handle(position))

@@ -34,7 +34,7 @@ pub use crate::asm::Syntax;
 pub use crate::ir::{Binary, Compare, Unary};
 pub use crate::lower::{Builder, Test, Value};
 pub use crate::machine::Context;
-pub use crate::object::{ArrayMut, Canvas, End, Handle, InputStream, Object, OutputStream, Taken};
+pub use crate::object::{ArrayMut, Canvas, End, Handle, InputStream, Object, OutputStream, Stream, Taken};
 
 pub(crate) use args::{Function, Inputs};
 pub(crate) use opcode::{Directive, Flow};
@@ -56,6 +56,7 @@ pub struct Extension {
 pub(crate) struct Device {
     pub name: &'static str,
     pub create: fn() -> Box<dyn Object>,
+    pub stream: Option<Stream>,
 }
 
 impl Extension {
@@ -78,7 +79,14 @@ impl Extension {
 
     /// Gives every machine an object whose handle is the constant `name`, as `cout` is. It cannot be deleted.
     pub fn device(mut self, name: &'static str, create: fn() -> Box<dyn Object>) -> Self {
-        self.devices.push(Device { name, create });
+        self.devices.push(Device { name, create, stream: None });
+        self
+    }
+
+    /// [`Extension::device`] for an object that uses the machine's standard streams as `stream`
+    /// says. The engines then do the usual cases inline, without calling the object.
+    pub fn stream(mut self, name: &'static str, stream: Stream, create: fn() -> Box<dyn Object>) -> Self {
+        self.devices.push(Device { name, create, stream: Some(stream) });
         self
     }
 

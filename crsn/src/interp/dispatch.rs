@@ -147,10 +147,11 @@ impl Cpu<'_, '_> {
     unsafe fn handle<const N: usize>(&mut self) -> ControlFlow<Leave> {
         let (first, second) = const { Handler((N % HANDLER_COUNT) as u16).steps() };
         self.step(first)?;
-        match second {
-            Some(second) => self.step(second),
-            None => Continue(()),
+        if let Some(second) = second {
+            self.step(second)?;
         }
+        keep_apart::<N>();
+        Continue(())
     }
 
     /// Each caller passes a constant, so only one arm is left of this wherever it is inlined.
@@ -174,7 +175,9 @@ impl Cpu<'_, '_> {
                 }
             }
             Step::Load(src) => {
-                let item = self.item(op.b(), self.source(src, op.imm))?.map_or(0, |item| *item);
+                let index = self.source(src, op.imm);
+                let array = self.array(op.b())?;
+                let item = if is_within(array, index) { *item(array, index) } else { 0 };
                 self.set(op.a, item);
             }
             Step::Store(src) => self.store(op.a, self.get(op.b()), self.source(src, op.imm))?,
@@ -185,17 +188,27 @@ impl Cpu<'_, '_> {
             }
             Step::Check => _ = self.array(op.a)?,
             Step::Take(src) => {
-                let access = *ACCESSES.get_unchecked(op.c() as usize);
-                let taken = self.context.take(Handle::new(self.source(src, op.imm)), access);
-                let taken = self.or_stop(taken)?;
+                let (handle, access) =
+                    (Handle::new(self.source(src, op.imm)), *ACCESSES.get_unchecked(op.c() as usize));
+                let taken = match self.context.try_take(handle, access) {
+                    Some(value) => Ok(value),
+                    None => {
+                        let taken = self.context.take_slowly(handle, access);
+                        self.or_stop(taken)?
+                    }
+                };
                 self.set(op.b(), taken.err().unwrap_or_default().word());
                 self.set(op.a, taken.unwrap_or(0));
             }
             Step::Put(src) => {
-                let access = *ACCESSES.get_unchecked(op.c() as usize);
-                let failure = self.context.put(Handle::new(self.source(src, op.imm)), access, self.get(op.a));
-                let failure = self.or_stop(failure)?;
-                self.set(op.b(), failure.word());
+                let (handle, access) =
+                    (Handle::new(self.source(src, op.imm)), *ACCESSES.get_unchecked(op.c() as usize));
+                let mut failure = 0;
+                if !self.context.try_put(handle, access, self.get(op.a)) {
+                    let written = self.context.put_slowly(handle, access, self.get(op.a));
+                    failure = self.or_stop(written)?.word();
+                }
+                self.set(op.b(), failure);
             }
             Step::Pure => {
                 // The encoder stored the address of a function of this very type.
@@ -295,20 +308,10 @@ impl Cpu<'_, '_> {
     }
 
     #[inline(always)]
-    unsafe fn item(&mut self, register: i16, index: u64) -> ControlFlow<Leave, Option<&mut u64>> {
-        let array = self.array(register)?;
-        if index >= array.len as u64 {
-            cold_path();
-            return Continue(None);
-        }
-        let position = array.head + index as usize;
-        Continue(Some(array.storage_mut().get_unchecked_mut(position)))
-    }
-
-    #[inline(always)]
     unsafe fn store(&mut self, register: i16, index: u64, value: u64) -> ControlFlow<Leave> {
-        if let Some(item) = self.item(register, index)? {
-            *item = value;
+        let array = self.array(register)?;
+        if is_within(array, index) {
+            *item(array, index) = value;
         }
         Continue(())
     }
@@ -331,6 +334,30 @@ impl Cpu<'_, '_> {
                 leave(Leave::Stopped)
             }
         }
+    }
+}
+
+#[inline(always)]
+fn is_within(array: &WordArray, index: u64) -> bool {
+    let is_within = index < array.len as u64;
+    if !is_within {
+        cold_path();
+    }
+    is_within
+}
+
+#[inline(always)]
+fn item(array: &WordArray, index: u64) -> *mut u64 {
+    std::ptr::with_exposed_provenance_mut::<u64>(array.first).wrapping_add(index as usize)
+}
+
+/// Stops the compiler from merging the like ends of different handlers, which puts several jumps between one and the next.
+#[inline(always)]
+fn keep_apart<const N: usize>() {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: it is only a comment.
+    unsafe {
+        std::arch::asm!("/* handler {} */", const N, options(nostack, preserves_flags));
     }
 }
 

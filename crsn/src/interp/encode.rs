@@ -14,6 +14,8 @@ use crate::object::{Access, End};
 pub(crate) struct Code {
     pub lowered: Lowered,
     pub mode: Mode,
+    /// Whether any frame has a copy of a global.
+    pub caches_globals: bool,
     pub(super) ops: Vec<Op>,
     /// For each of [`Lowered::sites`] that the code still calls.
     pub(super) calls: Vec<Call>,
@@ -51,7 +53,8 @@ impl Code {
             }
         }
         let calls = encoder.calls;
-        Self { lowered, mode, ops, calls }
+        let caches_globals = lowered.units.iter().any(|unit| !unit.layout.cached_globals().is_empty());
+        Self { lowered, mode, caches_globals, ops, calls }
     }
 
     /// The size of the frame that makes the call at `pc`.

@@ -5,8 +5,8 @@
 //! every frame with its margins.
 
 use super::Code;
-use crate::extension::{Outcome, Stop};
-use crate::ir::{Entry, FRAME_MARGIN, Pc, Reg, Unit};
+use crate::extension::{NOTHING_WRITTEN, Outcome, Stop};
+use crate::ir::{Entry, FRAME_MARGIN, Inst, Pc, Reg, Unit};
 use crate::register::BANK_SIZE;
 
 #[derive(Default)]
@@ -101,9 +101,22 @@ impl Fiber {
     }
 
     /// Goes on after the current operation, which must be one that can go on.
+    #[inline]
     pub fn advance(&mut self, code: &Code) {
         assert!(code.lowered.inst(self.pc).goes_on(), "the operation has a next one");
         self.pc += 1;
+    }
+
+    /// Goes on after an operation that has stopped but is done, as if it had given no value and no flag.
+    #[inline]
+    pub fn finish_operation(&mut self, code: &Code) {
+        let (inst, top) = (code.lowered.inst(self.pc), self.top());
+        if let Inst::Host { site } = inst {
+            self.stack[self.base + code.calls[site as usize].status as usize] = NOTHING_WRITTEN;
+        } else {
+            code.lowered.each_destination(inst, |reg| _ = self.set(code, top, reg, 0));
+        }
+        self.advance(code);
     }
 
     /// Drops the frames above this one, which goes on after its call.
@@ -115,7 +128,7 @@ impl Fiber {
     /// Makes the call that is next, as native code has done in its own way, and goes on at `pc` in the callee.
     #[cfg(feature = "jit")]
     pub fn push_frame(&mut self, code: &Code, pc: Pc) -> Outcome<()> {
-        assert!(matches!(code.lowered.inst(self.pc), crate::ir::Inst::Call { .. }), "a frame is made by a call");
+        assert!(matches!(code.lowered.inst(self.pc), Inst::Call { .. }), "a frame is made by a call");
         let base = self.base + code.caller_size(self.pc);
         self.reserve(base + code.lowered.unit_at(pc).layout.size() + FRAME_MARGIN)?;
         self.stack[base] = self.pc.into();
@@ -153,6 +166,7 @@ impl Fiber {
     }
 
     /// Gives back a stack that a deep recursion has left mostly unused.
+    #[inline]
     pub fn trim(&mut self, code: &Code) {
         const WORTH_TRIMMING: usize = 256;
         if self.stack.len() > WORTH_TRIMMING {

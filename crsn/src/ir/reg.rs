@@ -81,6 +81,8 @@ pub(crate) struct RegSet(u128);
 
 impl RegSet {
     pub const EMPTY: Self = Self(0);
+    #[cfg(feature = "jit")]
+    pub const ALL: Self = Self(u128::MAX);
     pub const OUTGOING: Self = Self::run(Reg::outgoing(0), BANK_SIZE);
     pub const RETURNED: Self = Self::run(Reg::returned(0), BANK_SIZE);
     /// What a program can see of a frame.

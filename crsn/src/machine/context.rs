@@ -9,7 +9,7 @@ use super::history::Journal;
 use super::limits::{Memory, Meter, out_of_memory};
 use super::{Event, Scheduler, Settings};
 use crate::extension::Outcome;
-use crate::object::{Canvas, Content, Handle, Table};
+use crate::object::{Canvas, Console, Content, Handle, InputStream, OutputStream, Table};
 use crate::program::Program;
 use crate::register::BANK_SIZE;
 
@@ -19,6 +19,7 @@ pub struct Context {
     pub(crate) globals: [u64; BANK_SIZE],
     pub(crate) objects: Table,
     pub(crate) canvas: Canvas,
+    pub(crate) console: Console,
     pub(crate) memory: Memory,
     pub(crate) meter: Meter,
     pub(crate) tasks: Scheduler,
@@ -38,15 +39,19 @@ const SCRATCH_ALLOWANCE: usize = 1 << 20;
 
 impl Context {
     pub(super) fn new(program: Program, settings: &Settings) -> Self {
-        let mut objects = Table::new();
+        let (mut objects, mut console) = (Table::new(), Console::new());
         for device in program.registry().devices() {
             objects.reserve().expect("a new table has room for the devices");
-            objects.insert(Content::Object(Some((device.create)())), Vec::new());
+            let handle = objects.insert(Content::Object(Some((device.create)())), Vec::new());
+            if let Some(stream) = device.stream {
+                console.handles[stream as usize] = Some(handle);
+            }
         }
         Self {
             globals: [0; BANK_SIZE],
             objects,
             canvas: Canvas::default(),
+            console,
             memory: Memory { used: 0, limit: settings.max_memory },
             meter: Meter::new(settings.max_steps),
             tasks: Scheduler::new(),
@@ -91,6 +96,18 @@ impl Context {
     /// The flag of [`Settings::interrupt`], for whatever might otherwise wait in a call for good.
     pub fn interrupt_flag(&self) -> &Arc<AtomicBool> {
         &self.interrupt
+    }
+
+    /// The machine's standard input. It is empty until it is replaced.
+    #[inline]
+    pub fn input(&mut self) -> &mut InputStream {
+        &mut self.console.input
+    }
+
+    /// The machine's standard output. It goes nowhere until it is replaced.
+    #[inline]
+    pub fn output(&mut self) -> &mut OutputStream {
+        &mut self.console.output
     }
 
     /// The machine's pixels.

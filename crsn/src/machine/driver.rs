@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 
 use super::scheduler::TaskId;
 use super::{Engine, Event, Fault, Machine, State};
-use crate::extension::{NOTHING_WRITTEN, Outcome, Reason, Stop};
+use crate::extension::{Outcome, Reason, Stop};
 use crate::flags::Flags;
 use crate::interp::{Code, Exit, Run};
 use crate::ir::{Callee, Inst, Reg, Val};
@@ -162,6 +162,7 @@ impl Machine {
     }
 
     /// Deals with an operation's [`Stop`].
+    #[inline]
     pub(super) fn stopped(&mut self, code: &Code, Stop(reason): Stop) -> Progress {
         let event = match reason {
             Reason::Fault(message) => return self.unwind(code, &message),
@@ -190,19 +191,8 @@ impl Machine {
             Reason::Breakpoint => (code.mode == Mode::Observed).then_some(Event::Breakpoint),
             Reason::BudgetSpent => Some(Event::Paused),
         };
-        self.finish_operation(code);
+        self.fiber.finish_operation(code);
         event.map_or(Continue(()), |event| Break(Ok(event)))
-    }
-
-    /// Goes on after an operation that stopped but is done, as if it had given no value and no flag.
-    fn finish_operation(&mut self, code: &Code) {
-        let (inst, top) = (code.lowered.inst(self.fiber.pc()), self.fiber.top());
-        if let Inst::Host { site } = inst {
-            self.fiber.set(code, top, code.lowered.sites[site as usize].status, NOTHING_WRITTEN);
-        } else {
-            code.lowered.each_destination(inst, |reg| _ = self.fiber.set(code, top, reg, 0));
-        }
-        self.fiber.advance(code);
     }
 
     /// Goes on after the innermost `try`, or fails if there is none.

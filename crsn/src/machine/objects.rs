@@ -200,14 +200,20 @@ impl Context {
         }
     }
 
+    /// A read in the usual cases, which change nothing but an array or the input's position.
+    #[inline(always)]
+    pub(crate) fn try_take(&mut self, handle: Handle, access: Access) -> Option<u64> {
+        match self.objects.array_mut(handle) {
+            _ if self.journal.is_some() => None,
+            Some(array) => array.pop(end_of(access, array.reads_from)),
+            None if access == Access::Mode => self.console.try_read(handle),
+            None => None,
+        }
+    }
+
     #[inline]
     pub(crate) fn take(&mut self, handle: Handle, access: Access) -> Outcome<Taken> {
-        match self.objects.array_mut(handle) {
-            Some(array) if self.journal.is_none() => {
-                Ok(array.pop(end_of(access, array.reads_from)).ok_or(Flags::EMPTY_READ))
-            }
-            _ => self.take_slowly(handle, access),
-        }
+        self.try_take(handle, access).map_or_else(|| self.take_slowly(handle, access), |value| Ok(Ok(value)))
     }
 
     #[inline(never)]
@@ -222,15 +228,19 @@ impl Context {
         }
     }
 
+    /// A write in the usual cases, where there is room.
+    #[inline(always)]
+    pub(crate) fn try_put(&mut self, handle: Handle, access: Access, value: u64) -> bool {
+        match self.objects.array_mut(handle) {
+            _ if self.journal.is_some() => false,
+            Some(array) => array.try_push(end_of(access, array.writes_to), value),
+            None => access == Access::Mode && self.console.try_write(handle, value),
+        }
+    }
+
     #[inline]
     pub(crate) fn put(&mut self, handle: Handle, access: Access, value: u64) -> Outcome<Flags> {
-        if let Some(array) = self.objects.array_mut(handle)
-            && self.journal.is_none()
-            && array.try_push(end_of(access, array.writes_to), value)
-        {
-            return Ok(Flags::empty());
-        }
-        self.put_slowly(handle, access, value)
+        if self.try_put(handle, access, value) { Ok(Flags::empty()) } else { self.put_slowly(handle, access, value) }
     }
 
     #[inline(never)]

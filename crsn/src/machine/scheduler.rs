@@ -184,16 +184,22 @@ impl Scheduler {
 
     #[inline]
     pub(super) fn make_ready(&mut self, id: TaskId) {
-        prune(&mut self.ready, &self.tasks);
+        if is_full(&self.ready) {
+            prune(&mut self.ready, &self.tasks);
+        }
         self.ready.push_back(id);
     }
 
     /// Puts the current task in one of the lists of those that wait for `id`.
-    pub(super) fn wait_for(&mut self, id: TaskId, list: fn(&mut Task) -> &mut VecDeque<TaskId>) {
-        let mut waiters = std::mem::take(list(self.get(id)));
-        prune(&mut waiters, &self.tasks);
-        waiters.push_back(self.current);
-        *list(self.get(id)) = waiters;
+    #[inline]
+    pub(super) fn wait_for(&mut self, id: TaskId, list: impl Fn(&mut Task) -> &mut VecDeque<TaskId>) {
+        if is_full(list(self.get(id))) {
+            let mut waiters = std::mem::take(list(self.get(id)));
+            prune(&mut waiters, &self.tasks);
+            *list(self.get(id)) = waiters;
+        }
+        let current = self.current;
+        list(self.get(id)).push_back(current);
     }
 
     pub(super) fn sleep(&mut self, id: TaskId, until: Duration) {
@@ -252,11 +258,14 @@ pub(super) fn frames_of(id: TaskId, fiber: &Fiber) -> usize {
     fiber.depth() + usize::from(id != TaskId::ROOT && fiber.is_live())
 }
 
-/// Drops the ids of tasks that are gone whenever a queue would have to grow, which bounds it in amortised O(1).
 #[inline]
+fn is_full(queue: &VecDeque<TaskId>) -> bool {
+    queue.len() == queue.capacity()
+}
+
+/// Drops the ids of tasks that are gone. Doing so whenever a queue would have to grow bounds it, in amortised O(1).
+#[cold]
 fn prune(queue: &mut VecDeque<TaskId>, tasks: &[Option<Task>]) {
-    if queue.len() == queue.capacity() {
-        queue.retain(|id| tasks[id.index as usize].as_ref().is_some_and(|task| task.serial == id.serial));
-        queue.reserve(queue.len());
-    }
+    queue.retain(|id| tasks[id.index as usize].as_ref().is_some_and(|task| task.serial == id.serial));
+    queue.reserve(queue.len() + 1);
 }

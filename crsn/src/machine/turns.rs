@@ -77,14 +77,14 @@ impl Machine {
         // A task's callers reload the globals themselves, unless it was stopped where it could not expect that.
         if self.host_call == Some(previous) {
             self.reload_all_globals(code);
-        } else {
+        } else if code.caches_globals {
             self.fiber.reload_globals(code, self.fiber.top(), &self.context.globals);
         }
         Ok(())
     }
 
     pub(super) fn reload_all_globals(&mut self, code: &Code) {
-        if code.mode.is_counted() {
+        if !code.caches_globals {
             return;
         }
         let context = &mut *self.context;

@@ -26,17 +26,18 @@ pub(crate) enum Access {
     End(End),
 }
 
-/// Native code reads all the public fields, and moves `head` and `len` within `capacity`.
+/// The engines read all the public fields, and native code moves `first` and `len` within `start` and `end`.
 #[repr(C, align(64))]
 pub(crate) struct WordArray {
     /// Its handle while it is live. Otherwise a value that no handle leading here can have, so that
     /// one comparison checks both that a handle is live and that it is an array's.
     pub key: u64,
-    pub head: usize,
+    /// The address of its first item.
+    pub first: usize,
     pub len: usize,
-    /// These two mirror `storage`.
-    pub address: usize,
-    pub capacity: usize,
+    /// The addresses at which `storage` starts and ends.
+    pub start: usize,
+    pub end: usize,
     pub reads_from: End,
     pub writes_to: End,
     /// Only then is it worth leaving room at the front.
@@ -48,10 +49,10 @@ impl WordArray {
     pub fn new(key: u64, items: Vec<u64>) -> Self {
         let mut array = Self {
             key,
-            head: 0,
+            first: 0,
             len: items.len(),
-            address: 0,
-            capacity: 0,
+            start: 0,
+            end: 0,
             reads_from: End::Front,
             writes_to: End::Back,
             has_grown_at_front: false,
@@ -62,36 +63,43 @@ impl WordArray {
     }
 
     fn set_storage(&mut self, words: Vec<u64>) {
+        let head = self.head();
         self.storage = words.into_boxed_slice();
-        self.address = self.storage.as_mut_ptr().expose_provenance();
-        self.capacity = self.storage.len();
+        self.start = self.storage.as_mut_ptr().expose_provenance();
+        (self.first, self.end) = (self.start + WORD * head, self.start + WORD * self.storage.len());
+    }
+
+    /// The spare room before the first item.
+    #[inline]
+    fn head(&self) -> usize {
+        (self.first - self.start) / WORD
+    }
+
+    #[inline]
+    pub fn capacity(&self) -> usize {
+        (self.end - self.start) / WORD
     }
 
     pub fn bytes(&self) -> usize {
-        self.capacity * WORD
-    }
-
-    /// Its items and its spare room.
-    #[inline]
-    pub fn storage_mut(&mut self) -> &mut [u64] {
-        &mut self.storage
+        self.end - self.start
     }
 
     #[inline]
     pub fn items(&self) -> &[u64] {
-        &self.storage[self.head..][..self.len]
+        &self.storage[self.head()..][..self.len]
     }
 
     #[inline]
     pub fn items_mut(&mut self) -> &mut [u64] {
-        &mut self.storage[self.head..][..self.len]
+        let head = self.head();
+        &mut self.storage[head..][..self.len]
     }
 
     #[inline]
     fn room(&self, end: End) -> usize {
         match end {
-            End::Front => self.head,
-            End::Back => self.capacity - self.head - self.len,
+            End::Front => self.head(),
+            End::Back => self.capacity() - self.head() - self.len,
         }
     }
 
@@ -100,8 +108,9 @@ impl WordArray {
     pub fn try_push(&mut self, end: End, value: u64) -> bool {
         let fits = self.room(end) > 0;
         if fits {
-            self.head -= usize::from(end == End::Front);
-            self.storage[if end == End::Front { self.head } else { self.head + self.len }] = value;
+            self.first -= WORD * usize::from(end == End::Front);
+            let position = self.head() + if end == End::Front { 0 } else { self.len };
+            self.storage[position] = value;
             self.len += 1;
         }
         fits
@@ -110,8 +119,8 @@ impl WordArray {
     #[inline]
     pub fn pop(&mut self, end: End) -> Option<u64> {
         self.len = self.len.checked_sub(1)?;
-        let value = self.storage[if end == End::Front { self.head } else { self.head + self.len }];
-        self.head += usize::from(end == End::Front);
+        let value = self.storage[self.head() + if end == End::Front { 0 } else { self.len }];
+        self.first += WORD * usize::from(end == End::Front);
         Some(value)
     }
 
@@ -119,13 +128,14 @@ impl WordArray {
     pub fn open_gap(&mut self, at: usize, count: usize, memory: &mut Memory) -> Outcome<&mut [u64]> {
         let end = if at < self.len - at { End::Front } else { End::Back };
         self.make_room(end, count, memory)?;
-        let split = self.head + at;
+        let head = self.head();
+        let split = head + at;
         match end {
             End::Front => {
-                self.storage.copy_within(self.head..split, self.head - count);
-                self.head -= count;
+                self.storage.copy_within(head..split, head - count);
+                self.first -= WORD * count;
             }
-            End::Back => self.storage.copy_within(split..self.head + self.len, split + count),
+            End::Back => self.storage.copy_within(split..head + self.len, split + count),
         }
         self.len += count;
         Ok(&mut self.items_mut()[at..at + count])
@@ -136,18 +146,24 @@ impl WordArray {
         let count = gap.len();
         if gap.start < self.len - gap.end {
             self.items_mut().copy_within(..gap.start, count);
-            self.head += count;
+            self.first += WORD * count;
         } else {
             self.items_mut().copy_within(gap.end.., gap.start);
         }
         self.len -= count;
     }
 
+    #[inline]
+    pub fn truncate(&mut self, len: usize, memory: &mut Memory) {
+        self.len = self.len.min(len);
+        self.trim(memory);
+    }
+
     /// Gives back storage that is mostly unused.
     pub fn trim(&mut self, memory: &mut Memory) {
         const WORTH_TRIMMING: usize = 128;
-        if self.capacity >= WORTH_TRIMMING && self.len < self.capacity / 4 {
-            memory.release((self.capacity - self.len) * WORD);
+        if self.capacity() >= WORTH_TRIMMING && self.len < self.capacity() / 4 {
+            memory.release((self.capacity() - self.len) * WORD);
             self.move_to(0);
             let mut words = std::mem::take(&mut self.storage).into_vec();
             words.truncate(self.len);
@@ -156,9 +172,10 @@ impl WordArray {
     }
 
     fn move_to(&mut self, head: usize) {
-        if head != self.head {
-            self.storage.copy_within(self.head..self.head + self.len, head);
-            self.head = head;
+        let old = self.head();
+        if head != old {
+            self.storage.copy_within(old..old + self.len, head);
+            self.first = self.start + WORD * head;
         }
     }
 
@@ -168,14 +185,14 @@ impl WordArray {
             return Ok(());
         }
         let needed = self.len.saturating_add(count);
-        if self.capacity < needed.saturating_add(self.len / 4) {
+        if self.capacity() < needed.saturating_add(self.len / 4) {
             // Near the limit it takes only half of what is left, so that other objects still fit.
-            let affordable = self.capacity + memory.available() / WORD;
+            let affordable = self.capacity() + memory.available() / WORD;
             let spare = (self.len / 2).max(3).min(affordable.saturating_sub(needed) / 2);
-            self.grow_to(needed.saturating_add(spare).max(self.capacity), memory)?;
+            self.grow_to(needed.saturating_add(spare).max(self.capacity()), memory)?;
         }
         self.has_grown_at_front |= end == End::Front;
-        let spare = self.capacity - needed;
+        let spare = self.capacity() - needed;
         if self.room(end) < count {
             if spare < self.len / 64 {
                 // Every few pushes would move all the items.
@@ -191,7 +208,7 @@ impl WordArray {
     }
 
     fn grow_to(&mut self, capacity: usize, memory: &mut Memory) -> Outcome<()> {
-        let more = capacity - self.capacity;
+        let more = capacity - self.capacity();
         let mut words = std::mem::take(&mut self.storage).into_vec();
         let grown = memory.allocate_with(more.saturating_mul(WORD), || words.try_reserve_exact(more).ok());
         if grown.is_ok() {

@@ -83,6 +83,11 @@ impl<'a> ArrayMut<'a> {
     /// Cuts the array to this length, or fills it up to it with zeros.
     pub fn resize(&mut self, len: usize) -> Outcome<()> {
         let kept = len.min(self.len());
+        if kept == len && self.context.journal.is_none() {
+            let Context { objects, memory, .. } = &mut *self.context;
+            objects.entry_mut(self.handle).truncate(len, memory);
+            return Ok(());
+        }
         self.replace(kept..self.len(), len - kept).map(|gap| gap.fill(0))
     }
 
@@ -93,7 +98,7 @@ impl<'a> ArrayMut<'a> {
         let shifted = range.start.min(self.len() - range.end);
         self.context
             .memory
-            .check(more.saturating_sub(self.context.objects.entry(self.handle).capacity).saturating_mul(8))?;
+            .check(more.saturating_sub(self.context.objects.entry(self.handle).capacity()).saturating_mul(8))?;
         self.context.charge(count.saturating_add(shifted))?;
 
         let Context { objects, memory, .. } = &mut *self.context;

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Read};
 use std::sync::atomic::Ordering;
 
-use super::Taken;
+use super::{Taken, Window};
 use crate::extension::{Context, Outcome, Stop};
 use crate::flags::Flags;
 use crate::source::Encoding;
@@ -14,9 +14,9 @@ use crate::source::Encoding;
 /// nothing is lost. Text is UTF-8, or UTF-16 after a byte-order mark; a leading mark is dropped.
 pub struct InputStream {
     reader: Box<dyn Read + Send>,
-    /// The unread bytes are `buffer[next..]`.
+    /// The unread bytes are `buffer[window.next..]`.
     buffer: Vec<u8>,
-    next: usize,
+    pub(crate) window: Window,
     /// Unknown until the first read.
     encoding: Option<Encoding>,
     /// Whether an ASCII byte is simply the next code point.
@@ -38,7 +38,7 @@ impl InputStream {
         Self {
             reader: Box::new(reader),
             buffer: Vec::new(),
-            next: 0,
+            window: Window::default(),
             encoding: None,
             plain: false,
             after_cr: false,
@@ -50,7 +50,7 @@ impl InputStream {
     /// The bytes that have arrived and are not yet read.
     #[inline]
     pub fn buffered(&self) -> &[u8] {
-        &self.buffer[self.next..]
+        &self.buffer[self.window.next..]
     }
 
     /// The byte this far ahead, without taking it. `None` at the end of input.
@@ -63,18 +63,39 @@ impl InputStream {
 
     /// Passes over so many of the [buffered](Self::buffered) bytes, or all if there are fewer.
     pub fn consume(&mut self, count: usize) {
-        self.next += count.min(self.buffered().len());
+        self.window.next += count.min(self.buffered().len());
         self.after_cr = false;
     }
 
+    fn is_utf8(&self) -> bool {
+        matches!(self.encoding, Some(Encoding::Utf8 | Encoding::Utf8WithMark))
+    }
+
+    fn set_plain(&mut self, plain: bool) {
+        self.plain = plain;
+        self.window.address = self.buffer.as_ptr().expose_provenance();
+        self.window.end = if plain { self.buffer.len() } else { 0 };
+    }
+
+    /// The next byte, if it is in the window and no higher than `highest`.
+    #[inline]
+    pub(crate) fn try_read(&mut self, highest: u64) -> Option<u64> {
+        let byte = *self.buffer.get(self.window.next).filter(|_| self.window.next < self.window.end)?;
+        let value = Some(byte.into()).filter(|&value| value <= highest)?;
+        self.window.next += 1;
+        Some(value)
+    }
+
     fn refill(&mut self) -> Outcome<()> {
-        self.buffer.drain(..std::mem::take(&mut self.next));
+        self.buffer.drain(..std::mem::take(&mut self.window.next));
         let kept = self.buffer.len();
         // It starts small and grows with use, so that an idle machine stays small.
         let size = (2 * self.buffer.capacity()).clamp(256, Self::BUFFER_SIZE).max(kept + 1);
+        self.window.end = 0;
         self.buffer.resize(size, 0);
         let read = self.reader.read(&mut self.buffer[kept..]);
         self.buffer.truncate(kept + read.as_ref().map_or(0, |&count| count));
+        self.set_plain(self.plain);
         self.ended = read.map_err(read_error)? == 0;
         Ok(())
     }
@@ -86,25 +107,20 @@ impl InputStream {
             let is_lf = self.peek(0)? == Some(b'\n');
             self.consume(is_lf.into());
         }
-        if self.next == self.buffer.len() && self.peek(0)?.is_none() {
+        if self.window.next == self.buffer.len() && self.peek(0)?.is_none() {
             return Ok(Err(Flags::EOF));
         }
         // A mark counts only at the very start.
         self.encoding.get_or_insert(Encoding::Utf8);
-        self.next += 1;
-        Ok(Ok(self.buffer[self.next - 1].into()))
+        self.set_plain(self.is_utf8());
+        self.window.next += 1;
+        Ok(Ok(self.buffer[self.window.next - 1].into()))
     }
 
     /// The next code point. Bytes that are none make a failed read with `inval`, and are consumed.
     #[inline]
     pub fn read_char(&mut self) -> Outcome<Taken> {
-        match self.buffer.get(self.next) {
-            Some(&byte) if self.plain && byte.is_ascii() => {
-                self.next += 1;
-                Ok(Ok(byte.into()))
-            }
-            _ => self.decode_char(),
-        }
+        self.try_read(0x7f).map_or_else(|| self.decode_char(), |c| Ok(Ok(c)))
     }
 
     fn decode_char(&mut self) -> Outcome<Taken> {
@@ -114,7 +130,7 @@ impl InputStream {
                 Encoding::Utf16Le => self.decode_utf16(u16::from_le_bytes)?,
                 Encoding::Utf16Be => self.decode_utf16(u16::from_be_bytes)?,
             };
-            self.plain = matches!(self.encoding, Some(Encoding::Utf8 | Encoding::Utf8WithMark));
+            self.set_plain(self.is_utf8());
             if !(std::mem::take(&mut self.after_cr) && taken == Ok('\n'.into())) {
                 return Ok(taken);
             }
@@ -133,7 +149,7 @@ impl InputStream {
             while self.encoding.is_none() && self.peek(matched)? == Some(mark[matched]) {
                 matched += 1;
                 if matched == mark.len() {
-                    self.next += matched;
+                    self.window.next += matched;
                     self.encoding = Some(encoding);
                 }
             }
@@ -145,7 +161,7 @@ impl InputStream {
         let mut length = 0;
         loop {
             if self.peek(length)?.is_none() {
-                self.next += length;
+                self.window.next += length;
                 return Ok(Err(if length == 0 { Flags::EOF } else { Flags::INVAL }));
             }
             length += 1;
@@ -155,7 +171,7 @@ impl InputStream {
                 Err(Some(invalid)) => (invalid, Err(Flags::INVAL)),
                 Err(None) => continue,
             };
-            self.next += consumed;
+            self.window.next += consumed;
             return Ok(taken);
         }
     }
@@ -171,7 +187,7 @@ impl InputStream {
             None if self.buffered().is_empty() => (0, Err(Flags::EOF)),
             None => (1, Err(Flags::INVAL)),
         };
-        self.next += consumed;
+        self.window.next += consumed;
         Ok(taken)
     }
 
@@ -186,7 +202,7 @@ impl InputStream {
         let bytes = Some(self.buffered()).filter(|_| self.plain && self.line.is_empty())?;
         let end = bytes.iter().position(|&byte| matches!(byte, b'\n' | b'\r' | 0x80..))?;
         let line = (bytes[end] == b'\n').then(|| bytes[..end].iter().copied().map(u64::from).collect())?;
-        self.next += end + 1;
+        self.window.next += end + 1;
         Some(line)
     }
 
@@ -211,7 +227,8 @@ impl InputStream {
                     break;
                 }
                 Ok(CR) => {
-                    (self.after_cr, self.plain) = (true, false);
+                    self.after_cr = true;
+                    self.set_plain(false);
                     break;
                 }
                 Ok(c) => self.line.push(c),

@@ -3,6 +3,7 @@
 mod array;
 mod array_mut;
 mod canvas;
+mod console;
 mod input;
 mod output;
 mod port;
@@ -14,6 +15,8 @@ pub use array::End;
 pub(crate) use array::{Access, WordArray};
 pub use array_mut::ArrayMut;
 pub use canvas::Canvas;
+pub use console::Stream;
+pub(crate) use console::{Console, Window};
 pub use input::InputStream;
 pub use output::OutputStream;
 pub use port::Port;

@@ -2,6 +2,7 @@
 
 use std::io::{ErrorKind, Write};
 
+use super::Window;
 use crate::extension::{Outcome, Stop};
 use crate::flags::Flags;
 
@@ -14,7 +15,9 @@ const CLOSED_OUTPUT: u8 = 141;
 /// 141. Any other failure is a fault.
 pub struct OutputStream {
     writer: Box<dyn Write + Send>,
+    /// What is not yet written is `buffer[..window.next]`.
     buffer: Vec<u8>,
+    pub(crate) window: Window,
     line_buffered: bool,
     reader: Reader,
 }
@@ -32,25 +35,26 @@ impl OutputStream {
 
     /// A stream into `writer`, which needs no buffer of its own.
     pub fn new(writer: impl Write + Send + 'static) -> Self {
-        Self { writer: Box::new(writer), buffer: Vec::new(), line_buffered: false, reader: Reader::Listening }
+        Self {
+            writer: Box::new(writer),
+            buffer: Vec::new(),
+            window: Window::default(),
+            line_buffered: false,
+            reader: Reader::Listening,
+        }
     }
 
     /// Makes it flush at each newline too, as suits a terminal.
     #[must_use]
     pub fn line_buffered(self, line_buffered: bool) -> Self {
-        Self { line_buffered, ..self }
+        Self { line_buffered, window: Window { end: 0, ..self.window }, ..self }
     }
 
     /// Writes a byte; a value over 255 is `inval`.
     #[inline]
     pub fn write_byte(&mut self, value: u64) -> Outcome<Flags> {
         let Ok(byte) = u8::try_from(value) else { return Ok(Flags::INVAL) };
-        let is_routine = self.reader == Reader::Listening && self.buffer.len() < Self::BUFFER_SIZE;
-        if is_routine && !(self.line_buffered && byte == b'\n') {
-            self.buffer.push(byte);
-            return Ok(Flags::empty());
-        }
-        self.write_bytes(&[byte])
+        if self.try_write(byte) { Ok(Flags::empty()) } else { self.write_bytes(&[byte]) }
     }
 
     /// Writes a code point as UTF-8; any other value is `inval`.
@@ -69,8 +73,8 @@ impl OutputStream {
     pub fn write_bytes(&mut self, bytes: &[u8]) -> Outcome<Flags> {
         for chunk in bytes.chunks(Self::BUFFER_SIZE) {
             if self.reader == Reader::Listening {
-                self.buffer.extend_from_slice(chunk);
-                if self.buffer.len() >= Self::BUFFER_SIZE || self.line_buffered && chunk.contains(&b'\n') {
+                self.append(chunk);
+                if self.window.next >= Self::BUFFER_SIZE || self.line_buffered && chunk.contains(&b'\n') {
                     self.flush()?;
                 }
             }
@@ -86,15 +90,40 @@ impl OutputStream {
         Ok(Flags::empty())
     }
 
+    fn append(&mut self, bytes: &[u8]) {
+        let end = self.window.next + bytes.len();
+        if end > self.buffer.len() {
+            // It starts small and grows with use, so that an idle machine stays small.
+            self.buffer.resize((2 * end).clamp(64, Self::BUFFER_SIZE).max(end), 0);
+        }
+        self.buffer[self.window.next..end].copy_from_slice(bytes);
+        let room = if self.line_buffered { 0 } else { self.buffer.len() };
+        self.window = Window { address: self.buffer.as_mut_ptr().expose_provenance(), next: end, end: room };
+    }
+
+    /// Adds a byte if the window has room for it.
+    #[inline]
+    pub(crate) fn try_write(&mut self, byte: u8) -> bool {
+        let fits = self.window.next < self.window.end;
+        if fits {
+            self.buffer[self.window.next] = byte;
+            self.window.next += 1;
+        }
+        fits
+    }
+
     /// Passes on what is buffered.
     #[inline]
     pub fn flush(&mut self) -> Outcome<()> {
-        if self.buffer.is_empty() { Ok(()) } else { self.write_out() }
+        if self.window.next == 0 { Ok(()) } else { self.write_out() }
     }
 
     fn write_out(&mut self) -> Outcome<()> {
-        let written = self.writer.write_all(&self.buffer).and_then(|()| self.writer.flush());
-        self.buffer.clear();
+        let written = self
+            .writer
+            .write_all(&self.buffer[..std::mem::take(&mut self.window.next)])
+            .and_then(|()| self.writer.flush());
+        self.window.end = 0;
         match written {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => self.reader = Reader::Gone,
             Err(error) => return Err(Stop::fault(format!("cannot write the output: {error}"))),

@@ -15,6 +15,7 @@ use super::translate::{LivenessCache, translate};
 use crate::interp::Code;
 use crate::machine::Context;
 use crate::native::NativeUnavailable;
+use crate::object::Console;
 
 /// In operations. Cranelift's time grows faster than the size, and a larger region's loops are compiled one by one.
 const LARGEST_REGION: usize = 12_000;
@@ -90,7 +91,7 @@ impl Compiler {
     }
 
     /// `None` if this one region cannot be compiled.
-    pub fn compile(&mut self, region: &Region) -> Result<Option<Function>, NativeUnavailable> {
+    pub fn compile(&mut self, region: &Region, console: &Console) -> Result<Option<Function>, NativeUnavailable> {
         if region.range.is_empty() || region.range.len() > LARGEST_REGION {
             return Ok(None);
         }
@@ -99,7 +100,7 @@ impl Compiler {
         context.func.signature = signature(&runtime.module);
         let id = runtime.module.declare_anonymous_function(&context.func.signature).map_err(unavailable)?;
         let itself = runtime.module.declare_func_in_func(id, &mut context.func);
-        translate(FunctionBuilder::new(&mut context.func, builder_context), runtime, liveness, region, itself);
+        translate(FunctionBuilder::new(&mut context.func, builder_context), runtime, console, liveness, region, itself);
 
         let logs_code = log::log_enabled!(log::Level::Trace);
         context.set_disasm(logs_code);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Nanoseconds;
 use super::translate::{INLINING_BUDGET, is_worth_inlining};
-use crate::ir::{Binary, Callee, Compare, Inst, Lowered, Pc, Reg, RegSet, SiteKind, Unary, Unit, Val};
+use crate::ir::{Binary, Callee, Compare, Inst, Lowered, Pc, RegSet, SiteKind, Unary, Unit, Val};
 use crate::program::RoutineId;
 use crate::register::Bank;
 
@@ -91,6 +91,8 @@ pub(super) struct Facts {
     arrivals: Vec<Arrivals>,
     /// The registers that are ever used as floats.
     pub floats: RegSet,
+    /// The registers that an exit must write back. For a loop, the interpreter's frame still has the others.
+    pub unsaved: RegSet,
 }
 
 pub(super) fn liveness(lowered: &Lowered, unit: &Unit) -> Arc<[RegSet]> {
@@ -114,6 +116,7 @@ impl Facts {
             floats_after,
             views_after,
             arrivals: find_arrivals(lowered, &region),
+            unsaved: if region.routine.is_some() { RegSet::ALL } else { written(lowered, &region.range) },
             region,
         })
     }
@@ -138,6 +141,13 @@ impl Facts {
     pub fn arrivals(&self, pc: Pc) -> Arrivals {
         self.arrivals[(pc - self.region.range.start) as usize]
     }
+}
+
+fn written(lowered: &Lowered, range: &Range<Pc>) -> RegSet {
+    range.clone().map(|pc| lowered.inst(pc)).fold(RegSet::EMPTY, |written, inst| {
+        let results = if matches!(inst, Inst::Call { .. }) { RegSet::bank(Bank::Result) } else { RegSet::EMPTY };
+        written | results | lowered.kills(inst)
+    })
 }
 
 fn find_arrivals(lowered: &Lowered, Region { entry, range, .. }: &Region) -> Vec<Arrivals> {
@@ -186,7 +196,6 @@ fn floats_before(lowered: &Lowered, pc: Pc, after: RegSet) -> RegSet {
 
 /// The registers whose views an operation makes stale.
 pub(super) fn spoiled_views(lowered: &Lowered, inst: Inst) -> RegSet {
-    let all = RegSet::run(Reg::banked(Bank::General, 0), 127);
     match inst {
         Inst::Call { callee: callee @ Callee::Direct(_), .. }
             if lowered.callee_unit(callee).is_some_and(|unit| !unit.disturbs) =>
@@ -195,7 +204,7 @@ pub(super) fn spoiled_views(lowered: &Lowered, inst: Inst) -> RegSet {
         }
         // Its call is rare, and is followed by fresh views of its own.
         Inst::Host { site } if lowered.sites[site as usize].kind == SiteKind::Plot => lowered.kills(inst),
-        Inst::Call { .. } | Inst::Take { .. } | Inst::Put { .. } | Inst::Host { .. } => all,
+        Inst::Call { .. } | Inst::Take { .. } | Inst::Put { .. } | Inst::Host { .. } => RegSet::ALL,
         _ => lowered.kills(inst),
     }
 }

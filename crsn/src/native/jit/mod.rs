@@ -286,7 +286,7 @@ impl Native {
             Some(compiler) => compiler,
             None => self.compiler.insert(Compiler::new(self.code.clone(), context)?),
         };
-        let function = compiler.compile(region)?;
+        let function = compiler.compile(region, &context.console)?;
         log::debug!(
             "{} {target:?}, operations {:?}",
             if function.is_some() { "compiled" } else { "refused" },

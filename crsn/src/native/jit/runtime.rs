@@ -310,14 +310,14 @@ pub(super) extern "C" fn call_pure(link: &mut Link, function: fn(u64, u64) -> u6
 
 pub(super) extern "C" fn take(link: &mut Link, handle: u64, access: &Access) -> u64 {
     link.guard(|context, words| {
-        let taken = context.take_slowly(Handle::new(handle), *access)?;
+        let taken = context.take(Handle::new(handle), *access)?;
         words[0] = taken.unwrap_or(0);
         Ok(taken.err().unwrap_or_default().word())
     })
 }
 
 pub(super) extern "C" fn put(link: &mut Link, handle: u64, access: &Access, value: u64) -> u64 {
-    link.guard(|context, _| Ok(context.put_slowly(Handle::new(handle), *access, value)?.word()))
+    link.guard(|context, _| Ok(context.put(Handle::new(handle), *access, value)?.word()))
 }
 
 /// Keeps the values of a callee that has exited, to make room for its caller's.

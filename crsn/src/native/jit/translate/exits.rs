@@ -7,7 +7,7 @@ use cranelift_codegen::ir::types::I8;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::{Form, TRUSTED, Translator};
-use crate::ir::RegSet;
+use crate::ir::{Reg, RegSet};
 use crate::native::jit::runtime::{Exit, ExitKind, FIRST_EXIT, Link};
 
 impl Translator<'_> {
@@ -23,12 +23,10 @@ impl Translator<'_> {
         self.exit_with(ExitKind::Interpret, live, true);
     }
 
-    /// Ends the block where the current operation is sure to fault. `try` is never inlined, so
-    /// none of this function's frames survives, and only the operation's own operands matter.
-    pub(super) fn exit_to_fault(&mut self) {
-        let (mut operands, pc) = (RegSet::EMPTY, self.frame().pc);
-        self.lowered.each_operand(self.lowered.inst(pc), |reg| operands |= RegSet::of(reg));
-        self.exit_with(ExitKind::Interpret, operands, false);
+    /// Ends the block where the current operation is sure to fault on this handle. `try` is never
+    /// inlined, so none of this function's frames survives, and nothing else matters.
+    pub(super) fn exit_to_fault(&mut self, handle: Reg) {
+        self.exit_with(ExitKind::Interpret, RegSet::of(handle), false);
     }
 
     fn live_across_call(&self, frame: usize) -> RegSet {
@@ -48,6 +46,7 @@ impl Translator<'_> {
             };
             let frame = &self.frames[index];
             let (pc, floats) = (frame.pc, frame.facts.before(self.lowered, frame.pc).floats);
+            let live = live & frame.facts.unsaved;
             let layout = self.lowered.unit_at(pc).layout;
             let mut offsets = Vec::new();
             for (reg, offset) in live.iter().filter_map(|reg| Some((reg, layout.find(reg)?))) {

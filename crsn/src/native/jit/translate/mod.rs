@@ -4,6 +4,7 @@ mod arith;
 mod arrays;
 mod branches;
 mod calls;
+mod devices;
 mod exits;
 
 use std::mem::offset_of;
@@ -23,6 +24,7 @@ use super::facts::{self, After, Facts, Region};
 use super::runtime::{ExitKind, MOST_WORDS, Runtime};
 use crate::ir::{Inst, Lowered, Pc, Reg, RegSet, Val};
 use crate::machine::Context;
+use crate::object::Console;
 
 /// By unit.
 pub(super) type LivenessCache = HashMap<usize, Arc<[RegSet]>>;
@@ -58,6 +60,7 @@ struct Translator<'a> {
     b: FunctionBuilder<'a>,
     runtime: &'a mut Runtime,
     lowered: &'a Lowered,
+    console: &'a Console,
     liveness: &'a mut LivenessCache,
     /// Outermost first.
     frames: Vec<Frame>,
@@ -73,6 +76,7 @@ struct Translator<'a> {
 pub(super) fn translate(
     mut b: FunctionBuilder<'_>,
     runtime: &mut Runtime,
+    console: &Console,
     liveness: &mut LivenessCache,
     region: &Region,
     itself: FuncRef,
@@ -87,6 +91,7 @@ pub(super) fn translate(
         b,
         runtime,
         lowered: &code.lowered,
+        console,
         liveness,
         frames: Vec::new(),
         is_open: true,
