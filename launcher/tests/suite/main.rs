@@ -2,6 +2,7 @@
 
 mod build;
 mod conformance;
+mod engines;
 mod doc;
 mod editors;
 mod examples;
