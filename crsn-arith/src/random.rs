@@ -27,7 +27,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         &[Form::new(&[WR]), Form::new(&[WR, INT.named("max")]), Form::new(&[WR, INT.named("min"), INT.named("max")])],
         |b| match b.count() {
             1 => b.call(|context, _| Ok(Reply::int(generator(context).next_u64()))),
-            2 => b.call(|context, args| Ok(integer(context, [0, args.value(1)]))),
+            2 => b.call(|context, args| Ok(integer(context, [0, args.values::<1>()[0]]))),
             _ => b.call(|context, args| Ok(integer(context, args.values()))),
         },
     )
@@ -40,16 +40,21 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .example("(frng r0 -1.0 1.0)\n(fcmpr r0 -1.0 1.0 (eq? (print \"in range\")))\n;; out: in range"),
 ];
 
-#[inline]
+#[inline(always)]
 fn generator(context: &mut Context) -> &mut Xoshiro256PlusPlus {
     if context.can_record(size_of::<Generator>()) {
-        let before = context.state::<Generator>().clone();
-        context.on_undo(0, |context| {
-            *context.state() = before;
-            Ok(())
-        });
+        record(context);
     }
     &mut context.state::<Generator>().0
+}
+
+#[cold]
+fn record(context: &mut Context) {
+    let before = context.state::<Generator>().clone();
+    context.on_undo(0, |context| {
+        *context.state() = before;
+        Ok(())
+    });
 }
 
 /// How far `max` is above `min` when both are read as `T`, if it is not below.

@@ -41,11 +41,8 @@ impl Flags {
     /// `z`, `pos` or `neg`, by the value's sign as a signed integer.
     #[inline]
     pub fn of_int(value: u64) -> Self {
-        match value.cast_signed().cmp(&0) {
-            Ordering::Less => Self::NEG,
-            Ordering::Equal => Self::Z,
-            Ordering::Greater => Self::POS,
-        }
+        // `z`, `pos` and `neg` are neighbours, which makes this a shift rather than a table or a branch.
+        Self::from_bits_retain(Self::Z.bits() << (u64::from(value != 0) + (value >> 63)))
     }
 
     /// `inval` for NaN; else `z`, `pos` or `neg`, and also `ov` for an infinity.

@@ -41,7 +41,12 @@ impl Assembly<'_> {
         self.errors.extend(read.errors.into_iter().map(|error| (start(error.location.range()), error)));
         // An editor still wants the names in a file that is half typed.
         self.stopped |= self.garbled && !self.analysing;
-        self.forms(sexp::forms(&read.expressions), None);
+        let forms = sexp::forms(&read.expressions).to_vec();
+        drop(read.expressions);
+        // Each form is freed once it is assembled, so that its slots can have its memory.
+        for form in forms {
+            self.forms(std::slice::from_ref(&form), None);
+        }
     }
 
     pub(super) fn include(&mut self, form: Span, path: Node<'_>) -> Parsed<()> {

@@ -1,5 +1,9 @@
 //! An ordinary instruction: finding the form that was meant, and checking the operands against it.
 
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
 use super::assembly::{Assembly, Parsed, Problem};
 use super::forms::{Parts, slot};
 use super::items::is_computed;
@@ -68,7 +72,7 @@ impl Assembly<'_> {
             return Err(Problem::new(first_extra, "a call has at most 16 arguments and 16 results"));
         }
 
-        let mut operands = Vec::with_capacity(count + 1);
+        let mut operands: SmallVec<[Operand; 4]> = SmallVec::new();
         for (position, sexp) in parts.operands.iter().enumerate() {
             let parsed = self.operand(parts.node.child(sexp), spelling.param(position), width, count - position - 1);
             // The program will not run, but the other operands may have errors of their own.
@@ -88,6 +92,8 @@ impl Assembly<'_> {
             ));
         }
 
+        let operands: Arc<[Operand]> =
+            (0..operands.len()).map(|at| std::mem::replace(&mut operands[at], Operand::Discard)).collect();
         let (form, short) = (spelling.index as u8, spelling.implied.is_some());
         self.emit(Slot { form, short, width, condition: parts.condition, ..slot(opcode, parts.node, operands) });
         Ok(())

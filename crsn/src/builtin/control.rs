@@ -97,13 +97,28 @@ pub(super) fn jump(b: &mut Builder<'_>) {
 }
 
 fn skip(b: &mut Builder<'_>) {
+    const NEAR: i64 = 260;
+    const MOST_TABLES: usize = 256;
     if let Operand::Value(Place::Constant(distance), _) = b.operands[0] {
         let (from, distance) = (b.emitter.origin, distance.cast_signed());
         return go_to(b, distance.saturating_add(from.into()), b.blocks.skip(from, distance).is_err());
     }
     let distance = b.read(0);
     let distance = b.emitter.in_register(distance.0);
+    if b.emitter.out.tables.len() < MOST_TABLES {
+        // The usual use is a short way forward, into a list of jumps. A table makes that as fast as `jtab`.
+        let (from, elsewhere) = (b.emitter.origin, b.emitter.label());
+        let landing = |distance| b.blocks.skip(from, distance).ok().filter(|_| distance > 0).unwrap_or(elsewhere.0);
+        let reach = (b.blocks.segment_of.len() as i64 - i64::from(from)).min(NEAR);
+        push_table(b, distance, (0..reach).map(landing).collect());
+        b.emitter.bind(elsewhere);
+    }
     b.emitter.push(Inst::Skip { distance });
+}
+
+fn push_table(b: &mut Builder<'_>, index: Reg, labels: Vec<u32>) {
+    b.emitter.push(Inst::Table { index, table: b.emitter.out.tables.len() as u32 });
+    b.emitter.out.tables.push(labels);
 }
 
 fn jump_table(b: &mut Builder<'_>) {
@@ -117,8 +132,7 @@ fn jump_table(b: &mut Builder<'_>) {
         barred.extend(target.barred.then_some((landing, target.slot)));
         table.push(landing.0);
     }
-    b.emitter.push(Inst::Table { index, table: b.emitter.out.tables.len() as u32 });
-    b.emitter.out.tables.push(table);
+    push_table(b, index, table);
 
     let on = b.emitter.label();
     for (landing, slot) in barred {

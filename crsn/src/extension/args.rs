@@ -117,7 +117,8 @@ impl<'a> Args<'a> {
 
     /// The text of the items from this position to the last.
     pub fn items(self, context: &mut Context, from: usize) -> Outcome<String> {
-        let mut text = String::new();
+        const USUAL_LINE: usize = 96;
+        let mut text = String::with_capacity(USUAL_LINE);
         let words = &self.words[self.inputs.starts[from] as usize..];
         text::render(context, &self.inputs.operands[from..], words, &mut text)?;
         Ok(text)

@@ -88,8 +88,8 @@ impl Renderer<'_> {
         let text = &mut *self.text;
         // Writing to a `String` cannot fail.
         let _ = match (style, digits) {
+            (Style::Int, None) => text.write_str(itoa::Buffer::new().format(value.cast_signed())),
             (Style::Int, _) if value.cast_signed() < 0 => write!(text, "-{:0width$}", value.wrapping_neg()),
-            (Style::Int | Style::Uint, None) => write!(text, "{value}"),
             (Style::Int | Style::Uint, _) => write!(text, "{value:0width$}"),
             (Style::Hex, _) => write!(text, "{value:0width$x}"),
             (Style::Bin, _) => write!(text, "{value:0width$b}"),

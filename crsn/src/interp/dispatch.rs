@@ -128,9 +128,9 @@ impl Run<'_> {
 impl Cpu<'_, '_> {
     #[inline(always)]
     unsafe fn dispatch(&mut self, mut handler: Handler) -> Leave {
-        const { assert!(HANDLER_COUNT <= 680) };
+        const { assert!(HANDLER_COUNT <= 800) };
         loop {
-            let outcome = seq!(N in 0..680 {
+            let outcome = seq!(N in 0..800 {
                 match handler.0 {
                     #(N if const { N < HANDLER_COUNT } => self.handle::<N>(),)*
                     _ => std::hint::unreachable_unchecked(),
@@ -145,10 +145,13 @@ impl Cpu<'_, '_> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn handle<const N: usize>(&mut self) -> ControlFlow<Leave> {
-        let (first, second) = const { Handler((N % HANDLER_COUNT) as u16).steps() };
+        let (first, [second, third]) = const { Handler((N % HANDLER_COUNT) as u16).steps() };
         self.step(first)?;
         if let Some(second) = second {
             self.step(second)?;
+        }
+        if let Some(third) = third {
+            self.step(third)?;
         }
         keep_apart::<N>();
         Continue(())

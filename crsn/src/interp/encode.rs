@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::op::{Op, Src, Step};
+use super::op::{Handler, Op, Src, Step};
 use crate::ir::{Callee, Compare, FRAME_MARGIN, Inst, Lowered, Pc, Reg, Site, SiteKind, Unit, Val};
 use crate::lower::Mode;
 use crate::object::{Access, End};
@@ -47,10 +47,9 @@ impl Code {
         for entry in lowered.routines.iter().chain([&lowered.root]) {
             assert!(lowered.unit_of(*entry).range.contains(&entry.pc), "an entry is in its unit");
         }
-        for pc in 1..ops.len() {
-            if let Some(pair) = ops[pc - 1].handler.followed_by(ops[pc].handler) {
-                ops[pc - 1].handler = pair;
-            }
+        let singles: Vec<Handler> = ops.iter().map(|op| op.handler).collect();
+        for (pc, op) in ops.iter_mut().enumerate() {
+            op.handler = Handler::fusing(&singles[pc..]);
         }
         let calls = encoder.calls;
         let caches_globals = lowered.units.iter().any(|unit| !unit.layout.cached_globals().is_empty());

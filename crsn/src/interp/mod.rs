@@ -24,9 +24,9 @@ impl Gated {
             self.0.clone_from(&code.ops);
         }
         self.0[pc as usize].handler = op::Handler::GATE;
-        // A fused pair would run straight through it.
-        if let Some(before) = (pc as usize).checked_sub(1) {
-            self.0[before].handler = self.0[before].handler.unfused();
+        // Fused operations would run straight through it.
+        for before in &mut self.0[pc.saturating_sub(2) as usize..pc as usize] {
+            before.handler = before.handler.unfused();
         }
     }
 

@@ -1,8 +1,8 @@
 //! The interpreter's instruction format, and the table of its handlers.
 //!
 //! There is one [`Op`] for each primitive operation, at the same position. A handler does one
-//! [`Step`], or two: its own and the next operation's. The second operation stays in place all
-//! the same, so a jump can land on it and the machine can stop between the two.
+//! [`Step`], or up to three: its own and the next operations'. Those stay in place all the same, so
+//! a jump can land on them and the machine can stop in between.
 
 use crate::ir::{Binary, Compare, Unary};
 
@@ -91,7 +91,7 @@ pub(super) enum Step {
     Rare,
 }
 
-/// An index of [`HANDLERS`].
+/// Stands for one to three steps: first come the single ones, then the pairs, then the triples.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Handler(pub(super) u16);
 
@@ -135,6 +135,17 @@ const COMMON_JUMPS: &[Step] = &[
     Step::Ret,
 ];
 
+/// The ends of counted loops. Each is also fused with any of [`COMMON`] before it.
+const LOOP_ENDS: &[[Step; 2]] = &[
+    [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::ULt, Reg)],
+    [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::ULt, Imm)],
+    [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::ULe, Reg)],
+    [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::Ne, Reg)],
+    [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::Ne, Imm)],
+    [Step::Binary(Binary::Add, Reg), Step::Branch(Compare::ULt, Reg)],
+    [Step::Binary(Binary::Add, Reg), Step::Branch(Compare::ULe, Reg)],
+];
+
 const OTHERS: [Step; 25] = {
     use Step::*;
     [
@@ -170,8 +181,10 @@ const FIRST_UNARY: usize = OTHERS.len() + 1;
 const FIRST_BINARY: usize = FIRST_UNARY + Unary::ALL.len();
 const FIRST_BRANCH: usize = FIRST_BINARY + 2 * Binary::ALL.len();
 const SINGLES: usize = FIRST_BRANCH + 2 * Compare::ALL.len();
+const COMMON_COUNT: usize = COMMON.len();
 const SECONDS: usize = COMMON.len() + COMMON_JUMPS.len();
-pub(super) const HANDLER_COUNT: usize = SINGLES + COMMON.len() * SECONDS;
+const FIRST_TRIPLE: usize = SINGLES + COMMON.len() * SECONDS;
+pub(super) const HANDLER_COUNT: usize = FIRST_TRIPLE + COMMON.len() * LOOP_ENDS.len();
 
 impl Step {
     /// The handler that does this step alone.
@@ -244,10 +257,15 @@ impl Handler {
     pub(crate) const GATE: Self = Step::Gate.handler();
 
     /// What it does.
-    pub(super) const fn steps(self) -> (Step, Option<Step>) {
-        match (self.0 as usize).checked_sub(SINGLES) {
-            None => (Step::single(self.0 as usize), None),
-            Some(pair) => (COMMON[pair / SECONDS], Some(Step::second(pair % SECONDS))),
+    pub(super) const fn steps(self) -> (Step, [Option<Step>; 2]) {
+        let index = self.0 as usize;
+        if let Some(triple) = index.checked_sub(FIRST_TRIPLE) {
+            let [second, third] = LOOP_ENDS[triple % LOOP_ENDS.len()];
+            (COMMON[triple / LOOP_ENDS.len()], [Some(second), Some(third)])
+        } else if let Some(pair) = index.checked_sub(SINGLES) {
+            (COMMON[pair / SECONDS], [Some(Step::second(pair % SECONDS)), None])
+        } else {
+            (Step::single(index), [None, None])
         }
     }
 
@@ -256,10 +274,14 @@ impl Handler {
         self.steps().0.handler()
     }
 
-    /// The handler that does these two single steps, if there is one.
-    pub(super) fn followed_by(self, next: Self) -> Option<Self> {
-        let place = |handler: Self| PLACE_IN_PAIR[usize::from(handler.0)].map(usize::from);
-        let first = place(self).filter(|&first| first < COMMON.len())?;
-        Some(Self((SINGLES + first * SECONDS + place(next)?) as u16))
+    /// The handler that does as many of these single steps as one can, from the first.
+    pub(super) fn fusing(singles: &[Self]) -> Self {
+        let place = |handler: &Self| PLACE_IN_PAIR[usize::from(handler.0)].map(usize::from);
+        let (Some(first @ 0..COMMON_COUNT), Some(second)) = (place(&singles[0]), singles.get(1).and_then(place)) else {
+            return singles[0];
+        };
+        let loop_end = LOOP_ENDS.iter().position(|end| singles[1..].starts_with(&end.map(Step::handler)));
+        Self(loop_end.map_or(SINGLES + first * SECONDS + second, |end| FIRST_TRIPLE + first * LOOP_ENDS.len() + end)
+            as u16)
     }
 }

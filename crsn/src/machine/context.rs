@@ -1,12 +1,13 @@
 //! What an extension's function can reach: its own state, the clock, the limits and the undo journal.
 
-use std::any::{Any, TypeId};
+use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::history::Journal;
 use super::limits::{Memory, Meter, out_of_memory};
+use super::states::States;
 use super::{Event, Scheduler, Settings};
 use crate::extension::Outcome;
 use crate::object::{Canvas, Console, Content, Handle, InputStream, OutputStream, Table};
@@ -27,7 +28,7 @@ pub struct Context {
     pub(crate) program: Program,
     pub(crate) interrupt: Arc<AtomicBool>,
     pub(super) wait: Option<Event>,
-    states: Vec<(TypeId, Box<dyn Any + Send>)>,
+    states: States,
     real_clock: Option<Arc<dyn Fn() -> Duration + Send + Sync>>,
     /// A virtual clock's time, without what cycles and inline pixels add.
     virtual_time: Duration,
@@ -59,7 +60,7 @@ impl Context {
             program,
             interrupt: settings.interrupt.clone().unwrap_or_default(),
             wait: None,
-            states: Vec::new(),
+            states: States::default(),
             real_clock: settings.clock.clone(),
             virtual_time: Duration::ZERO,
             cycle_time: settings.cycle_time,
@@ -74,15 +75,7 @@ impl Context {
     /// This machine's one value of type `T`, made when it is first asked for. An extension keeps its state here.
     #[inline]
     pub fn state<T: Any + Send + Default>(&mut self) -> &mut T {
-        let known = self.states.iter().position(|(id, _)| *id == TypeId::of::<T>());
-        let index = known.unwrap_or_else(|| self.add_state::<T>());
-        self.states[index].1.downcast_mut().expect("a state is filed under its own type")
-    }
-
-    #[cold]
-    fn add_state<T: Any + Send + Default>(&mut self) -> usize {
-        self.states.push((TypeId::of::<T>(), Box::<T>::default()));
-        self.states.len() - 1
+        self.states.get_or_default()
     }
 
     /// Lends the state to a function that needs the context too. Meanwhile the context holds a default one.

@@ -126,7 +126,10 @@ impl Machine {
                     grown.map_or_else(|stop| self.stopped(code, stop), Continue)
                 }
                 Exit::NoCaller => self.task_returned(code),
-                Exit::Rare => self.rare(code).map_or_else(|stop| self.stopped(code, stop), Continue),
+                Exit::Rare => {
+                    fuel = fuel.saturating_sub(1);
+                    self.rare(code).map_or_else(|stop| self.stopped(code, stop), Continue)
+                }
                 Exit::Stopped(stop) => self.stopped(code, stop),
             };
             if let Break(ending) = progress {

@@ -10,6 +10,7 @@ mod limits;
 mod objects;
 mod scheduler;
 mod settings;
+mod states;
 mod turns;
 
 use std::fmt;

@@ -19,7 +19,7 @@ impl Tier {
     pub fn start(&mut self, _: &Arc<Code>, _: &mut Context, _: &Settings) {}
 
     pub fn jumps_between_samples(&self) -> u32 {
-        1024
+        4096
     }
 
     pub fn gated(&self) -> &Gated {

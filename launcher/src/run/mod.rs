@@ -37,6 +37,8 @@ pub(crate) fn run_built(toolchain: &Toolchain, options: &RunOptions, program: Pr
 }
 
 fn run_program(toolchain: &Toolchain, options: &RunOptions, program: Program) -> Result<Status, Failure> {
+    // The process is about to end, and freeing a large program piece by piece takes a tenth of its run.
+    std::mem::forget(program.clone());
     let mut session = Session::new(toolchain, options, program, |settings| settings)?;
     let ending = session.run();
     Ok(session.finish(ending))

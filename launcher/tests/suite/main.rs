@@ -2,9 +2,9 @@
 
 mod build;
 mod conformance;
-mod engines;
 mod doc;
 mod editors;
+mod engines;
 mod examples;
 mod expansion;
 mod fmt;

@@ -25,7 +25,7 @@ use facts::Region;
 use loops::Loops;
 use runtime::{Function, Outcome};
 
-const JUMPS_BETWEEN_SAMPLES: u32 = 1024;
+const JUMPS_BETWEEN_SAMPLES: u32 = 4096;
 /// Code that stops more often than this between samples, as a generator does, runs better interpreted.
 const MOST_STOPS: u32 = JUMPS_BETWEEN_SAMPLES / 32;
 /// Compiling may take this long at once, and after that this share of the time spent interpreting.

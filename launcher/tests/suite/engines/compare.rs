@@ -31,7 +31,8 @@ struct Seen {
 }
 
 fn run(program: &Program, settings: Settings) -> Seen {
-    let (mut machine, output) = (Machine::new(program.clone(), settings.max_depth(24).max_memory(1 << 16)), Shared::default());
+    let (mut machine, output) =
+        (Machine::new(program.clone(), settings.max_depth(24).max_memory(1 << 16)), Shared::default());
     crsn_stdio::set_input(machine.context(), INPUT);
     crsn_stdio::set_output(machine.context(), output.clone());
     let ending = loop {
@@ -45,7 +46,12 @@ fn run(program: &Program, settings: Settings) -> Seen {
         }
     };
     let output = output.0.lock().unwrap().escape_ascii().to_string();
-    Seen { output, ending, globals: std::array::from_fn(|index| machine.global(index)), memory: machine.context().memory_used() }
+    Seen {
+        output,
+        ending,
+        globals: std::array::from_fn(|index| machine.global(index)),
+        memory: machine.context().memory_used(),
+    }
 }
 
 /// Compares every engine with the one that optimises nothing. Returns false if the program runs too long to compare.

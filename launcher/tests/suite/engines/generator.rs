@@ -14,8 +14,24 @@ const REGISTERS: &[&str] = &["r0", "r1", "r2", "r3", "r0", "r1", "arg0", "arg1",
 /// These hold buffers, until a program deletes or swaps them. `g11` is a coroutine's.
 const BUFFERS: &[&str] = &["g12", "g13", "r12", "r12", "r13"];
 const NUMBERS: &[&str] = &[
-    "0", "1", "2", "3", "5", "7", "8", "63", "64", "65", "97", "200", "-1", "-2", "0xff00", "0x7fffffffffffffff",
-    "0x8000000000000000", "0x123456789abcdef",
+    "0",
+    "1",
+    "2",
+    "3",
+    "5",
+    "7",
+    "8",
+    "63",
+    "64",
+    "65",
+    "97",
+    "200",
+    "-1",
+    "-2",
+    "0xff00",
+    "0x7fffffffffffffff",
+    "0x8000000000000000",
+    "0x123456789abcdef",
 ];
 const FLOATS: &[&str] = &["0.0", "-0.0", "0.5", "-2.5", "0.49999999999999994", "3.0", "1e19", "-1e19", "1e308"];
 const CONDITIONS: &[&str] = &[
@@ -23,16 +39,19 @@ const CONDITIONS: &[&str] = &[
     "nempty", "eof", "nc",
 ];
 const BINARY: &[&str] = &[
-    "add", "sub", "mul", "add", "sub", "div", "mod", "idiv", "imod", "pow", "and", "or", "xor", "lsl", "lsr", "asr", "rol", "ror",
+    "add", "sub", "mul", "add", "sub", "div", "mod", "idiv", "imod", "pow", "and", "or", "xor", "lsl", "lsr", "asr",
+    "rol", "ror",
 ];
-const UNARY: &[&str] = &["ld", "ld", "abs", "sgn", "cpl", "clz", "clo", "rev", "rbit", "sw8", "sw16", "sw32", "se8", "upper"];
+const UNARY: &[&str] =
+    &["ld", "ld", "abs", "sgn", "cpl", "clz", "clo", "rev", "rbit", "sw8", "sw16", "sw32", "se8", "upper"];
 
 /// A program that prints its state as it goes. `g15` counts down its jumps and calls, so it nearly always ends.
 pub fn program(choices: &mut impl Choices) -> String {
     let mut writer = Writer { choices, text: String::new(), arities: [0; ROUTINES], in_routine: false };
     writer.arities = [1, 2, 0, 6].map(|most| writer.choices.below(most + 1));
     writer.text += "(macro spend () (sub g15 1 (z? (print g0 \" \" g1 \" \" (str @g12)) (halt 7))))\n";
-    writer.text += "(macro show () (stf r9) (print r0 \" \" r1 \" \" r2 \" \" res0 \" \" res1 \" \" g0 \" \" (hex r9)))\n";
+    writer.text +=
+        "(macro show () (stf r9) (print r0 \" \" r1 \" \" r2 \" \" res0 \" \" res1 \" \" g0 \" \" (hex r9)))\n";
     writer.text += "(ld g15 300) (mkbf g12 (1 2 3 4 5)) (mkbf g13 9) (spawn g11 source)\n";
     writer.body("root");
     writer.text += "(show) (halt)\n(proc source (loop (add g1 1) (add r0 1) (yield r0) (cmp r0 20 (eq? (ret 5 6)))))\n";
@@ -186,11 +205,13 @@ impl<C: Choices> Writer<'_, C> {
         let _ = write!(self.text, "({name}{suffix} {operands}");
         let branches = if depth < 3 && self.one_in(3) { 1 + self.choices.below(3) } else { 0 };
         for branch in 1..=branches {
-            let condition = if branch == branches && branch > 1 && self.one_in(2) { "else" } else { self.pick(CONDITIONS) };
+            let condition =
+                if branch == branches && branch > 1 && self.one_in(2) { "else" } else { self.pick(CONDITIONS) };
             let _ = write!(self.text, " ({condition}? ");
             if self.one_in(2) {
                 // Short enough to become a select.
-                let (op, target, source) = (self.pick(&["add", "ld", "xor"]), self.pick(REGISTERS), self.pick(REGISTERS));
+                let (op, target, source) =
+                    (self.pick(&["add", "ld", "xor"]), self.pick(REGISTERS), self.pick(REGISTERS));
                 let _ = write!(self.text, "({op} {target} {source})");
             } else {
                 self.statements(depth + 1);
@@ -210,7 +231,9 @@ impl<C: Choices> Writer<'_, C> {
                 let (first, second) = (self.pick(REGISTERS), self.pick(REGISTERS));
                 let second = format!("{second}:{}", self.choices.below(49));
                 match self.one_in(2) {
-                    true => (self.pick(&["ld1", "ld16", "xch8"]), format!("{first}:{} {second}", self.choices.below(49))),
+                    true => {
+                        (self.pick(&["ld1", "ld16", "xch8"]), format!("{first}:{} {second}", self.choices.below(49)))
+                    }
                     false => (self.pick(&["clz8", "clo16", "ze4"]), format!("{first} {second}")),
                 }
             }
