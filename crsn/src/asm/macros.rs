@@ -1,5 +1,6 @@
 //! Macros. A body is never copied: it is assembled in a scope that says what its parameters stand for.
 
+use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ use crate::source::Span;
 
 const MAX_DEPTH: usize = 64;
 const MAX_FORMS: usize = 4_000_000;
+const TOO_MANY_FORMS: &str = "macros expand to more than the limit of 4,000,000 forms";
 /// A few forms with long lists of operands would get round the limit on forms.
 const MAX_OPERANDS: usize = 8 * MAX_FORMS;
 
@@ -25,6 +27,8 @@ pub(super) struct Macro {
     /// The whole `macro` form; the body starts at [`Macro::BODY`].
     form: Arc<[Sexp]>,
     span: Span,
+    /// See [`Macros::fewest_forms`].
+    fewest_forms: Cell<Option<usize>>,
 }
 
 impl Macro {
@@ -44,6 +48,29 @@ pub(super) struct Macros {
     depth: usize,
     forms: usize,
     operands: usize,
+}
+
+impl Macros {
+    /// How many forms a use of this macro expands to at the least, whatever its arguments. With
+    /// that, an explosion is refused before it has taken any time or memory.
+    fn fewest_forms(&self, definition: &Macro, depth: usize) -> usize {
+        // A macro that uses itself finds this 0, and is then stopped by the limit on depth.
+        if let Some(known) = definition.fewest_forms.replace(Some(0)).or((depth == MAX_DEPTH).then_some(0)) {
+            definition.fewest_forms.set(Some(known));
+            return known;
+        }
+        let (mut count, mut work) = (0usize, Vec::from_iter(&definition.form[Macro::BODY..]));
+        while let Some(form) = work.pop() {
+            let (Some(head), Some([_, rest @ ..])) = (form.head(), form.list()) else { continue };
+            let used = self.defined.get(head).or_else(|| self.defined.get(head.rsplit_once('.')?.0));
+            count = count.saturating_add(used.map_or(0, |used| self.fewest_forms(used, depth + 1))).saturating_add(1);
+            let has_body = used.is_none() && (form.is_branch() || head.eq_ignore_ascii_case("loop"));
+            let after_arguments = rest.iter().skip(used.map_or(0, |used| used.parameter_count()));
+            work.extend(after_arguments.filter(|part| has_body || part.is_branch()));
+        }
+        definition.fewest_forms.set(Some(count));
+        count
+    }
 }
 
 /// One use of a macro, while its body is assembled.
@@ -143,7 +170,8 @@ impl Assembly<'_> {
             }
         }
         let definition = self.define(name, name_sexp.span, Binding::Macro);
-        let defined = Macro { definition, parameters, form: form.clone(), span: node.span() };
+        let defined =
+            Macro { definition, parameters, form: form.clone(), span: node.span(), fewest_forms: Cell::new(None) };
         if self.analysing {
             self.mention_words(&form[Macro::BODY..], false, &|name| defined.parameters.get(name).map(|&(_, id)| id));
         }
@@ -209,6 +237,9 @@ impl Assembly<'_> {
         if self.macros.depth == MAX_DEPTH {
             return self.stop(Problem::new(node.span(), format!("macros expand deeper than the limit of {MAX_DEPTH}")));
         }
+        if self.macros.fewest_forms(definition, 0) > MAX_FORMS.saturating_sub(self.macros.forms) {
+            return self.stop(Problem::new(node.span(), TOO_MANY_FORMS));
+        }
         let id = ExpansionId(self.program.expansions.len() as u32);
         let parent = self.macros.current.replace(id);
         self.program.expansions.push(Expansion { definition: definition.definition, span: node.span(), parent });
@@ -230,7 +261,7 @@ impl Assembly<'_> {
             self.macros.form = Some(span);
             self.macros.forms += 1;
             if self.macros.forms > MAX_FORMS {
-                self.stop(Problem::new(span, "macros expand to more than the limit of 4,000,000 forms"));
+                self.stop(Problem::new(span, TOO_MANY_FORMS));
             }
         }
     }

@@ -390,9 +390,3 @@ impl Lowered {
         self.targets(pc).iter().copied().chain(self.inst(pc).goes_on().then_some(pc + 1))
     }
 }
-
-impl fmt::Display for Lowered {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.insts.iter().enumerate().try_for_each(|(pc, inst)| writeln!(f, "{pc:3} {inst:?}"))
-    }
-}

@@ -7,6 +7,8 @@ mod emitter;
 mod flags;
 pub(crate) mod flow;
 mod optimise;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

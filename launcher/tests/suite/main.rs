@@ -1,6 +1,8 @@
 //! Tests of the `crsn` binary, as its users run it. They share one executable, which saves linking.
 
+mod benchmarks;
 mod build;
+mod command_line;
 mod conformance;
 mod doc;
 mod editors;
@@ -9,9 +11,13 @@ mod examples;
 mod expansion;
 mod fmt;
 mod harness;
+mod interrupts;
 mod library;
+mod limits;
 mod lsp;
+mod native;
 mod pty;
+mod reports;
 mod screen;
 mod storage;
 mod system;

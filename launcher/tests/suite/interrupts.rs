@@ -1,0 +1,89 @@
+//! Ctrl-C, closed pipes and full disks.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Stdio};
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::harness::{ENGINES, Ran, Scratch};
+
+/// Starts a program, and returns once it has written a line to standard error.
+fn start(scratch: &Scratch, options: &[&str]) -> Child {
+    let mut command = scratch.crsn();
+    command.args(options).arg("main.csn").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    child
+}
+
+#[test]
+fn ctrl_c_ends_whatever_is_going_on_and_keeps_the_output() {
+    let doings = [
+        "(loop)",
+        "(loop (add r0 1))",
+        "(s 0)",
+        "(ld r0 -1) (nop) (s r0)",
+        "(ldn r0 1 -1)",
+        "(proc f n (tst n (z? (ret))) (sub n 1) (call f n) (call f n) (ret)) (call f 99)",
+        "(loop (yield))",
+        "(sslp 1000)",
+        "(ld r0 @cin)",
+    ];
+    for options in ENGINES.iter().copied().chain([&[][..], &["-C", "1"]]) {
+        for doing in doings {
+            // The program may be stopped as soon as its line is out, so the output comes before that.
+            let scratch = Scratch::with_main(format!("(fmt @cout \"kept\") (ld @cerr '\\n') {doing}"));
+            let mut child = start(&scratch, options);
+            let _open_input = child.stdin.take();
+            std::thread::sleep(std::time::Duration::from_millis(30));
+            kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+            let ran = Ran::from(child.wait_with_output().unwrap());
+            assert_eq!((ran.status, ran.out.as_str()), (Some(130), "kept"), "{options:?} {doing}");
+        }
+    }
+}
+
+#[test]
+fn ctrl_c_flushes_what_is_still_buffered() {
+    let scratch = Scratch::with_main("(ld @cerr '\\n') (fmt @cout \"kept\") (store \"written\" 1) (loop)");
+    let child = start(&scratch, &["--storage=mark"]);
+    while !std::fs::read_to_string(scratch.path("mark")).is_ok_and(|text| text.contains("written")) {
+        std::thread::yield_now();
+    }
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    let ran = Ran::from(child.wait_with_output().unwrap());
+    assert_eq!((ran.status, ran.out.as_str()), (Some(130), "kept"));
+}
+
+#[test]
+fn ctrl_c_ends_a_program_whose_reader_has_stalled() {
+    let scratch = Scratch::with_main("(ld @cerr '\\n') (loop (print \"more\"))");
+    let mut child = start(&scratch, &[]);
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}
+
+#[test]
+fn a_closed_pipe_is_eof_once_and_then_a_quiet_end() {
+    for engine in ENGINES {
+        for (write, status) in [("(ld @cout 'x')", 141), ("(print 1)", 141), ("(ld @cout 'x' (eof? (halt 9)))", 9)] {
+            let scratch = Scratch::with_main(format!("(ld @cerr '\\n') (loop {write})"));
+            let mut child = start(&scratch, engine);
+            drop(child.stdout.take());
+            let ran = Ran::from(child.wait_with_output().unwrap());
+            assert_eq!((ran.status, ran.err.as_str()), (Some(status), ""), "{engine:?} {write}");
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_a_fault() {
+    for (subcommand, source) in [("run", "(print 1)"), ("run", "(loop (print 1))"), ("asm", "(nop)")] {
+        let full = File::options().write(true).open("/dev/full").unwrap();
+        let output = Scratch::with_main(source).crsn().args([subcommand, "main.csn"]).stdout(full).output().unwrap();
+        Ran::from(output).fails(1, &["cannot write the output", "No space"]);
+    }
+}

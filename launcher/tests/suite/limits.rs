@@ -1,0 +1,158 @@
+//! Each limit, at it and one past it.
+
+use std::process::Command;
+
+use crate::harness::{ENGINES, Ran, Scratch, run, run_source};
+
+/// Runs `main.csn` in a process that may map only so much.
+fn run_capped(scratch: &Scratch, mebibytes: usize, options: &[&str]) -> Ran {
+    let mut shell = Command::new("sh");
+    shell.args([
+        "-c",
+        &format!("ulimit -v {} && exec \"$0\" \"$@\" main.csn", mebibytes << 10),
+        env!("CARGO_BIN_EXE_crsn"),
+    ]);
+    let ran = run(shell.args(options).current_dir(scratch.path("")), "");
+    assert!(ran.err.len() < 3000, "the refusal is short:\n{}", ran.err);
+    ran
+}
+
+#[test]
+fn source_size() {
+    let of_size = |size: usize| format!("(print 1);{}", "x".repeat(size - 10));
+    assert_eq!(run_source(&[], of_size(64 << 20)).success(), "1\n");
+    run_capped(&Scratch::with_main(of_size((64 << 20) + 1)), 64, &[]).fails(2, &["64 MiB"]);
+    run(crate::harness::crsn().arg("/dev/zero"), "").fails(2, &["64 MiB"]);
+
+    let scratch = Scratch::with_main("(include \"a\")");
+    scratch.write("a.csn", of_size((64 << 20) - 13));
+    run(scratch.crsn().arg("main.csn"), "").success();
+    scratch.write("a.csn", of_size((64 << 20) - 12));
+    run(scratch.crsn().arg("main.csn"), "").fails(2, &["main.csn:1:1", "64 MiB"]);
+}
+
+#[test]
+fn nesting() {
+    let loops = |depth: usize| format!("{}(halt 5){}", "(loop ".repeat(depth - 1), ")".repeat(depth - 1));
+    run_source(&[], loops(256)).fails(5, &[]);
+    run_source(&[], loops(257)).fails(2, &["limit of 256"]);
+    run_capped(&Scratch::with_main("(".repeat(30 << 20)), 256, &[]).fails(2, &["main.csn:1:257", "limit of 256"]);
+    assert_eq!(run_source(&[], format!("(print {}0{})", "(=add 1 ".repeat(255), ")".repeat(255))).success(), "255\n");
+}
+
+#[test]
+fn macro_depth_with_the_deepest_nesting_at_each_level() {
+    let chain = |depth: usize| {
+        let nested = |inner: String| format!("{}{inner}{}", "(loop ".repeat(250), ")".repeat(250));
+        let body = |level: usize| nested(if level == 1 { "(halt 5)".into() } else { format!("(m{})", level - 1) });
+        (1..=depth).map(|level| format!("(macro m{level} () {})\n", body(level))).collect::<String>()
+            + &format!("(m{depth})")
+    };
+    run_source(&[], chain(64)).fails(5, &[]);
+    run_source(&[], chain(65)).fails(2, &["limit of 64"]);
+}
+
+#[test]
+fn an_explosion_of_macros_is_refused_before_it_takes_memory() {
+    let doubling: String =
+        (1..40).map(|level| format!("(macro m{level} () (m{0}) (tst r0 (z? (m{0}))))\n", level - 1)).collect();
+    let scratch = Scratch::with_main(format!("(macro m0 () (add r0 1) (add r1 1))\n{doubling}(m39)"));
+    run_capped(&scratch, 64, &[]).fails(2, &["main.csn:41:1", "4,000,000 forms"]);
+
+    let doubling: String = (1..60).map(|level| format!("(macro m{level} (x) (m{} (=add x x)))\n", level - 1)).collect();
+    let scratch = Scratch::with_main(format!("(macro m0 (x) (print x))\n{doubling}(m59 1)"));
+    run_capped(&scratch, 64, &[]).fails(2, &["32,000,000 operands"]);
+}
+
+#[test]
+fn an_endless_include_ends() {
+    let scratch = Scratch::with_main("(include \"again/main\") (include \"/dev/zero\")");
+    std::os::unix::fs::symlink(".", scratch.path("again")).unwrap();
+    let ran = run_capped(&scratch, 64, &[]);
+    ran.fails(2, &["not a regular file"]);
+    assert_eq!(ran.err.matches("error:").count(), 1);
+}
+
+#[test]
+fn object_operands() {
+    let printing = |count: usize| format!("(mkbf g0 300) (loop (print{}) (break))", " @g0".repeat(count));
+    for engine in ENGINES {
+        assert_eq!(run_source(engine, printing(256)).success(), "0".repeat(256) + "\n");
+    }
+    run_source(&[], printing(257)).fails(2, &["at most 256"]);
+    assert_eq!(run_source(&[], "(print (int 7 1000))").success().len(), 1001);
+    run_source(&[], "(print (int 7 1001))").fails(2, &["1,000"]);
+}
+
+#[test]
+fn steps() {
+    let source = "(nop) (nop.z)\n(print 1)";
+    assert_eq!(run_source(&["--max-steps=3"], source).success(), "1\n");
+    let ran = run_source(&["--max-steps=2"], source);
+    ran.fails(1, &["main.csn:2:1", "--max-steps"]);
+    assert_eq!(ran.out, "");
+    for source in ["(mkbf r0 6400)", "(ldn r0 1 6400)"] {
+        run_source(&["--max-steps=101"], source).success();
+        run_source(&["--max-steps=100"], source).fails(1, &["--max-steps"]);
+    }
+    run_source(&["--max-steps=1000"], "(proc f (loop)) (try f)").fails(1, &["--max-steps"]);
+}
+
+#[test]
+fn depth() {
+    let down = |calls: usize| {
+        format!("(proc f n (sub n 1 (z? (ret 1))) (call f n) (add res0 1) (ret res0)) (try f {calls}) (print res0)")
+    };
+    for engine in ENGINES.iter().copied().chain([&[][..]]) {
+        assert_eq!(run_source(engine, down(1_000_000)).success(), "1000000\n");
+        run_source(engine, down(1_000_001)).fails(1, &["--max-depth", "999986 more frames"]);
+        for limit in [1, 5, 100, 3_000_000] {
+            let limit_option = format!("--max-depth={limit}");
+            let options = [engine, &[&limit_option]].concat();
+            assert_eq!(run_source(&options, down(limit)).success(), format!("{limit}\n"));
+            run_source(&options, down(limit + 1)).fails(1, &["--max-depth"]);
+        }
+    }
+    let coroutines = |count: usize| format!("(proc idle (loop (yield))) {}", "(spawn r0 idle)".repeat(count));
+    run_source(&["--max-depth=10"], coroutines(10)).success();
+    run_source(&["--max-depth=10"], coroutines(11)).fails(1, &["--max-depth"]);
+}
+
+#[test]
+fn memory() {
+    // A buffer is 8 bytes an item, and any object 128 more.
+    let items = ((1 << 20) - 128) / 8;
+    for engine in ENGINES {
+        let options = [*engine, &["--max-memory=1M"]].concat();
+        run_source(&options, format!("(loop (mkbf r0 {items}) (del @r0) (add r1 1) (cmp r1 9 (eq? (break))))"))
+            .success();
+        run_source(&options, format!("(mkbf r0 {})", items + 1)).fails(1, &["1 MiB", "--max-memory"]);
+        for growth in ["(bfpush @r0 1)", "(bfrpush @r0 1)"] {
+            let filling = |count| format!("(mkbf r0) (loop {growth} (add r1 1) (cmp r1 {count} (eq? (break))))");
+            run_source(&options, filling(items * 9 / 10)).success();
+            run_source(&options, filling(items + 1)).fails(1, &["--max-memory"]);
+        }
+    }
+}
+
+#[test]
+fn every_way_to_grow_meets_the_limit_or_the_systems_cap() {
+    for growth in [
+        "(mkbf r1 -1)",
+        "(bfrsz @r0 -1)",
+        "(mkbf r1 1000)",
+        "(mkbf r1)",
+        "(bfapp @r0 @r0)",
+        "(bfprep @r0 @r0)",
+        "(lds @r0 @r0)",
+        "(ldn @r0 1 -1)",
+        "(fmt @r0 (str @r0) (str @r0))",
+        "(add r2 1) (mapwr @r3 r2 r2)",
+        "(call deeper)",
+    ] {
+        let scratch =
+            Scratch::with_main(format!("(proc deeper (call deeper) (ret)) (mkbf r0 \"x\") (mkmap r3) (loop {growth})"));
+        run_capped(&scratch, 256, &["--max-memory=8M"]).fails(1, &["limit"]);
+        run_capped(&scratch, 128, &["--max-depth=1000000000"]).fails(1, &["memory"]);
+    }
+}
