@@ -154,6 +154,8 @@ impl Screen {
         if let Some(covered) = marks.covered {
             context.on_undo(covered.bytes(), |context| {
                 covered.restore(context.canvas());
+                // No count of pixels matches this, so auto-blit shows what has been put back.
+                context.state::<Self>().drawn_at_frame = u64::MAX;
                 Ok(())
             });
         }

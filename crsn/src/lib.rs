@@ -37,7 +37,9 @@ pub use diagnostic::{AssemblyError, Diagnostic, Severity, near_miss};
 pub use extension::{Context, Extension, Handle, Registry, RegistryError};
 pub use flags::{Condition, Flags};
 pub use hook::{Attended, Hook, HookError};
-pub use machine::{CallError, CannotUndo, Engine, Event, Fault, Frame, Machine, Settings, StackEntry};
+pub use machine::{
+    CallError, CannotUndo, Change, Coroutine, Cycle, Engine, Event, Fault, Frame, Machine, Settings, StackEntry,
+};
 pub use native::NativeUnavailable;
 pub use object::Port;
 pub use program::{Instruction, Meaning, Program, Symbol};

@@ -27,10 +27,17 @@ pub(crate) struct FrameRef {
     pub depth: usize,
 }
 
-/// A top frame and its caller's results, to go back to.
+/// The topmost frames and the results of the one below them, to go back to.
 pub(crate) struct Snapshot {
     top: FrameRef,
+    start: usize,
     words: Box<[u64]>,
+}
+
+impl Snapshot {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.words)
+    }
 }
 
 impl Fiber {
@@ -178,17 +185,18 @@ impl Fiber {
         }
     }
 
-    pub fn snapshot(&self, code: &Code) -> Snapshot {
-        let size = code.lowered.unit_at(self.pc).layout.size();
-        Snapshot { top: self.top(), words: self.stack[self.base - BANK_SIZE..self.base + size].into() }
+    /// Of the frames from `lowest` up.
+    pub fn snapshot(&self, code: &Code, lowest: FrameRef) -> Snapshot {
+        let (start, end) = (lowest.base - BANK_SIZE, self.base + code.lowered.unit_at(self.pc).layout.size());
+        Snapshot { top: self.top(), start, words: self.stack[start..end].into() }
     }
 
-    /// Undoes one instruction: since the snapshot, this fiber has made or left at most one frame.
+    /// Undoes one instruction: since the snapshot, this fiber has left the frames below it as they were.
     pub fn restore(&mut self, snapshot: &Snapshot) {
         let FrameRef { base, pc, depth } = snapshot.top;
-        let end = base - BANK_SIZE + snapshot.words.len();
+        let end = snapshot.start + snapshot.words.len();
         self.stack.resize(self.stack.len().max(end + FRAME_MARGIN), 0);
-        self.stack[base - BANK_SIZE..end].copy_from_slice(&snapshot.words);
+        self.stack[snapshot.start..end].copy_from_slice(&snapshot.words);
         (self.base, self.pc, self.depth) = (base, pc, depth);
     }
 }

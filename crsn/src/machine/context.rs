@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::history::Journal;
+use super::journal::Journal;
 use super::limits::{Memory, Meter, out_of_memory};
 use super::states::States;
 use super::{Event, Scheduler, Settings};

@@ -8,7 +8,7 @@ use super::scheduler::TaskId;
 use super::{Engine, Event, Fault, Machine, State};
 use crate::extension::{Outcome, Reason, Stop};
 use crate::flags::Flags;
-use crate::interp::{Code, Exit, Run};
+use crate::interp::{Code, Exit, FrameRef, Run};
 use crate::ir::{Callee, Inst, Reg, Val};
 use crate::lower::Mode;
 use crate::native::Entered;
@@ -18,6 +18,11 @@ use crate::register::Bank;
 /// Either go on, or end the run with this.
 pub(super) type Progress = ControlFlow<Result<Event, Fault>>;
 
+/// Whether the call that a caller is making is a `try`.
+pub(super) fn is_in_try(code: &Code, caller: FrameRef) -> bool {
+    matches!(code.lowered.inst(caller.pc), Inst::Call { callee: Callee::Guarded(_), .. })
+}
+
 impl Machine {
     pub(super) fn drive(&mut self, budget: Option<u64>) -> Result<Event, Fault> {
         let code = match &self.code {
@@ -26,7 +31,11 @@ impl Machine {
         };
         self.context.meter.set_budget(budget.unwrap_or(u64::MAX));
         let ending = self.run_engines(&code, budget.filter(|_| !code.mode.is_counted()));
+        self.hand_over(ending)
+    }
 
+    /// Flushes what the host should have when a run returns.
+    pub(super) fn hand_over(&mut self, ending: Result<Event, Fault>) -> Result<Event, Fault> {
         self.context.wait =
             ending.iter().find(|event| matches!(event, Event::Sleeping(_) | Event::Blocked(_))).cloned();
         let is_over = matches!(ending, Err(_) | Ok(Event::Exited(_)));
@@ -47,7 +56,7 @@ impl Machine {
         }
     }
 
-    fn prepare(&mut self, has_budget: bool) -> Arc<Code> {
+    pub(super) fn prepare(&mut self, has_budget: bool) -> Arc<Code> {
         let settings = &self.settings;
         let counts = has_budget || settings.max_steps.is_some() || !settings.cycle_time.is_zero();
         let mode = match settings.engine {
@@ -64,7 +73,7 @@ impl Machine {
     }
 
     /// `jumps_left` is the budget of a machine that counts no cycles.
-    fn run_engines(&mut self, code: &Arc<Code>, mut jumps_left: Option<u64>) -> Result<Event, Fault> {
+    pub(super) fn run_engines(&mut self, code: &Arc<Code>, mut jumps_left: Option<u64>) -> Result<Event, Fault> {
         if matches!(self.state, State::New) {
             self.context.tasks.ready.push_back(TaskId::ROOT);
             self.state = State::Switching;
@@ -200,11 +209,10 @@ impl Machine {
 
     /// Goes on after the innermost `try`, or fails if there is none.
     fn unwind(&mut self, code: &Code, message: &str) -> Progress {
-        let is_try = |pc| matches!(code.lowered.inst(pc), Inst::Call { callee: Callee::Guarded(_), .. });
-        let Some(frame) = self.fiber.frames(code).skip(1).find(|frame| is_try(frame.pc)) else {
+        let Some(frame) = self.fiber.frames(code).skip(1).find(|frame| is_in_try(code, *frame)) else {
             return self.fail(message.into(), false);
         };
-        self.context.cannot_undo("a fault unwound its frames");
+        self.keep_unwound_frames(code, frame);
         let text = match self.context.create_text(message) {
             Ok(text) => text,
             Err(limit) => return self.stopped(code, limit),

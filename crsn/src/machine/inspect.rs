@@ -1,5 +1,7 @@
 //! Looking into a machine that is not running.
 
+use std::fmt;
+
 use super::scheduler::TaskId;
 use super::{Context, Machine};
 use crate::flags::Flags;
@@ -8,6 +10,22 @@ use crate::ir::Reg;
 use crate::object::{GuestPort, Handle, Port};
 use crate::program::Program;
 use crate::register::{Bank, Register};
+
+/// Tells one of a machine's coroutines from all the others that it has had. Timers, a call by name
+/// and the root count as coroutines. It displays as a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Coroutine(TaskId);
+
+impl Coroutine {
+    /// The program's main line.
+    pub const ROOT: Self = Self(TaskId::ROOT);
+}
+
+impl fmt::Display for Coroutine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.serial.fmt(f)
+    }
+}
 
 /// One frame of the coroutine that ran last. Only [`Engine::Observed`](super::Engine::Observed)
 /// keeps all its registers and flags up to date.
@@ -63,6 +81,7 @@ impl Machine {
     }
 
     /// How many cycles it has run, if its engine counts them.
+    #[inline]
     pub fn cycles(&self) -> u64 {
         self.context.meter.cycles()
     }
@@ -91,9 +110,15 @@ impl Machine {
             .flat_map(move |code| self.fiber.frames(code).map(move |frame| Frame { machine: self, code, frame }))
     }
 
-    /// A number that tells the coroutine that ran last from all others. The root's is 0.
-    pub fn coroutine(&self) -> u64 {
-        self.context.tasks.current.serial
+    /// The coroutine that ran last.
+    #[inline]
+    pub fn coroutine(&self) -> Coroutine {
+        Coroutine(self.context.tasks.current)
+    }
+
+    /// Whether one of its coroutines has begun and not yet returned or been deleted.
+    pub fn has_frames(&self, coroutine: Coroutine) -> bool {
+        if coroutine == self.coroutine() { self.fiber.is_live() } else { self.context.tasks.is_parked(coroutine.0) }
     }
 
     /// Sets a register of the innermost frame, or a global; see [`Frame`] for the engine that this needs.

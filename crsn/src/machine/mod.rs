@@ -6,11 +6,13 @@ mod driver;
 mod fault;
 mod history;
 mod inspect;
+mod journal;
 mod limits;
 mod objects;
 mod scheduler;
 mod settings;
 mod states;
+mod stepping;
 mod turns;
 
 use std::fmt;
@@ -20,10 +22,12 @@ use std::time::Duration;
 pub use context::Context;
 pub use fault::{Fault, StackEntry};
 pub use history::CannotUndo;
-pub use inspect::Frame;
+pub use inspect::{Coroutine, Frame};
+pub use journal::Change;
 pub(crate) use limits::{Memory, Meter};
 pub(crate) use scheduler::{Scheduler, TaskId};
 pub use settings::{Engine, Settings};
+pub use stepping::Cycle;
 
 use crate::interp::{Code, Fiber};
 use crate::native::Tier;
@@ -136,10 +140,6 @@ impl Machine {
         if cycles > 0 {
             self.forget_history();
         }
-        self.run_with_budget(cycles)
-    }
-
-    fn run_with_budget(&mut self, cycles: u64) -> Result<Event, Fault> {
         self.drive(Some(cycles))
     }
 

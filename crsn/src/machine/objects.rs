@@ -51,7 +51,8 @@ impl Context {
             .memory
             .allocate_with(bytes.saturating_add(OBJECT_OVERHEAD), || self.objects.reserve().and_then(|()| items()))?;
         let handle = self.objects.insert(content, items);
-        self.on_undo(0, move |context| {
+        self.note_change(handle, 0..0);
+        self.keep_undo(0, move |context| {
             let (content, array) = context.objects.undo_insert(handle);
             context.release(footprint(&content, &array));
             Ok(())
@@ -73,7 +74,8 @@ impl Context {
         if let Content::Task(task) = content {
             return self.cancel(task).map(|()| Flags::empty());
         }
-        self.on_undo(bytes, move |context| {
+        self.note_change(handle, 0..0);
+        self.keep_undo(bytes, move |context| {
             context.objects.undo_remove(handle, content, array);
             context.allocate(bytes)
         });
@@ -279,7 +281,7 @@ impl Context {
         if let Some(journal) = &mut self.journal
             && handle.index() >= self.program.registry().devices().len()
         {
-            journal.expect_undo();
+            journal.expect_undo(handle);
         }
         self.lend(handle, change)
     }

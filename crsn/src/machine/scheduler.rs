@@ -10,7 +10,7 @@ use crate::program::RoutineId;
 pub(super) const TASK_SIZE: usize = 640;
 
 /// Queues may hold the id of a task that is gone; its serial number no longer matches then.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct TaskId {
     index: u32,
     pub serial: u64,
@@ -135,6 +135,12 @@ impl Scheduler {
     #[inline]
     pub(super) fn get(&mut self, id: TaskId) -> &mut Task {
         self.find(id).expect("the task exists")
+    }
+
+    /// Whether a task has frames that wait for its next turn.
+    pub(super) fn is_parked(&self, id: TaskId) -> bool {
+        let task = self.tasks.get(id.index as usize).and_then(Option::as_ref);
+        task.is_some_and(|task| task.serial == id.serial && task.fiber.is_live())
     }
 
     pub(super) fn all(&mut self) -> impl Iterator<Item = &mut Task> {

@@ -31,9 +31,10 @@ impl<'a> ArrayMut<'a> {
 
     /// Notes that `old` is about to be replaced by `count` items.
     fn record(&mut self, old: Range<usize>, count: usize) {
+        self.context.note_change(self.handle, old.start..old.start + count);
         if self.context.can_record(old.len() * size_of::<u64>()) {
             let (handle, at, items) = (self.handle, old.start, self[old].to_vec());
-            self.context.on_undo(size_of_val(&items[..]), move |context| {
+            self.context.keep_undo(size_of_val(&items[..]), move |context| {
                 context.array_mut(handle)?.splice(at..at + count, &items)
             });
         }
@@ -123,6 +124,7 @@ impl<'a> ArrayMut<'a> {
         let (handle, array) = (self.handle, self.array());
         let old = (array.reads_from, array.writes_to);
         (array.reads_from, array.writes_to) = (reads_from, writes_to);
-        self.context.on_undo(0, move |context| context.array_mut(handle).map(|mut array| array.set_mode(old.0, old.1)));
+        self.context
+            .keep_undo(0, move |context| context.array_mut(handle).map(|mut array| array.set_mode(old.0, old.1)));
     }
 }
