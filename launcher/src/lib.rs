@@ -86,6 +86,7 @@ impl Launcher {
         }
         match cli::parse() {
             Command::Run(options) => run::run(&toolchain, &options),
+            Command::Debug(options) => tools::debug::run(&toolchain, options),
             Command::Check(options) => tools::check::run(&toolchain, &options),
             Command::Asm(options) => tools::asm::run(&toolchain, &options),
             Command::Test(options) => tools::test::run(&options),

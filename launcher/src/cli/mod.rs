@@ -33,6 +33,8 @@ pub(crate) struct Cli {
 pub(crate) enum Command {
     /// Run a program (the long form, for a file that is named like a subcommand)
     Run(RunOptions),
+    /// Run a program step by step, forwards and backwards
+    Debug(tools::debug::Options),
     /// Report errors and warnings, without running
     Check(tools::check::Options),
     /// Print the flat instruction list
@@ -95,6 +97,12 @@ pub(crate) struct RunOptions {
     /// Keep what `store` saves in this file, rather than in the user's data folder
     #[arg(long, value_name = "FILE")]
     pub storage: Option<std::path::PathBuf>,
+
+    #[command(flatten)]
+    pub tracing: tools::trace::Options,
+
+    #[command(flatten)]
+    pub profiling: tools::profile::Options,
 
     /// Log more, on standard error (repeatable)
     #[arg(short, long, action = ArgAction::Count)]

@@ -6,21 +6,24 @@ mod screen;
 mod session;
 mod setup;
 mod signals;
+mod step;
 mod tether;
 mod watch;
 
 use crsn::Program;
 
+pub(crate) use logging::start_logging;
 pub(crate) use screen::ScreenOptions;
-pub(crate) use session::Session;
+pub(crate) use session::{Ending, Session};
+pub(crate) use step::Stepped;
 
-use crate::Toolchain;
 use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
 use crate::loader::Files;
+use crate::{Toolchain, tools};
 
 pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status, Failure> {
-    logging::start_logging(options.verbose);
+    start_logging(options.verbose);
     if options.watch {
         return watch::run(toolchain, options);
     }
@@ -32,13 +35,19 @@ pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status,
 
 /// Runs the program that `crsn build` put into this executable.
 pub(crate) fn run_built(toolchain: &Toolchain, options: &RunOptions, program: Program) -> Result<Status, Failure> {
-    logging::start_logging(options.verbose);
+    start_logging(options.verbose);
     run_program(toolchain, options, program)
 }
 
 fn run_program(toolchain: &Toolchain, options: &RunOptions, program: Program) -> Result<Status, Failure> {
     // The process is about to end, and freeing a large program piece by piece takes a tenth of its run.
     std::mem::forget(program.clone());
+    if options.tracing.trace {
+        return tools::trace::run(toolchain, options, program);
+    }
+    if options.profiling.profile.is_some() {
+        return tools::profile::run(toolchain, options, program);
+    }
     let mut session = Session::new(toolchain, options, program, |settings| settings)?;
     let ending = session.run();
     Ok(session.finish(ending))

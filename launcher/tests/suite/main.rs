@@ -4,6 +4,7 @@ mod benchmarks;
 mod build;
 mod command_line;
 mod conformance;
+mod debug;
 mod doc;
 mod editors;
 mod engines;

@@ -1,5 +1,7 @@
 //! The screen, its options and its demos.
 
+#[cfg(all(target_os = "linux", feature = "window"))]
+mod debugger;
 mod demos;
 mod engines;
 mod frames;

@@ -1,0 +1,99 @@
+//! What a typed name or literal means at one place of the program.
+
+use crsn::{Assembler, Bank, Frame, Meaning, Program, Register, Source, Symbol, near_miss};
+
+use crate::tools::notation::clipped;
+
+#[derive(Clone, Copy)]
+pub(super) enum Operand {
+    Register(Register),
+    Constant(u64),
+}
+
+impl Operand {
+    pub fn value(self, frame: Frame<'_>) -> u64 {
+        match self {
+            Self::Register(register) => frame.register(register),
+            Self::Constant(value) => value,
+        }
+    }
+
+    fn of(symbol: Symbol<'_>) -> Option<Self> {
+        match symbol.meaning() {
+            Meaning::Alias(register) => Some(Self::Register(register)),
+            Meaning::Constant(value) => Some(Self::Constant(value)),
+            _ => None,
+        }
+    }
+}
+
+/// Whether it is an alias that belongs to one routine, to the root or to one use of a macro.
+fn is_local(symbol: Symbol<'_>) -> bool {
+    matches!(symbol.meaning(), Meaning::Alias(register) if register.bank() != Bank::Global || symbol.owner().is_some())
+}
+
+/// Whether a routine starts at this slot.
+pub(super) fn starts_routine(program: &Program, slot: usize) -> bool {
+    program.symbols().any(|symbol| matches!(symbol.meaning(), Meaning::Routine { slot: start, .. } if start == slot))
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    program: &'a Program,
+    slot: usize,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(program: &'a Program, slot: usize) -> Self {
+        // A routine's arguments have their values on entry, but their names only from its next slot.
+        Self { program, slot: slot + usize::from(starts_routine(program, slot)) }
+    }
+
+    /// The aliases that hold here, in the order of their definitions.
+    pub fn aliases(self) -> impl Iterator<Item = (&'a str, Register)> {
+        self.program.symbols().filter(move |symbol| symbol.holds_at(self.slot)).filter_map(|symbol| {
+            match symbol.meaning() {
+                Meaning::Alias(register) => Some((symbol.name(), register)),
+                _ => None,
+            }
+        })
+    }
+
+    /// The aliases and constants of this name, wherever they hold.
+    pub fn definitions(self, name: &str) -> impl Iterator<Item = Symbol<'a>> {
+        self.program.symbols().filter(move |&symbol| symbol.name() == name && Operand::of(symbol).is_some())
+    }
+
+    /// Looks a word up as the assembler would here. A constant or a global's alias from further on will do too.
+    pub fn resolve(self, word: &str) -> Result<Operand, String> {
+        let holding = || self.definitions(word).filter(|symbol| symbol.holds_at(self.slot));
+        Register::from_name(word)
+            .map(Operand::Register)
+            .or_else(|| holding().max_by_key(|&symbol| is_local(symbol)).and_then(Operand::of))
+            .or_else(|| self.literal(word).map(Operand::Constant))
+            .or_else(|| Register::from_name(&word.to_ascii_lowercase()).map(Operand::Register))
+            .or_else(|| self.definitions(word).find(|&symbol| !is_local(symbol)).and_then(Operand::of))
+            .ok_or_else(|| self.unknown(word))
+    }
+
+    /// The value of a literal or a predefined constant. The assembler knows all their spellings.
+    fn literal(self, word: &str) -> Option<u64> {
+        let source = Source::new("literal", format!("(def value {word})"));
+        let program = Assembler::new(self.program.registry()).assemble(source).ok()?;
+        match program.symbols().next()?.meaning() {
+            Meaning::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    fn unknown(self, word: &str) -> String {
+        if let Some(symbol) = self.definitions(word).next() {
+            return format!("the alias `{word}` of {} does not hold here", symbol.location());
+        }
+        let own = self.program.symbols().filter(|&symbol| Operand::of(symbol).is_some()).map(Symbol::name);
+        let predefined = self.program.registry().constants().map(|(_, name, _)| name);
+        let hint = near_miss(word, own.chain(predefined.map(|name| -> &'a str { name })));
+        let hint = hint.map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
+        format!("`{}` is no register, alias, constant or literal{hint}", clipped(word))
+    }
+}

@@ -1,0 +1,103 @@
+//! Reading commands. That happens on a thread of its own, so that the main one can keep a window alive.
+
+use std::io::{self, BufRead, IsTerminal, Read};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use rustyline::error::ReadlineError;
+use rustyline::{Behavior, Config, DefaultEditor};
+
+use super::command;
+use super::terminal::Terminal;
+
+pub(super) enum Input {
+    Line(String),
+    End,
+}
+
+pub(super) struct Prompt {
+    /// The thread reads only when asked, because a running program may want the terminal's input.
+    requests: Sender<()>,
+    answers: Receiver<Input>,
+    terminal: Option<Terminal>,
+}
+
+impl Prompt {
+    pub fn new() -> rustyline::Result<Self> {
+        let terminal = io::stdin().is_terminal().then(Terminal::new);
+        let mut editor = terminal.as_ref().map(|_| Editor::new()).transpose()?;
+        let ((requests, asked), (answer, answers)) = (mpsc::channel(), mpsc::channel());
+        std::thread::Builder::new().name("prompt".into()).spawn(move || {
+            asked.iter().try_for_each(|()| answer.send(editor.as_mut().map_or_else(read_piped, Editor::read)))
+        })?;
+        Ok(Self { requests, answers, terminal })
+    }
+
+    pub fn is_interactive(&self) -> bool {
+        self.terminal.is_some()
+    }
+
+    pub fn ask(&self) {
+        // If the thread is gone, the answer says so.
+        let _ = self.requests.send(());
+    }
+
+    /// What was asked for, if it comes within this time.
+    pub fn answer(&self, time: Duration) -> Option<Input> {
+        match self.answers.recv_timeout(time) {
+            Err(RecvTimeoutError::Timeout) => None,
+            answer => Some(answer.unwrap_or(Input::End)),
+        }
+    }
+
+    /// Before the program runs.
+    pub fn lend_terminal(&mut self) {
+        self.terminal.iter_mut().for_each(Terminal::lend);
+    }
+
+    /// When it has stopped.
+    pub fn reclaim_terminal(&mut self) {
+        self.terminal.iter_mut().for_each(Terminal::reclaim);
+    }
+}
+
+struct Editor {
+    editor: DefaultEditor,
+    /// What an empty line stands for.
+    repeated: String,
+}
+
+impl Editor {
+    fn new() -> rustyline::Result<Self> {
+        // Bracketed paste would stay on if the debugger ended while the thread reads.
+        let config = Config::builder().auto_add_history(true).bracketed_paste(false).max_history_size(1000)?;
+        let behavior = if io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm };
+        Ok(Self { editor: DefaultEditor::with_config(config.behavior(behavior).build())?, repeated: String::new() })
+    }
+
+    fn read(&mut self) -> Input {
+        match self.editor.readline("(crsn) ") {
+            Ok(line) if line.trim().is_empty() => Input::Line(self.repeated.clone()),
+            Ok(line) => {
+                self.repeated = if command::repeats(&line) { line.clone() } else { String::new() };
+                Input::Line(line)
+            }
+            Err(ReadlineError::Interrupted) => Input::Line(String::new()),
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => Input::Line(String::new()),
+            Err(_) => Input::End,
+        }
+    }
+}
+
+fn read_piped() -> Input {
+    /// The rest of a longer line is dropped.
+    const LONGEST_LINE: u64 = 1 << 16;
+    let (mut stdin, mut line) = (io::stdin().lock(), Vec::new());
+    if stdin.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).unwrap_or(0) == 0 {
+        return Input::End;
+    }
+    if line.len() as u64 == LONGEST_LINE && !line.ends_with(b"\n") {
+        let _ = stdin.skip_until(b'\n');
+    }
+    Input::Line(String::from_utf8_lossy(&line).trim_start_matches('\u{feff}').to_owned())
+}

@@ -1,0 +1,92 @@
+//! `--profile`: where a program spends its cycles. Every one is counted.
+
+mod call_tree;
+mod counts;
+mod tables;
+
+use std::fs::{self, File};
+use std::io;
+use std::ops::ControlFlow::Break;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use crsn::{Engine, Program};
+use inferno::flamegraph;
+
+use crate::cli::RunOptions;
+use crate::failure::{Failure, Status};
+use crate::run::Session;
+use crate::{Toolchain, report};
+use counts::{Counter, Profile};
+
+/// The cycles between two looks for coroutines that have ended.
+const BURST: u64 = 1 << 16;
+
+#[derive(clap::Args, Default)]
+#[group(id = "profiling")]
+pub(crate) struct Options {
+    /// Show the cycles by routine and by line, on standard error; with a file, also draw a flame graph
+    #[arg(
+        long,
+        value_name = "F.svg",
+        require_equals = true,
+        conflicts_with = "watch",
+        value_parser = PathBufValueParser::new().try_map(svg_file),
+        help_heading = "Watching a run"
+    )]
+    pub profile: Option<Option<PathBuf>>,
+}
+
+/// This also keeps a slip of the hand from overwriting the program.
+fn svg_file(path: PathBuf) -> Result<PathBuf, &'static str> {
+    let is_svg = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+    if is_svg { Ok(path) } else { Err("the flame graph's name must end in .svg") }
+}
+
+pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions, program: Program) -> Result<Status, Failure> {
+    let graph = options.profiling.profile.as_ref().and_then(Option::as_deref);
+    let cannot_write = |path: &Path, error| format!("cannot write {}: {error}", path.display());
+    if let Some(path) = graph {
+        // Better now than after a long run.
+        File::options()
+            .create(true)
+            .append(true)
+            .open(path)
+            .map_err(|error| Failure::usage(cannot_write(path, error)))?;
+    }
+
+    let mut counter = Counter::new(&program);
+    let mut session = Session::new(toolchain, options, program.clone(), |settings| settings.engine(Engine::Counting))?;
+    let ending = loop {
+        let event = session.machine.run_sampled(session.longest_burst().min(BURST), |cycle| counter.count(cycle));
+        if let Break(ending) = session.handle(event) {
+            break ending;
+        }
+        counter.retire_coroutines(|coroutine| session.machine.has_frames(coroutine));
+    };
+    let status = session.finish(ending);
+
+    let profile = counter.finish();
+    report::write(&tables::tables(&program, &profile));
+    if let Some(path) = graph {
+        draw(&program, &profile, path).map_err(|error| Failure::fault(cannot_write(path, error)))?;
+    }
+    Ok(status)
+}
+
+fn draw(program: &Program, profile: &Profile, path: &Path) -> io::Result<()> {
+    let mut style = flamegraph::Options::default();
+    style.title = program.sources()[0].name().into();
+    style.count_name = "cycles".into();
+    style.name_type = "Routine:".into();
+    style.deterministic = true;
+
+    let stacks = profile.tree.folded(|routine| &profile.routines[routine.0].name);
+    let mut svg = Vec::new();
+    let drawn = flamegraph::from_lines(&mut style, stacks.iter().map(String::as_str), &mut svg);
+    // Of no cycles at all, inferno draws a picture that says so, and then fails.
+    if !stacks.is_empty() {
+        drawn?;
+    }
+    fs::write(path, svg)
+}
