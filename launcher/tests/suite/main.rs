@@ -7,6 +7,7 @@ mod conformance;
 mod debug;
 mod doc;
 mod editors;
+mod embedding;
 mod engines;
 mod examples;
 mod expansion;

@@ -1,0 +1,97 @@
+//! The Rust examples, run as programs.
+
+use std::env::consts::EXE_SUFFIX;
+use std::path::Path;
+use std::process::Command;
+
+use crate::harness::{ENGINES, Ran, Scratch, repository, run};
+
+fn example(name: &str) -> Command {
+    let path = Path::new(env!("CARGO_BIN_EXE_crsn")).with_file_name("examples").join(format!("{name}{EXE_SUFFIX}"));
+    // `cargo test` builds the examples, unless it is told to run this target alone.
+    if !path.exists() {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.args(["build", "--example", name]).args((!cfg!(debug_assertions)).then_some("--release"));
+        run(cargo.current_dir(repository("launcher")), "").success();
+    }
+    Command::new(path)
+}
+
+fn average(scratch: &Scratch, arguments: &[&str], input: &str) -> Ran {
+    run(example("average").current_dir(scratch.path("")).args(arguments), input)
+}
+
+const AVERAGES: &str = r#"(mkavg r0 2)
+(ld r1 @r0 (empty? (print "none")))
+(lds @r0 (100 -10 -20))
+(print @r0)
+(mkavg r0 AVG_WIDEST (ok? (print "widest")))
+(mkavg r0 (=add AVG_WIDEST 1) (inval? (print "too wide")))
+;; out: none
+;; out: -15
+;; out: widest
+;; out: too wide
+"#;
+
+#[test]
+fn a_private_extension_runs_on_every_engine() {
+    let scratch = Scratch::with_main(AVERAGES);
+    for engine in ENGINES {
+        let output = average(&scratch, &[engine, &["main.csn"][..]].concat(), "").success();
+        assert_eq!(output, "none\n-15\nwidest\ntoo wide\n");
+    }
+    run(scratch.crsn().arg("main.csn"), "").fails(2, &["mkavg"]);
+}
+
+#[test]
+fn a_private_extension_gets_the_tools() {
+    let scratch = Scratch::with_main(AVERAGES);
+    average(&scratch, &["test", "main.csn"], "").success();
+    assert!(average(&scratch, &["asm", "main.csn"], "").success().contains("(mkavg r0 60)"));
+    assert!(average(&scratch, &["doc", "mkavg"], "").success().contains("Makes a moving average."));
+    assert!(average(&scratch, &["debug", "main.csn"], "step\nprint @r0\n").success().contains("@r0 = moving average"));
+    average(&scratch, &["check", "-"], "(mkavh r0 1)").fails(2, &["`mkavg`"]);
+}
+
+#[test]
+fn a_private_extension_gets_the_language_server() {
+    let document = r#""textDocument":{"uri":"file:///main.csn""#;
+    let messages = [
+        r#""id":1,"method":"initialize","params":{"capabilities":{}}"#.to_owned(),
+        r#""method":"initialized","params":{}"#.to_owned(),
+        format!(
+            r#""method":"textDocument/didOpen","params":{{{document},"languageId":"croissant","version":1,"text":"(mkavg r0 2)"}}}}"#
+        ),
+        format!(
+            r#""id":2,"method":"textDocument/hover","params":{{{document}}},"position":{{"line":0,"character":2}}}}"#
+        ),
+        r#""id":3,"method":"shutdown""#.to_owned(),
+        r#""method":"exit""#.to_owned(),
+    ];
+    let frame = |fields: String| {
+        let body = format!(r#"{{"jsonrpc":"2.0",{fields}}}"#);
+        format!("Content-Length: {}\r\n\r\n{body}", body.len())
+    };
+    let answers = average(&Scratch::new(), &["lsp"], &messages.map(frame).concat()).success();
+    assert!(answers.contains("Makes a moving average."), "{answers}");
+}
+
+#[test]
+fn the_host_wires_its_guests_and_outlives_the_bad_ones() {
+    let output = run(&mut example("pipeline"), "").success();
+    for line in [
+        "clumsy is out: clumsy:1:1: 0 is not the handle of an object",
+        "hog is out: hog:1:7: the memory limit of 64 KiB is exceeded",
+        "totals: [1, 10, 35, 84, 165]",
+        "count: 5, mean: 33",
+        "spinner has run 5000 cycles",
+    ] {
+        assert!(output.contains(line), "{line:?} is missing from:\n{output}");
+    }
+}
+
+#[test]
+fn the_benchmark_of_many_machines_runs() {
+    let output = run(&mut example("many_machines"), "").success();
+    assert!(output.contains("create 10000 machines") && output.contains("first 1000 cycles each"), "{output}");
+}
