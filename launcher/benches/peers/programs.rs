@@ -71,7 +71,7 @@ fn text(lines: u64) -> String {
     let mut text = String::new();
     for position in 1..=10 * lines {
         let rarest = words.len() >> below(12);
-        text.extend([&words[below(rarest)], if position % 10 == 0 { "\n" } else { " " }]);
+        text.extend([words[below(rarest)].as_str(), if position % 10 == 0 { "\n" } else { " " }]);
     }
     text
 }
