@@ -104,3 +104,8 @@ impl Launcher {
 pub fn format_source(registry: &Registry, bytes: &[u8]) -> Option<Vec<u8>> {
     tools::fmt::format(registry, "", bytes).ok()
 }
+
+/// Makes the guide's code a test.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct EmbeddingGuide;

@@ -58,6 +58,12 @@ fn back_goes_fifty_thousand_steps() {
 }
 
 #[test]
+fn back_goes_into_a_fault_that_was_caught() {
+    let source = "(try outer)\n(call outer2)\n(brk)\n(proc outer (ld r0 5) (call inner))\n(proc inner (fault))\n(proc outer2 (ret))";
+    check(source, "continue, back 5, bt, up, print r0", &["#0 inner/0", "#1 outer/0", "#2 <root>", "r0 = 5"]);
+}
+
+#[test]
 fn back_says_why_it_stops() {
     check("(ld r0 @cin)\n(nop)\n(nop)", "step 2, back 2", &["only 1 step:", "because it read input", "main.csn:2:1"]);
 }
