@@ -152,8 +152,8 @@ fn load_from_object(b: &mut Builder<'_>, source: &Operand) {
 }
 
 /// Loads values that cannot fail to be read into the sink.
-fn load_all(context: &mut Context, args: Args<'_>, values: impl DoubleEndedIterator<Item = u64>) -> Outcome {
-    let Some(sink) = args.sink(0) else { return Ok(values.rev().next().map_or(Reply::none(), Reply::int)) };
+fn load_all(context: &mut Context, args: Args<'_>, mut values: impl DoubleEndedIterator<Item = u64>) -> Outcome {
+    let Some(sink) = args.sink(0) else { return Ok(values.next_back().map_or(Reply::none(), Reply::int)) };
     let mut flags = Flags::empty();
     for value in values {
         let failure = context.write(sink, value)?;

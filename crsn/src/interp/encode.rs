@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::op::{Handler, Op, Src, Step};
-use crate::ir::{Callee, Compare, FRAME_MARGIN, Inst, Lowered, Pc, Reg, Site, SiteKind, Unit, Val};
+use crate::ir::{Callee, Compare, Inst, Lowered, Pc, Reg, Site, SiteKind, Unit, Val};
 use crate::lower::Mode;
 use crate::object::{Access, End};
 
@@ -16,6 +16,8 @@ pub(crate) struct Code {
     pub mode: Mode,
     /// Whether any frame has a copy of a global.
     pub caches_globals: bool,
+    /// The words on either side of a frame that its code may write.
+    pub(super) margin: usize,
     pub(super) ops: Vec<Op>,
     /// For each of [`Lowered::sites`] that the code still calls.
     pub(super) calls: Vec<Call>,
@@ -33,7 +35,9 @@ pub(super) const ACCESSES: [Access; 3] = [Access::End(End::Front), Access::End(E
 
 impl Code {
     pub fn new(lowered: Lowered, mode: Mode) -> Self {
+        let margin = margin(&lowered);
         let mut encoder = Encoder {
+            margin,
             lowered: &lowered,
             mode,
             largest_frame: lowered.units.iter().map(|unit| unit.layout.size()).max().unwrap_or(0),
@@ -53,7 +57,7 @@ impl Code {
         }
         let calls = encoder.calls;
         let caches_globals = lowered.units.iter().any(|unit| !unit.layout.cached_globals().is_empty());
-        Self { lowered, mode, caches_globals, ops, calls }
+        Self { lowered, mode, caches_globals, margin, ops, calls }
     }
 
     /// The size of the frame that makes the call at `pc`.
@@ -62,10 +66,20 @@ impl Code {
     }
 }
 
+/// Room for a link and the most arguments or results of any call. It is no larger, since every coroutine has it twice.
+fn margin(lowered: &Lowered) -> usize {
+    let passed = lowered.insts.iter().map(|inst| match *inst {
+        Inst::Call { count, .. } | Inst::Ret { count } => count,
+        _ => 0,
+    });
+    1 + usize::from(passed.chain(lowered.routines.iter().map(|entry| entry.arguments)).max().unwrap_or(0))
+}
+
 struct Encoder<'a> {
     lowered: &'a Lowered,
     mode: Mode,
     largest_frame: usize,
+    margin: usize,
     calls: Vec<Call>,
 }
 
@@ -88,6 +102,12 @@ fn canonical(compare: Compare, b: Val) -> (Compare, Val) {
 impl Encoder<'_> {
     fn op(&mut self, unit: &Unit, pc: Pc) -> Op {
         assert!(self.lowered.targets(pc).iter().all(|target| unit.range.contains(target)), "jumps stay in their unit");
+        let reach = 1 - self.margin as isize..(unit.layout.size() + self.margin) as isize;
+        let is_within_reach =
+            |reg| assert!(reach.contains(&unit.layout.offset(reg).into()), "{reg:?} is in the margin");
+        self.lowered.each_operand(self.lowered.inst(pc), is_within_reach);
+        self.lowered.each_destination(self.lowered.inst(pc), is_within_reach);
+
         let at = |reg: Reg| unit.layout.offset(reg);
         let pair = |b: i16, c: i16| u32::from(b.cast_unsigned()) | u32::from(c.cast_unsigned()) << 16;
         let distance = |target: Pc| {
@@ -101,7 +121,7 @@ impl Encoder<'_> {
             op(step(src), a, b_and_c, imm)
         };
         let frame_size = unit.layout.size() as i16;
-        let room = |callee_size: usize| (callee_size + FRAME_MARGIN) as u64;
+        let room = |callee_size: usize| (callee_size + self.margin) as u64;
 
         match self.lowered.inst(pc) {
             Inst::Tick => op(Step::Tick, 0, 0, 0),

@@ -6,7 +6,7 @@
 
 use super::Code;
 use crate::extension::{NOTHING_WRITTEN, Outcome, Stop};
-use crate::ir::{Entry, FRAME_MARGIN, Inst, Pc, Reg, Unit};
+use crate::ir::{Entry, Inst, Pc, Reg, Unit};
 use crate::register::BANK_SIZE;
 
 #[derive(Default)]
@@ -43,9 +43,9 @@ impl Snapshot {
 impl Fiber {
     /// A fiber about to run from an entry.
     pub fn new(code: &Code, entry: Entry, arguments: &[u64]) -> Outcome<Self> {
-        let mut fiber = Self { stack: Vec::new(), base: FRAME_MARGIN, pc: entry.pc, depth: 0 };
-        fiber.reserve(FRAME_MARGIN + code.lowered.unit_of(entry).layout.size() + FRAME_MARGIN)?;
-        fiber.stack[FRAME_MARGIN + 1..][..arguments.len()].copy_from_slice(arguments);
+        let mut fiber = Self { stack: Vec::new(), base: code.margin, pc: entry.pc, depth: 0 };
+        fiber.reserve(code.margin + code.lowered.unit_of(entry).layout.size() + code.margin)?;
+        fiber.stack[code.margin + 1..][..arguments.len()].copy_from_slice(arguments);
         Ok(fiber)
     }
 
@@ -137,7 +137,7 @@ impl Fiber {
     pub fn push_frame(&mut self, code: &Code, pc: Pc) -> Outcome<()> {
         assert!(matches!(code.lowered.inst(self.pc), Inst::Call { .. }), "a frame is made by a call");
         let base = self.base + code.caller_size(self.pc);
-        self.reserve(base + code.lowered.unit_at(pc).layout.size() + FRAME_MARGIN)?;
+        self.reserve(base + code.lowered.unit_at(pc).layout.size() + code.margin)?;
         self.stack[base] = self.pc.into();
         (self.base, self.pc, self.depth) = (base, pc, self.depth + 1);
         Ok(())
@@ -177,7 +177,7 @@ impl Fiber {
     pub fn trim(&mut self, code: &Code) {
         const WORTH_TRIMMING: usize = 256;
         if self.stack.len() > WORTH_TRIMMING {
-            let used = self.base + code.lowered.unit_at(self.pc).layout.size() + FRAME_MARGIN;
+            let used = self.base + code.lowered.unit_at(self.pc).layout.size() + code.margin;
             if used < self.stack.len() / 4 {
                 self.stack.truncate(used);
                 self.stack.shrink_to_fit();
@@ -187,15 +187,15 @@ impl Fiber {
 
     /// Of the frames from `lowest` up.
     pub fn snapshot(&self, code: &Code, lowest: FrameRef) -> Snapshot {
-        let (start, end) = (lowest.base - BANK_SIZE, self.base + code.lowered.unit_at(self.pc).layout.size());
+        let (start, end) = (lowest.base - code.margin, self.base + code.lowered.unit_at(self.pc).layout.size());
         Snapshot { top: self.top(), start, words: self.stack[start..end].into() }
     }
 
     /// Undoes one instruction: since the snapshot, this fiber has left the frames below it as they were.
-    pub fn restore(&mut self, snapshot: &Snapshot) {
+    pub fn restore(&mut self, code: &Code, snapshot: &Snapshot) {
         let FrameRef { base, pc, depth } = snapshot.top;
         let end = snapshot.start + snapshot.words.len();
-        self.stack.resize(self.stack.len().max(end + FRAME_MARGIN), 0);
+        self.stack.resize(self.stack.len().max(end + code.margin), 0);
         self.stack[snapshot.start..end].copy_from_slice(&snapshot.words);
         (self.base, self.pc, self.depth) = (base, pc, depth);
     }

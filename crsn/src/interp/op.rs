@@ -146,34 +146,12 @@ const LOOP_ENDS: &[[Step; 2]] = &[
     [Step::Binary(Binary::Add, Reg), Step::Branch(Compare::ULe, Reg)],
 ];
 
+#[rustfmt::skip]
 const OTHERS: [Step; 25] = {
     use Step::*;
     [
-        Move(Reg),
-        Move(Imm),
-        Load(Reg),
-        Load(Imm),
-        Store(Reg),
-        Store(Imm),
-        Take(Reg),
-        Take(Imm),
-        Put(Reg),
-        Put(Imm),
-        StoreAt,
-        Len,
-        Check,
-        Pure,
-        GetGlobal,
-        SetGlobal,
-        Jump,
-        Table,
-        Call,
-        CallIndirect,
-        Ret,
-        Host,
-        Plot,
-        Tick,
-        Gate,
+        Move(Reg), Move(Imm), Load(Reg), Load(Imm), Store(Reg), Store(Imm), Take(Reg), Take(Imm), Put(Reg), Put(Imm),
+        StoreAt, Len, Check, Pure, GetGlobal, SetGlobal, Jump, Table, Call, CallIndirect, Ret, Host, Plot, Tick, Gate,
     ]
 };
 

@@ -9,10 +9,7 @@
 //! neighbouring frame without knowing its layout. The link is the position of the call.
 
 use super::{Reg, RegSet};
-use crate::register::{BANK_SIZE, Bank};
-
-/// The words on either side of a frame that its code may write.
-pub(crate) const FRAME_MARGIN: usize = 1 + BANK_SIZE;
+use crate::register::Bank;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Layout {

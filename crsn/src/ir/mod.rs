@@ -3,187 +3,18 @@
 mod arith;
 pub(crate) mod dataflow;
 mod frame;
+mod inst;
 mod reg;
 
-use std::fmt;
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
 pub use arith::{Binary, Compare, Unary};
-pub(crate) use frame::{FRAME_MARGIN, Layout};
+pub(crate) use frame::Layout;
+pub(crate) use inst::{Callee, Inst, Pc, Site, SiteKind, Val};
 pub(crate) use reg::{Reg, RegSet};
 
-use crate::extension::{Function, Inputs};
-use crate::object::Access;
 use crate::program::RoutineId;
 use crate::register::Bank;
-
-/// An operation's position in [`Lowered::insts`], and so in the interpreter's code too.
-pub(crate) type Pc = u32;
-
-/// A register or a constant.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Val {
-    Reg(Reg),
-    Imm(u64),
-}
-
-impl Val {
-    pub fn reg(self) -> Option<Reg> {
-        match self {
-            Self::Reg(reg) => Some(reg),
-            Self::Imm(_) => None,
-        }
-    }
-}
-
-impl fmt::Debug for Val {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Reg(reg) => reg.fmt(f),
-            Self::Imm(value) => value.cast_signed().fmt(f),
-        }
-    }
-}
-
-/// Whom a call goes to.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Callee {
-    Direct(RoutineId),
-    /// As `Direct`; a fault below it sets `flags` and `res0`, and goes on after it.
-    Guarded(RoutineId),
-    /// The routine value in a register.
-    Indirect(Reg),
-}
-
-/// A primitive operation. One that faults or blocks has changed nothing, and can be run again.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Inst {
-    Nop,
-    /// Counts a cycle, or stops before it if none is left.
-    Tick,
-    Move {
-        dst: Reg,
-        src: Val,
-    },
-    Unary {
-        op: Unary,
-        dst: Reg,
-        a: Reg,
-    },
-    Binary {
-        op: Binary,
-        dst: Reg,
-        a: Reg,
-        b: Val,
-    },
-    /// A Rust function with no effects.
-    Pure {
-        function: fn(u64, u64) -> u64,
-        dst: Reg,
-        a: Reg,
-        b: Reg,
-    },
-    GetGlobal {
-        dst: Reg,
-        index: u8,
-    },
-    SetGlobal {
-        index: u8,
-        src: Reg,
-    },
-
-    Jump {
-        target: Pc,
-    },
-    Branch {
-        compare: Compare,
-        a: Reg,
-        b: Val,
-        target: Pc,
-    },
-    /// Jumps to an entry of one of [`Lowered::tables`], or goes on if it has none at `index`.
-    Table {
-        index: Reg,
-        table: u32,
-    },
-    /// Jumps a number of slots, or faults. `live` of its unit is all that may be read there.
-    Skip {
-        distance: Reg,
-    },
-    /// Takes `count` arguments from the outgoing registers.
-    Call {
-        callee: Callee,
-        count: u8,
-    },
-    /// Leaves `count` results, which are in the returned registers.
-    Ret {
-        count: u8,
-    },
-    /// The end of the program.
-    Finish,
-
-    /// Faults unless the handle is a live array's.
-    Check {
-        handle: Reg,
-    },
-    /// An array's length; 0 for anything else.
-    Len {
-        dst: Reg,
-        handle: Reg,
-    },
-    /// `Check`, then the item, or 0 if there is none.
-    Load {
-        dst: Reg,
-        handle: Reg,
-        index: Val,
-    },
-    /// `Check`, then sets the item if there is one. At most one operand is a constant.
-    Store {
-        handle: Reg,
-        index: Val,
-        value: Val,
-    },
-    /// Reads an object. `status` gets the flags of a failed read, or 0.
-    Take {
-        dst: Reg,
-        status: Reg,
-        handle: Val,
-        access: Access,
-    },
-    /// Writes an object. `status` gets the flags of a failed write, or 0.
-    Put {
-        status: Reg,
-        handle: Val,
-        value: Reg,
-        access: Access,
-    },
-    /// Calls the function of one of [`Lowered::sites`].
-    Host {
-        site: u32,
-    },
-}
-
-/// One call of an extension's function.
-pub(crate) struct Site {
-    pub function: Box<Function>,
-    pub inputs: Inputs,
-    pub words: SmallVec<[Val; 3]>,
-    pub outputs: SmallVec<[Reg; 4]>,
-    /// Gets the reply's flags.
-    pub status: Reg,
-    pub kind: SiteKind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SiteKind {
-    Plain,
-    /// Its words are x, y and a colour. The function is called only if the canvas does not take the pixel.
-    Plot,
-    /// It may set any `resN`.
-    Join,
-}
 
 /// Code that shares a frame layout: a routine or the root, with all that it jumps or falls into.
 pub(crate) struct Unit {
@@ -221,45 +52,6 @@ pub(crate) struct Lowered {
     pub routines: Vec<Entry>,
     /// Where each slot that a computed skip can reach starts, in slot order.
     pub skip_targets: Vec<(u32, Pc)>,
-}
-
-impl Inst {
-    /// Whether it can be left out when nothing reads its destination.
-    pub fn is_removable(self) -> bool {
-        use Inst::*;
-        matches!(self, Move { .. } | Unary { .. } | Binary { .. } | Pure { .. } | GetGlobal { .. } | Len { .. })
-    }
-
-    pub fn goes_on(self) -> bool {
-        !matches!(self, Self::Jump { .. } | Self::Skip { .. } | Self::Ret { .. } | Self::Finish)
-    }
-
-    /// Its main destination, which could as well be any other register.
-    pub fn dst_mut(&mut self) -> Option<&mut Reg> {
-        use Inst::*;
-        match self {
-            Move { dst, .. }
-            | Unary { dst, .. }
-            | Binary { dst, .. }
-            | Pure { dst, .. }
-            | GetGlobal { dst, .. }
-            | Len { dst, .. }
-            | Load { dst, .. }
-            | Take { dst, .. } => Some(dst),
-            _ => None,
-        }
-    }
-
-    pub fn dst(mut self) -> Option<Reg> {
-        self.dst_mut().copied()
-    }
-
-    pub fn target_mut(&mut self) -> Option<&mut Pc> {
-        match self {
-            Self::Jump { target } | Self::Branch { target, .. } => Some(target),
-            _ => None,
-        }
-    }
 }
 
 impl Lowered {

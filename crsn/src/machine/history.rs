@@ -79,7 +79,8 @@ impl Machine {
         context.meter.set_cycles(record.cycles);
         *context.virtual_time() = record.virtual_time;
         context.tasks.resume_current();
-        record.undos.frames.iter().chain([&record.frame]).for_each(|frames| self.fiber.restore(frames));
+        let code = self.code.as_deref().expect("a machine that has stepped has its code");
+        record.undos.frames.iter().chain([&record.frame]).for_each(|frames| self.fiber.restore(code, frames));
         self.state = State::Running;
         self.status = None;
         undone.map_err(|_| {

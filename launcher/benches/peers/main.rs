@@ -2,6 +2,7 @@
 
 mod chart;
 mod editing;
+mod machines;
 mod programs;
 mod race;
 mod scale;
@@ -19,6 +20,11 @@ fn main() {
         programs::all(if options.iter().any(|option| option == "--small") { Size::Small } else { Size::Full });
     let is_complete = is_chosen("programs");
     programs.retain(|program| is_complete || is_chosen(&program.name));
+    // First, while this process has little else in memory.
+    if is_chosen("machines") {
+        machines::run();
+        println!();
+    }
     if !programs.is_empty() {
         let rows = race::run(&programs, is_complete, scratch);
         if is_complete && options.iter().any(|option| option == "--chart") {

@@ -89,9 +89,3 @@ fn the_host_wires_its_guests_and_outlives_the_bad_ones() {
         assert!(output.contains(line), "{line:?} is missing from:\n{output}");
     }
 }
-
-#[test]
-fn the_benchmark_of_many_machines_runs() {
-    let output = run(&mut example("many_machines"), "").success();
-    assert!(output.contains("create 10000 machines") && output.contains("first 1000 cycles each"), "{output}");
-}

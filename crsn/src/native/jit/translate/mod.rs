@@ -1,4 +1,4 @@
-//! From primitive operations to Cranelift's IR: the walk over a region, and its registers.
+//! From primitive operations to Cranelift's IR: the walk over a region.
 
 mod arith;
 mod arrays;
@@ -6,6 +6,7 @@ mod branches;
 mod calls;
 mod devices;
 mod exits;
+mod registers;
 
 use std::mem::offset_of;
 use std::ptr;
@@ -20,6 +21,7 @@ use hashbrown::HashMap;
 
 pub(super) use calls::{DEEPEST_INLINING, INLINING_BUDGET, is_worth_inlining};
 
+use self::registers::Form;
 use super::facts::{self, After, Facts, Region};
 use super::runtime::{ExitKind, MOST_WORDS, Runtime};
 use crate::ir::{Inst, Lowered, Pc, Reg, RegSet, Val};
@@ -30,17 +32,6 @@ use crate::object::Console;
 pub(super) type LivenessCache = HashMap<usize, Arc<[RegSet]>>;
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
-
-/// The forms in which native code holds a register.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Form {
-    Int,
-    /// The same bits, so that a float need not leave the float registers. Cranelift drops the twin that nothing reads.
-    Float,
-    /// Its view: where its array's items are, and how many. Anything but a live array has none.
-    Items,
-    Len,
-}
 
 /// The compiled function's own frame, or an inlined one.
 struct Frame {
@@ -276,88 +267,6 @@ impl Translator<'_> {
         let next = self.b.create_block();
         self.b.ins().brif(condition, next, &[], otherwise, &[]);
         self.switch_to(next, true);
-    }
-}
-
-/// Registers.
-impl Translator<'_> {
-    fn variable(&mut self, frame: usize, reg: Reg, form: Form) -> Variable {
-        let Self { b, frames, .. } = self;
-        let declare = || b.declare_var(if form == Form::Float { F64 } else { I64 });
-        *frames[frame].variables.entry((reg.number(), form)).or_insert_with(declare)
-    }
-
-    fn read_in(&mut self, frame: usize, reg: Reg, form: Form) -> Value {
-        if form == Form::Float && !self.frames[frame].facts.floats.contains(reg) {
-            let bits = self.read_in(frame, reg, Form::Int);
-            return self.convert(bits, F64);
-        }
-        let variable = self.variable(frame, reg, form);
-        self.b.use_var(variable)
-    }
-
-    fn read(&mut self, reg: Reg, form: Form) -> Value {
-        self.read_in(self.frames.len() - 1, reg, form)
-    }
-
-    fn write_in(&mut self, frame: usize, reg: Reg, form: Form, value: Value) {
-        let (variable, value) =
-            (self.variable(frame, reg, form), self.convert(value, if form == Form::Float { F64 } else { I64 }));
-        self.b.def_var(variable, value);
-    }
-
-    /// The value may be an integer or a float.
-    fn set_in(&mut self, frame: usize, reg: Reg, value: Value) {
-        self.write_in(frame, reg, Form::Int, value);
-        if self.frames[frame].facts.floats.contains(reg) {
-            self.write_in(frame, reg, Form::Float, value);
-        }
-        let fresh = &mut self.frames[frame].fresh_floats;
-        *fresh =
-            if self.b.func.dfg.value_type(value) == F64 { *fresh | RegSet::of(reg) } else { *fresh - RegSet::of(reg) };
-    }
-
-    fn set(&mut self, reg: Reg, value: Value) {
-        self.set_in(self.frames.len() - 1, reg, value);
-    }
-
-    fn convert(&mut self, value: Value, to: Type) -> Value {
-        use cranelift_codegen::ir::{InstructionData, Opcode};
-        let dfg = &self.b.func.dfg;
-        if dfg.value_type(value) == to {
-            return value;
-        }
-        match dfg.value_def(value).inst().map(|inst| dfg.insts[inst]) {
-            Some(InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. }) => arg,
-            Some(InstructionData::UnaryImm { opcode: Opcode::Iconst, imm }) => {
-                self.b.ins().f64const(f64::from_bits(imm.bits().cast_unsigned()))
-            }
-            _ => self.b.ins().bitcast(to, MemFlagsData::new(), value),
-        }
-    }
-
-    fn constant(&mut self, value: u64) -> Value {
-        self.b.ins().iconst(I64, value.cast_signed())
-    }
-
-    fn int(&mut self, value: Val) -> Value {
-        match value {
-            Val::Reg(reg) => self.read(reg, Form::Int),
-            Val::Imm(constant) => self.constant(constant),
-        }
-    }
-
-    fn float(&mut self, value: Val) -> Value {
-        match value {
-            Val::Reg(reg) => self.read(reg, Form::Float),
-            Val::Imm(bits) => self.b.ins().f64const(f64::from_bits(bits)),
-        }
-    }
-
-    /// A value that is only going to be stored, in the form that is more likely at hand.
-    fn either(&mut self, value: Val) -> Value {
-        let floats = self.after().floats | self.frame().fresh_floats;
-        if value.reg().is_some_and(|reg| floats.contains(reg)) { self.float(value) } else { self.int(value) }
     }
 }
 

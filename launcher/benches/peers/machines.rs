@@ -1,7 +1,5 @@
-//! A benchmark: 10,000 machines share one program, and each gets 1,000 cycles.
-//! Run it with `cargo run --release --example many_machines`.
+//! 10,000 machines share one program, and each gets 1,000 cycles.
 
-use std::error::Error;
 use std::time::Instant;
 
 use crsn::{Assembler, Event, Extension, Machine, Registry, Settings, Source};
@@ -24,11 +22,13 @@ const PROGRAM: &str = "
         (add n 1)
         (ret n))";
 
-fn main() -> Result<(), Box<dyn Error>> {
+pub fn run() {
     let link = Extension::new("link").port("link");
-    let registry = Registry::new([crsn_arith::extension(), crsn_buf::extension(), crsn_stdio::extension(), link])?;
-    let program = Assembler::new(&registry).assemble(Source::new("guest", PROGRAM))?;
+    let registry =
+        Registry::new([crsn_arith::extension(), crsn_buf::extension(), crsn_stdio::extension(), link]).unwrap();
+    let program = Assembler::new(&registry).assemble(Source::new("guest", PROGRAM)).unwrap();
 
+    println!("\n| | seconds | resident memory |\n|---|--:|--:|");
     let start = Instant::now();
     let mut machines: Vec<_> = (0..MACHINES).map(|_| Machine::new(program.clone(), Settings::default())).collect();
     report(&format!("create {MACHINES} machines"), start);
@@ -36,18 +36,17 @@ fn main() -> Result<(), Box<dyn Error>> {
     for round in ["first", "second"] {
         let start = Instant::now();
         for machine in &mut machines {
-            assert_eq!(machine.run_for(CYCLES)?, Event::Paused);
+            assert_eq!(machine.run_for(CYCLES), Ok(Event::Paused));
         }
         report(&format!("{round} {CYCLES} cycles each"), start);
     }
     assert!(machines.iter().all(|machine| machine.cycles() == 2 * CYCLES));
-    Ok(())
 }
 
 fn report(what: &str, start: Instant) {
     let seconds = start.elapsed().as_secs_f64();
     let memory = resident_bytes().map_or("unknown".into(), |bytes| format!("{:.1} MB", bytes as f64 / 1e6));
-    println!("{what}: {seconds:.3} s, resident memory {memory}");
+    println!("| {what} | {seconds:.3} | {memory} |");
 }
 
 /// Only Linux tells it this way.
