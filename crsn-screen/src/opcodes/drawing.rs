@@ -22,7 +22,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .help("An older name for `sc-wr`.")
         .flags("ov off the screen")
         .example("(sc-init 320 200)\n(sc-px -1 0 #ffffff (ov? (print \"off the screen\")))\n;; out: off the screen"),
-    Opcode::new("sc-rd", &[Form::new(&[WR.named("color"), X, Y])], |b| b.call(read_pixel))
+    Opcode::new("sc-rd", &[Form::new(&[WR.named("color"), X, Y])], |b| b.pixel(read_pixel))
         .help("Gets a pixel's colour, or 0 off the screen.")
         .flags("z or pos; also ov off the screen")
         .example("(sc-init 320 200)\n(sc-erase #336699)\n(sc-rd r0 5 5)\n(print (hex r0))\n;; out: 336699"),

@@ -12,6 +12,7 @@ use super::encode::{ACCESSES, Call};
 use super::op::{HANDLER_COUNT, Handler, Op, Src, Step};
 use super::{Code, Fiber, Gated};
 use crate::extension::{Args, Context, Outcome, Stop};
+use crate::flags::Flags;
 use crate::ir::Pc;
 use crate::object::{Handle, WordArray};
 use crate::register::BANK_SIZE;
@@ -240,12 +241,18 @@ impl Cpu<'_, '_> {
             Step::Host => return self.host(op),
             Step::Plot => {
                 let call = &self.env.code.calls[op.imm as usize];
-                let word = |index: usize| self.source(call.words[index].0, call.words[index].1);
-                let (x, y, colour) = (word(0), word(1), word(2));
+                let [x, y, colour] = self.words(call);
                 if !self.context.canvas.plot(x, y, colour) {
                     return self.host(op);
                 }
                 self.set(call.status, 0);
+            }
+            Step::Peek => {
+                let call = &self.env.code.calls[op.imm as usize];
+                let [x, y] = self.words(call);
+                let Some(&mut pixel) = self.context.canvas.inline_pixel(x, y) else { return self.host(op) };
+                self.set(call.outputs[0], pixel.into());
+                self.set(call.status, Flags::of_int(pixel.into()).word());
             }
             Step::Tick => {
                 if !self.context.meter.tick() {
@@ -277,6 +284,11 @@ impl Cpu<'_, '_> {
     #[inline(always)]
     unsafe fn source(&self, src: Src, imm: u64) -> u64 {
         source(self.frame, src, imm)
+    }
+
+    #[inline(always)]
+    unsafe fn words<const N: usize>(&self, call: &Call) -> [u64; N] {
+        std::array::from_fn(|index| self.source(call.words[index].0, call.words[index].1))
     }
 
     /// Counting jumps here is how the machine gets to look for Ctrl-C and for hot code.

@@ -169,12 +169,12 @@ impl Encoder<'_> {
                     outputs: outputs.iter().copied().map(at).collect(),
                     status: at(*status),
                 };
-                op(
-                    if *kind == SiteKind::Plot && self.mode.is_optimised() { Step::Plot } else { Step::Host },
-                    0,
-                    0,
-                    site.into(),
-                )
+                let step = match kind {
+                    SiteKind::Plot if self.mode.is_optimised() => Step::Plot,
+                    SiteKind::Peek if self.mode.is_optimised() => Step::Peek,
+                    _ => Step::Host,
+                };
+                op(step, 0, 0, site.into())
             }
             // A store that a debugger may have to undo is among these.
             Inst::Nop | Inst::Store { .. } | Inst::Skip { .. } | Inst::Finish => op(Step::Rare, 0, 0, 0),

@@ -84,6 +84,7 @@ pub(super) enum Step {
     /// `imm` is the call site.
     Host,
     Plot,
+    Peek,
     Tick,
     /// Native code starts here.
     Gate,
@@ -147,11 +148,12 @@ const LOOP_ENDS: &[[Step; 2]] = &[
 ];
 
 #[rustfmt::skip]
-const OTHERS: [Step; 25] = {
+const OTHERS: [Step; 26] = {
     use Step::*;
     [
         Move(Reg), Move(Imm), Load(Reg), Load(Imm), Store(Reg), Store(Imm), Take(Reg), Take(Imm), Put(Reg), Put(Imm),
-        StoreAt, Len, Check, Pure, GetGlobal, SetGlobal, Jump, Table, Call, CallIndirect, Ret, Host, Plot, Tick, Gate,
+        StoreAt, Len, Check, Pure, GetGlobal, SetGlobal, Jump, Table, Call, CallIndirect, Ret, Host, Plot, Peek, Tick,
+        Gate,
     ]
 };
 
@@ -187,8 +189,9 @@ impl Step {
             Ret => 20,
             Host => 21,
             Plot => 22,
-            Tick => 23,
-            Gate => 24,
+            Peek => 23,
+            Tick => 24,
+            Gate => 25,
             Rare => OTHERS.len(),
             Unary(op) => FIRST_UNARY + op as usize,
             Binary(op, src) => FIRST_BINARY + 2 * op as usize + src as usize,

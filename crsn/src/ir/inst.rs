@@ -171,6 +171,8 @@ pub(crate) enum SiteKind {
     Plain,
     /// Its words are x, y and a colour. The function is called only if the canvas does not take the pixel.
     Plot,
+    /// Its words are x and y. The function is called only if the canvas does not give the pixel.
+    Peek,
     /// It may set any `resN`.
     Join,
 }

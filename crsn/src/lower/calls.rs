@@ -45,6 +45,12 @@ impl Builder<'_> {
         self.call_as(SiteKind::Plot, false, Box::new(function));
     }
 
+    /// The counterpart of [`Builder::plot`] for the operands `Wr`, x and y: gives that pixel inline,
+    /// as [`Reply::int`] would, whenever the canvas would allow setting it.
+    pub fn pixel(&mut self, function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) {
+        self.call_as(SiteKind::Peek, false, Box::new(function));
+    }
+
     pub(crate) fn call_as(&mut self, kind: SiteKind, unless_failed: bool, function: Box<Function>) {
         let Read { inputs, words, copies } = self.read_all();
         if unless_failed {
@@ -54,6 +60,10 @@ impl Builder<'_> {
             (0..self.count()).filter(|&position| self.is_destination(position)).collect();
         assert!(destinations.len() <= MAX_REPLY_VALUES, "a call has too many destinations");
         assert!(kind != SiteKind::Plot || (words.len(), destinations.len()) == (3, 0), "a plot reads three values");
+        assert!(
+            kind != SiteKind::Peek || (words.len(), destinations.len()) == (2, 1),
+            "a pixel is found by two values"
+        );
         let (outputs, status) = self.site(kind, function, inputs, words, destinations.len());
 
         let required = std::mem::take(&mut self.required);

@@ -77,14 +77,17 @@ impl Canvas {
         self.time_spent.saturating_add(self.pixel_cost.saturating_mul((self.granted - self.credit) as u32))
     }
 
-    /// Sets a pixel if it is on the canvas and there is credit.
+    /// A pixel that is on the canvas, while there is credit.
+    #[inline]
+    pub(crate) fn inline_pixel(&mut self, x: u64, y: u64) -> Option<&mut u32> {
+        let is_allowed = x < self.width && y < self.height && self.credit != 0;
+        is_allowed.then(|| &mut self.pixels[(y * self.width + x) as usize])
+    }
+
     #[inline]
     pub(crate) fn plot(&mut self, x: u64, y: u64, colour: u64) -> bool {
-        let allowed = x < self.width && y < self.height && self.credit != 0;
-        if allowed {
-            self.credit -= 1;
-            self.pixels[(y * self.width + x) as usize] = (colour & Self::COLOUR_MASK) as u32;
-        }
-        allowed
+        let is_set = self.inline_pixel(x, y).map(|pixel| *pixel = (colour & Self::COLOUR_MASK) as u32).is_some();
+        self.credit -= u64::from(is_set);
+        is_set
     }
 }

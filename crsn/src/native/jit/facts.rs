@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Nanoseconds;
 use super::translate::{INLINING_BUDGET, is_worth_inlining};
-use crate::ir::{Binary, Callee, Compare, Inst, Lowered, Pc, RegSet, SiteKind, Unary, Unit, Val};
+use crate::ir::{Binary, Callee, Compare, Inst, Lowered, Pc, Reg, RegSet, SiteKind, Unary, Unit, Val};
 use crate::program::RoutineId;
 use crate::register::Bank;
 
@@ -194,6 +194,13 @@ fn floats_before(lowered: &Lowered, pc: Pc, after: RegSet) -> RegSet {
     before
 }
 
+/// The canvas has a view too. It goes by this register, which never holds a handle.
+pub(super) const CANVAS: Reg = Reg::FLAGS;
+
+fn uses_canvas(lowered: &Lowered, inst: Inst) -> bool {
+    matches!(inst, Inst::Host { site } if matches!(lowered.sites[site as usize].kind, SiteKind::Plot | SiteKind::Peek))
+}
+
 /// The registers whose views an operation makes stale.
 pub(super) fn spoiled_views(lowered: &Lowered, inst: Inst) -> RegSet {
     match inst {
@@ -203,7 +210,7 @@ pub(super) fn spoiled_views(lowered: &Lowered, inst: Inst) -> RegSet {
             RegSet::bank(Bank::Result)
         }
         // Its call is rare, and is followed by fresh views of its own.
-        Inst::Host { site } if lowered.sites[site as usize].kind == SiteKind::Plot => lowered.kills(inst),
+        _ if uses_canvas(lowered, inst) => lowered.kills(inst),
         Inst::Call { .. } | Inst::Take { .. } | Inst::Put { .. } | Inst::Host { .. } => RegSet::ALL,
         _ => lowered.kills(inst),
     }
@@ -215,6 +222,7 @@ fn views_before(lowered: &Lowered, pc: Pc, after: RegSet) -> RegSet {
         Inst::Load { handle, .. } | Inst::Store { handle, .. } | Inst::Len { handle, .. } | Inst::Check { handle } => {
             RegSet::of(handle).tracked()
         }
+        _ if uses_canvas(lowered, inst) => RegSet::of(CANVAS),
         _ => RegSet::EMPTY,
     };
     (after - spoiled_views(lowered, inst)) | used

@@ -8,6 +8,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use super::{Form, TRUSTED, Translator, type_for};
 use crate::ir::{Reg, RegSet, Val};
 use crate::machine::Context;
+use crate::native::jit::facts::CANVAS;
 use crate::object::WordArray;
 
 impl Translator<'_> {
@@ -31,7 +32,10 @@ impl Translator<'_> {
     pub(super) fn refresh_views(&mut self, registers: RegSet) {
         static NO_ARRAY: [u64; size_of::<WordArray>() / 8] = [0; _];
         let frame = self.frames.len() - 1;
-        for reg in registers.iter() {
+        if registers.contains(CANVAS) {
+            self.refresh_canvas();
+        }
+        for reg in (registers - RegSet::of(CANVAS)).iter() {
             let handle = self.read(reg, Form::Int);
             // Choosing before the loads keeps this here: Cranelift would move arithmetic after them into the loop.
             let ((entry, is_array), no_array) = (self.entry(handle), self.address(&NO_ARRAY));

@@ -194,7 +194,10 @@ impl Translator<'_> {
     }
 
     pub(super) fn host(&mut self, site: &Site) {
-        if site.kind == SiteKind::Plot { self.plot(site) } else { self.call_site(site) }
+        match site.kind {
+            SiteKind::Plot | SiteKind::Peek => self.pixel(site),
+            SiteKind::Plain | SiteKind::Join => self.call_site(site),
+        }
     }
 
     pub(super) fn call_site(&mut self, site: &Site) {

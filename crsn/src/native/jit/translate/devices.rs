@@ -6,9 +6,11 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
-use super::{TRUSTED, Translator};
-use crate::ir::{Reg, Site, Val};
+use super::{Form, TRUSTED, Translator};
+use crate::flags::Flags;
+use crate::ir::{Reg, Site, SiteKind, Val};
 use crate::machine::Context;
+use crate::native::jit::facts::CANVAS;
 use crate::native::jit::runtime::{self, Link};
 use crate::object::{Access, Canvas, End, Handle, Window, WordArray};
 
@@ -168,25 +170,48 @@ impl Translator<'_> {
         });
     }
 
-    pub(super) fn plot(&mut self, site: &Site) {
-        let [x, y, colour] = [0, 1, 2].map(|index| self.int(site.words[index]));
-        let (ways, context) = (self.ways(), self.context());
-        let height = self.load(context, offset_of!(Context, canvas.height));
-        self.require_below(y, height, ways);
-        let width = self.load(context, offset_of!(Context, canvas.width));
+    pub(super) fn refresh_canvas(&mut self) {
+        let (context, frame) = (self.context(), self.frames.len() - 1);
+        for (form, offset) in [
+            (Form::Items, offset_of!(Context, canvas.address)),
+            (Form::Len, offset_of!(Context, canvas.width)),
+            (Form::Height, offset_of!(Context, canvas.height)),
+            (Form::Credit, offset_of!(Context, canvas.credit)),
+        ] {
+            let value = self.load(context, offset);
+            self.write_in(frame, CANVAS, form, value);
+        }
+    }
+
+    /// Sets or gets one.
+    pub(super) fn pixel(&mut self, site: &Site) {
+        let (ways, [x, y]) = (self.ways(), [0, 1].map(|index| self.int(site.words[index])));
+        let [pixels, width, height, credit] =
+            [Form::Items, Form::Len, Form::Height, Form::Credit].map(|form| self.read(CANVAS, form));
         self.require_below(x, width, ways);
-        let credit = self.load(context, offset_of!(Context, canvas.credit));
+        self.require_below(y, height, ways);
         self.require(credit, ways.slow);
-        let less = self.b.ins().iadd_imm_s(credit, -1);
-        self.store(context, offset_of!(Context, canvas.credit), less);
         let row = self.b.ins().imul(y, width);
         let index = self.b.ins().iadd(row, x);
-        let (offset, pixels) =
-            (self.b.ins().ishl_imm_u(index, 2), self.load(context, offset_of!(Context, canvas.address)));
-        let (address, colour) =
-            (self.b.ins().iadd(pixels, offset), self.b.ins().band_imm_u(colour, Canvas::COLOUR_MASK as i64));
-        self.b.ins().istore32(TRUSTED, colour, address, 0);
-        self.succeed(site.status, ways);
+        let offset = self.b.ins().ishl_imm_u(index, 2);
+        let address = self.b.ins().iadd(pixels, offset);
+
+        if site.kind == SiteKind::Plot {
+            let (less, context, colour) =
+                (self.b.ins().iadd_imm_s(credit, -1), self.context(), self.int(site.words[2]));
+            self.store(context, offset_of!(Context, canvas.credit), less);
+            self.write_in(self.frames.len() - 1, CANVAS, Form::Credit, less);
+            let colour = self.b.ins().band_imm_u(colour, Canvas::COLOUR_MASK as i64);
+            self.b.ins().istore32(TRUSTED, colour, address, 0);
+            self.succeed(site.status, ways);
+        } else {
+            let colour = self.b.ins().uload32(TRUSTED, address, 0);
+            let [positive, zero] = [Flags::POS, Flags::Z].map(|flag| self.constant(flag.word()));
+            let flags = self.b.ins().select(colour, positive, zero);
+            self.set(site.outputs[0], colour);
+            self.set(site.status, flags);
+            self.jump(ways.done, &[]);
+        }
         self.otherwise(ways, |t| {
             t.call_site(site);
             let views = t.after().views;

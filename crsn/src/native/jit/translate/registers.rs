@@ -16,6 +16,9 @@ pub(super) enum Form {
     /// Its view: where its array's items are, and how many. Anything but a live array has none.
     Items,
     Len,
+    /// With `Items`, and `Len` for its width, the view of the canvas.
+    Height,
+    Credit,
 }
 
 impl Translator<'_> {
