@@ -13,6 +13,8 @@ use crate::library;
 
 const EXTENSION: &str = ".csn";
 const MAX_ASSET_SIZE: usize = 256 << 20;
+/// Code does not count toward `--max-memory`, and a few lines of macros can make gigabytes of it.
+const MAX_SANDBOXED_INSTRUCTIONS: usize = 250_000;
 
 /// The files of one program.
 pub(crate) struct Files {
@@ -44,7 +46,12 @@ impl Files {
     }
 
     pub fn assemble(&self, registry: &Registry) -> Result<Program, Failure> {
-        Assembler::new(registry).loader(self).assemble(self.main_source()?).map_err(Failure::Assembly)
+        self.assembler(registry).assemble(self.main_source()?).map_err(Failure::Assembly)
+    }
+
+    pub fn assembler<'a>(&'a self, registry: &'a Registry) -> Assembler<'a> {
+        let longest = if self.sandboxed { MAX_SANDBOXED_INSTRUCTIONS } else { usize::MAX };
+        Assembler::new(registry).loader(self).max_instructions(longest)
     }
 
     /// A file that the running program names, such as a picture. The path is relative to the program.
@@ -61,16 +68,19 @@ impl Files {
 
     /// The real path of a file that the program asks for, if it may read it.
     fn allowed(&self, path: &Path) -> io::Result<PathBuf> {
-        let real = fs::canonicalize(path);
+        const MOST_STEPS: usize = 32;
         // One answer for all that is outside, so that a guest cannot find out what exists there.
-        if self.sandboxed && !real.as_ref().is_ok_and(|real| real.starts_with(&self.folder)) {
+        let is_inside = |step: &Path| fs::canonicalize(step).is_ok_and(|real| real.starts_with(&self.folder));
+        let steps: Vec<_> = path.ancestors().take_while(|step| step.starts_with(&self.folder)).collect();
+        if self.sandboxed && !((1..=MOST_STEPS).contains(&steps.len()) && steps.into_iter().all(is_inside)) {
             return Err(io::Error::new(
                 io::ErrorKind::NotFound,
                 "--sandbox allows only files in the program's folder, and this is none",
             ));
         }
         // Opening a named pipe or a device could wait for good.
-        real.and_then(|real| if real.is_file() { Ok(real) } else { Err(io::Error::other("it is not a regular file")) })
+        fs::canonicalize(path)
+            .and_then(|real| if real.is_file() { Ok(real) } else { Err(io::Error::other("it is not a regular file")) })
     }
 }
 
@@ -95,7 +105,7 @@ impl Loader for Files {
 fn library_module(path: &str) -> io::Result<Source> {
     let names = library::MODULES.iter().map(|&(name, _)| name).filter(|&name| name != library::PRIVATE);
     match library::MODULES.iter().find(|&&(name, _)| name == path) {
-        Some((name, text)) => Ok(Source::new(format!("{name}{EXTENSION}"), text)),
+        Some((name, text)) => Ok(Source::new(format!("{name}{EXTENSION}"), text).self_contained()),
         None => Err(io::Error::other(match near_miss(path, names.clone()) {
             Some(meant) => format!("the standard library has no such module; did you mean \"{meant}\"?"),
             None => format!("the standard library has only {}", names.collect::<Vec<_>>().join(", ")),

@@ -70,6 +70,8 @@ pub(super) struct Assembly<'a> {
     pub linker: Linker,
     pub includes: Includes,
     pub operand_depth: usize,
+    /// Toward [`Assembler::max_instructions`].
+    length: usize,
     /// Whether to collect warnings and mentions.
     pub analysing: bool,
     /// A limit was passed, so nothing more is assembled.
@@ -109,6 +111,7 @@ impl<'a> Assembly<'a> {
             linker: Linker::default(),
             includes: Includes::default(),
             operand_depth: 0,
+            length: 0,
             analysing,
             stopped: false,
             garbled: false,
@@ -145,7 +148,10 @@ impl<'a> Assembly<'a> {
     }
 
     pub fn emit(&mut self, slot: Slot) {
-        if self.program.slots.len() >= self.options.max_instructions {
+        let mut values = 0;
+        slot.operands.iter().for_each(|operand| operand.each_leaf(&mut |_| values += 1));
+        self.length += 1 + values / 8;
+        if self.length > self.options.max_instructions {
             let message =
                 format!("the program is longer than the limit of {} instructions", self.options.max_instructions);
             return self.stop(Problem::new(slot.span, message));

@@ -88,12 +88,12 @@ impl Assembly<'_> {
         let Some((head_sexp, rest)) = elements.and_then(<[Sexp]>::split_first) else {
             return Err(Problem::new(node.span(), "expected an instruction in parentheses, such as (ld r0 1)"));
         };
-        self.count_operand(head_sexp)?;
         let mut head = Node { sexp: head_sexp, scope: node.scope };
         // A parameter named like an instruction, as `j` might be, does not hide it.
         if node.scope.is_some() && !head_sexp.word().is_some_and(|word| self.is_mnemonic(word)) {
             head = node.child(head_sexp);
         }
+        self.count_operand(head.sexp)?;
         let word = head.word("an instruction's name")?;
         if word.starts_with(':') {
             return match rest.first() {
@@ -103,15 +103,14 @@ impl Assembly<'_> {
         }
 
         let (named, name, suffix) = self.mnemonic(head, word)?;
-        let condition = suffix.map_or(Ok(Condition::ALWAYS), |suffix| condition(head, suffix))?;
+        let condition = suffix.map_or(Ok(Condition::ALWAYS), |suffix| self.condition(head, suffix))?;
         let fixed_operands = match &named {
             Named::Macro(definition) => definition.parameter_count(),
             Named::Opcode(opcode, _) if opcode.has_body() => rest.len(),
             Named::Opcode(..) => 0,
         };
-        let is_branch =
-            |(position, sexp): (usize, &Sexp)| position >= fixed_operands && node.child(sexp).sexp.is_branch();
-        let (operands, branches) = rest.split_at(rest.iter().enumerate().position(is_branch).unwrap_or(rest.len()));
+        let first_branch = (fixed_operands..rest.len()).find(|&position| node.child(&rest[position]).sexp.is_branch());
+        let (operands, branches) = rest.split_at(first_branch.unwrap_or(rest.len()));
         let directive = match &named {
             Named::Opcode(opcode, _) => opcode.behaviour.directive,
             Named::Macro(_) => None,
@@ -153,7 +152,7 @@ impl Assembly<'_> {
             return Ok((named, word, None));
         }
         let (name, suffix) = word.rsplit_once('.').map_or((word, None), |(name, suffix)| (name, Some(suffix)));
-        if let Some(named) = self.named(name) {
+        if let Some(named) = self.named(name).or_else(|| self.named(head.argument(name)?.sexp.word()?)) {
             return Ok((named, name, suffix));
         }
         if word.ends_with('?') {
@@ -185,7 +184,7 @@ impl Assembly<'_> {
                 continue;
             };
             let name = head.word().and_then(|word| word.strip_suffix('?')).unwrap_or_default();
-            let parsed = condition(Node { sexp: head, scope: node.scope }, name).and_then(|condition| {
+            let parsed = self.condition(Node { sexp: head, scope: node.scope }, name).and_then(|condition| {
                 let is_misplaced = condition == Condition::ALWAYS && !is_last;
                 if is_misplaced {
                     Err(Problem::new(head.span, "`else?` must be the last branch"))
@@ -207,6 +206,11 @@ impl Assembly<'_> {
     }
 
     fn directive(&mut self, directive: Directive, opcode: &'static Opcode, parts: &Parts<'_>) -> Parsed<()> {
+        for name in
+            parts.operands.iter().map(|sexp| parts.node.child(sexp).sexp).take_while(|sexp| sexp.list().is_none())
+        {
+            self.count_operand(name)?;
+        }
         match directive {
             Directive::Sym => parts.exactly(opcode).and_then(|[name, value]| self.sym(name, value)),
             Directive::Def => parts.exactly(opcode).and_then(|[name, value]| self.def(name, value)),
@@ -240,6 +244,18 @@ impl Assembly<'_> {
         }
     }
 
+    /// The condition that `name`, a part of `word`, stands for. A macro's parameter may be named like
+    /// one, as `c` and `z` are: it is then the argument only if that is a condition and nothing else.
+    fn condition(&self, word: Node<'_>, name: &str) -> Parsed<Condition> {
+        let own = Condition::from_name(name);
+        let passed = word.argument(name).and_then(|argument| {
+            let text = argument.sexp.word()?;
+            let is_value = own.is_some() && self.find_name(argument, text).is_some();
+            Condition::from_name(text.trim_end_matches('?')).filter(|_| !is_value)
+        });
+        passed.or(own).ok_or_else(|| Problem::unknown(word.span_of(name), "condition", name, Condition::names()))
+    }
+
     fn emit_jump(&mut self, node: Node<'_>, condition: Condition, target: LabelRef) {
         self.emit(Slot { condition, ..slot(&builtin::JUMP, node, [Operand::Label(target)]) });
     }
@@ -257,11 +273,4 @@ pub(super) fn slot(opcode: &'static Opcode, node: Node<'_>, operands: impl Into<
         span: node.span(),
         expansion: node.scope_id(),
     }
-}
-
-/// The condition that `name`, a part of `word`, stands for. It may be a macro's parameter.
-fn condition(word: Node<'_>, name: &str) -> Parsed<Condition> {
-    let passed = || Condition::from_name(word.argument(name)?.sexp.word()?.trim_end_matches('?'));
-    let unknown = || Problem::unknown(word.span_of(name), "condition", name, Condition::names());
-    Condition::from_name(name).or_else(passed).ok_or_else(unknown)
 }

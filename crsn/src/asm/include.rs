@@ -1,5 +1,6 @@
 //! Files: the main one, and `include`.
 
+use std::mem::take;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
@@ -11,11 +12,16 @@ use crate::sexp;
 use crate::source::{FileId, MAX_SOURCE_SIZE, Source, Span};
 
 const MAX_INCLUDE_DEPTH: usize = 256;
+const MAX_REPEATED_SIZE: usize = 4 * MAX_SOURCE_SIZE;
 
 #[derive(Default)]
 pub(super) struct Includes {
     identities: HashSet<String>,
+    /// Each file's includes, as they are written there.
+    asked_for: HashSet<(FileId, String)>,
     total_size: usize,
+    /// What the loader has read only for it to turn out to be included already.
+    repeated_size: usize,
     depth: usize,
 }
 
@@ -23,6 +29,10 @@ impl Assembly<'_> {
     /// Assembles a file's forms here, unless that was done before. `include` is the form that asks for it.
     pub(super) fn file(&mut self, source: Source, include: Option<Span>) {
         if !self.includes.identities.insert(source.identity().to_owned()) {
+            self.includes.repeated_size += source.size();
+            if let Some(form) = include.filter(|_| self.includes.repeated_size > MAX_REPEATED_SIZE) {
+                self.stop(Problem::new(form, "repeated includes add up to more than the limit of 256 MiB"));
+            }
             return;
         }
         let (source, id) = (Arc::new(source), FileId(self.program.files.len() as u32));
@@ -43,9 +53,13 @@ impl Assembly<'_> {
         self.stopped |= self.garbled && !self.analysing;
         let forms = sexp::forms(&read.expressions).to_vec();
         drop(read.expressions);
+        let hidden = source.is_self_contained().then(|| (take(&mut self.names), take(&mut self.macros.defined)));
         // Each form is freed once it is assembled, so that its slots can have its memory.
         for form in forms {
             self.forms(std::slice::from_ref(&form), None);
+        }
+        if let Some(hidden) = hidden {
+            (self.names, self.macros.defined) = hidden;
         }
     }
 
@@ -53,6 +67,10 @@ impl Assembly<'_> {
         let Some(path_text) = path.sexp.string() else {
             return Err(Problem::new(path.span(), "expected a path in double quotes"));
         };
+        self.count_text(form, path_text)?;
+        if !self.includes.asked_for.insert((path.span().file, path_text.to_owned())) {
+            return Ok(());
+        }
         if self.includes.depth == MAX_INCLUDE_DEPTH {
             self.stop(Problem::new(form, format!("includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}")));
             return Ok(());

@@ -117,7 +117,8 @@ impl Assembly<'_> {
         let name = &head.word("an instruction's name")?[1..];
         let problem = |message: &str| Problem::new(node.span(), format!("`{}` {message}", excerpt(name)));
         let registry = &self.program.registry;
-        let (opcode, width) = registry.sized_opcode(name).ok_or_else(|| {
+        let passed = || registry.sized_opcode(head.argument(name)?.sexp.word()?);
+        let (opcode, width) = registry.sized_opcode(name).or_else(passed).ok_or_else(|| {
             Problem::unknown(
                 head.span_of(name),
                 "instruction",

@@ -75,6 +75,7 @@ impl Assembly<'_> {
 
     pub(super) fn define_label(&mut self, node: Node<'_>) -> Parsed<DefinitionId> {
         let (node, name) = label_name(node)?;
+        self.count_text(node.span(), name)?;
         let (span, segment) = (node.span_of(name), self.structure.segment);
         let key = (node.scope_id(), segment, SmolStr::new(name));
         if let Some(&first) = self.linker.by_segment.get(&key) {
@@ -100,6 +101,7 @@ impl Assembly<'_> {
 
     pub(super) fn use_label(&mut self, node: Node<'_>, is_far: bool) -> Parsed<LabelRef> {
         let (node, name) = label_name(node)?;
+        self.count_text(node.span(), name)?;
         let label = self.new_label();
         let mention = Mention { name: SmolStr::new(name), span: node.span_of(name), expansion: self.macros.current };
         self.linker
@@ -131,6 +133,7 @@ impl Assembly<'_> {
     pub(super) fn use_routine(&mut self, node: Node<'_>, word: &str, count: Option<usize>) -> Parsed<RoutineRef> {
         let (name, stated) = split_arity(word);
         if let Some(argument) = node.argument(name) {
+            self.count_operand(argument.sexp)?;
             return self.use_routine(argument, argument.word("a routine's name")?, count.or(stated));
         }
         if let Some((stated, count)) = stated.zip(count).filter(|(stated, count)| stated != count) {

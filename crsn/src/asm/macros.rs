@@ -266,12 +266,16 @@ impl Assembly<'_> {
         }
     }
 
-    /// Counts an operand likewise, and more for a very long word.
+    /// Counts an operand likewise, and more for a long word, which may be copied.
     pub(super) fn count_operand(&mut self, sexp: &Sexp) -> Parsed<()> {
+        self.count_text(sexp.span, sexp.word().unwrap_or_default())
+    }
+
+    pub(super) fn count_text(&mut self, span: Span, text: &str) -> Parsed<()> {
         if self.macros.depth > 0 {
-            self.macros.operands += 1 + sexp.word().map_or(0, |word| word.len() / 32);
+            self.macros.operands += 1 + text.len() / 8;
             if self.macros.operands > MAX_OPERANDS {
-                let problem = || Problem::new(sexp.span, "macros expand to more than the limit of 32,000,000 operands");
+                let problem = || Problem::new(span, "macros expand to more than the limit of 32,000,000 operands");
                 self.stop(problem());
                 return Err(problem());
             }

@@ -48,7 +48,8 @@ impl<'a> Assembler<'a> {
         Self { max_source_size: bytes.min(MAX_SOURCE_SIZE), ..self }
     }
 
-    /// Refuses programs with more slots than this, once their macros are expanded.
+    /// Refuses programs with more slots than this, once their macros are expanded. An instruction
+    /// also counts one for each eight values that it names, so this bounds the memory of its code.
     pub fn max_instructions(self, slots: usize) -> Self {
         Self { max_instructions: slots, ..self }
     }

@@ -53,9 +53,7 @@ impl Assembly<'_> {
         if let Some(register) = Register::from_name(name) {
             return Ok(Place::Register(register));
         }
-        let local = |scope| self.names.locals.get(&(scope, SmolStr::new(name)));
-        let private = node.scope_id().and_then(|scope| local(Some(scope)));
-        if let Some(&id) = private.or_else(|| local(None)).or_else(|| self.names.globals.get(name))
+        if let Some(id) = self.find_name(node, name)
             && let Binding::Place(place) = self.definition(id).binding
         {
             self.mention(node.span_of(name), id);
@@ -64,6 +62,13 @@ impl Assembly<'_> {
         let constant = self.program.registry.constant(name).map(Place::Constant);
         let register = || Register::from_name(&name.to_ascii_lowercase()).map(Place::Register);
         constant.or_else(register).ok_or_else(|| self.unknown_name(node.span_of(name), name))
+    }
+
+    /// The program's own definition of a name.
+    pub(super) fn find_name(&self, node: Node<'_>, name: &str) -> Option<DefinitionId> {
+        let local = |scope| self.names.locals.get(&(scope, SmolStr::new(name)));
+        let private = node.scope_id().and_then(|scope| local(Some(scope)));
+        private.or_else(|| local(None)).or_else(|| self.names.globals.get(name)).copied()
     }
 
     fn unknown_name(&self, span: Span, name: &str) -> Problem {
@@ -115,7 +120,10 @@ impl Assembly<'_> {
         check_name(name, node.span())?;
         let key = (node.scope_id(), SmolStr::new(name));
         if let Some(&first) = if is_local { self.names.locals.get(&key) } else { self.names.globals.get(name) } {
-            return Err(Problem::repeated(node.span(), "", name, self.definition(first).span));
+            let first = self.definition(first).span;
+            let problem = Problem::repeated(node.span(), "", name, first);
+            let help = "a `def` in a macro holds for the whole program: end it with `undef`";
+            return Err(if first == node.span() { problem.help(help) } else { problem });
         }
         let (id, here, proc) =
             (self.define(name, node.span(), Binding::Place(place)), self.here(), self.structure.proc);

@@ -75,7 +75,7 @@ impl Assembly<'_> {
     }
 
     pub(super) fn barrier_open(&mut self, form: Node<'_>, name: Node<'_>) -> Parsed<()> {
-        let key = pair_name(name)?;
+        let key = self.pair_name(name)?;
         self.open_block(form, &key.1, Some(key.clone()));
         match self.structure.pair_names.insert(key.clone(), name.span()) {
             Some(first) => Err(Problem::repeated(name.span(), "the barrier pair ", &key.1, first)),
@@ -84,7 +84,7 @@ impl Assembly<'_> {
     }
 
     pub(super) fn barrier_close(&mut self, form: Node<'_>, name: Node<'_>) -> Parsed<()> {
-        let key = pair_name(name)?;
+        let key = self.pair_name(name)?;
         let problem =
             |message: &str| Problem::new(name.span(), format!("the barrier pair `{}` {message}", excerpt(&key.1)));
         let result = match self.structure.open.last() {
@@ -147,8 +147,12 @@ impl Assembly<'_> {
     }
 
     /// `named_arguments` is how many a `proc` names; `None` for a bare `routine`.
-    pub(super) fn routine(&mut self, form: Node<'_>, name: Node<'_>, named_arguments: Option<usize>) -> Parsed<()> {
-        let (stem, stated) = split_arity(name.word("the routine's name")?);
+    pub(super) fn routine(&mut self, form: Node<'_>, mut name: Node<'_>, named_arguments: Option<usize>) -> Parsed<()> {
+        let (mut stem, stated) = split_arity(name.word("the routine's name")?);
+        if let Some(argument) = name.argument(stem) {
+            self.count_operand(argument.sexp)?;
+            (name, stem) = (argument, argument.word("the routine's name")?);
+        }
         let arity = stated.or(named_arguments);
         let defined = self.define_routine(name, stem, arity);
         let text = arity.map_or_else(|| stem.to_owned(), |arity| format!("{stem}/{arity}"));
@@ -158,9 +162,10 @@ impl Assembly<'_> {
         }
         defined
     }
-}
 
-fn pair_name(node: Node<'_>) -> Parsed<PairName> {
-    let text = node.sexp.string().map_or_else(|| node.word("the pair's name"), Ok)?;
-    Ok((node.scope_id(), SmolStr::new(text.trim_start_matches(':'))))
+    fn pair_name(&mut self, node: Node<'_>) -> Parsed<PairName> {
+        let text = node.sexp.string().map_or_else(|| node.word("the pair's name"), Ok)?;
+        self.count_text(node.span(), text)?;
+        Ok((node.scope_id(), SmolStr::new(text.trim_start_matches(':'))))
+    }
 }

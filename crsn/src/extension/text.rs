@@ -27,14 +27,19 @@ pub fn to_char(value: u64) -> char {
 }
 
 pub(super) fn render(context: &mut Context, items: &[Operand], words: &[u64], text: &mut String) -> Outcome<()> {
-    Renderer { context, words: words.iter(), text }.items(items)?;
-    context.charge(text.len())
+    let mut renderer = Renderer { context, words: words.iter(), text, items: 0 };
+    let rendered = renderer.items(items);
+    // Work that ends in a fault, or gives no text, is work all the same.
+    let work = renderer.items.max(text.len());
+    context.charge(work).and(rendered)
 }
 
 struct Renderer<'a> {
     context: &'a Context,
     words: Iter<'a, u64>,
     text: &'a mut String,
+    /// How many it has been through.
+    items: usize,
 }
 
 impl Renderer<'_> {
@@ -43,6 +48,7 @@ impl Renderer<'_> {
     }
 
     fn items(&mut self, items: &[Operand]) -> Outcome<()> {
+        self.items += items.len();
         for operand in items {
             match operand {
                 Operand::Text(literal) => {

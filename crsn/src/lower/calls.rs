@@ -17,13 +17,8 @@ type Words = SmallVec<[Val; 3]>;
 pub(crate) struct Read {
     inputs: Inputs,
     pub words: Words,
-    /// Buffers that were copied for the call, and are deleted after it.
-    copies: Vec<Value>,
-}
-
-fn copy_array(context: &mut Context, args: Args<'_>) -> Outcome {
-    let items = context.copy_of_array(Handle::new(args.words[0]))?;
-    context.create_array(&items).map(Reply::handle)
+    /// Whether buffers were copied for the call, which are deleted after it.
+    has_copies: bool,
 }
 
 /// Calls.
@@ -52,7 +47,7 @@ impl Builder<'_> {
     }
 
     pub(crate) fn call_as(&mut self, kind: SiteKind, unless_failed: bool, function: Box<Function>) {
-        let Read { inputs, words, copies } = self.read_all();
+        let Read { inputs, words, has_copies } = self.read_all();
         if unless_failed {
             self.require_reads();
         }
@@ -66,11 +61,14 @@ impl Builder<'_> {
         );
         let (outputs, status) = self.site(kind, function, inputs, words, destinations.len());
 
-        let required = std::mem::take(&mut self.required);
-        for copy in copies {
-            self.helper(&[copy], |context, args| context.delete(Handle::new(args.words[0])).map(Reply::flags));
+        if has_copies {
+            let required = std::mem::take(&mut self.required);
+            self.helper(&[], |context, _| {
+                context.delete_copies(context.tasks.current);
+                Ok(Reply::none())
+            });
+            self.required = required;
         }
-        self.required = required;
 
         self.add_flags(status);
         self.require(!Test::any_bits(status, NOTHING_WRITTEN));
@@ -118,7 +116,7 @@ impl Builder<'_> {
         starts.push(leaves.len() as u32);
 
         let inputs = Inputs { operands: self.operands.clone(), form: self.form_index, starts: starts.into() };
-        let mut read = Read { inputs, words: Words::new(), copies: Vec::new() };
+        let mut read = Read { inputs, words: Words::new(), has_copies: false };
         let last_read = leaves.iter().rposition(|leaf| matches!(leaf, Leaf::Read(_))).unwrap_or(0);
         // A list may name one global any number of times, and each fetch takes a temporary.
         let mut fetched = [None; BANK_SIZE];
@@ -137,9 +135,11 @@ impl Builder<'_> {
                 }
                 // In `(print (str @r0) @r0)` the text is the buffer as it was before the read.
                 Leaf::Text(_) if index < last_read => {
-                    let copy = self.helper(&[Value(value)], copy_array);
-                    read.copies.push(copy);
-                    copy.0
+                    read.has_copies = true;
+                    let copy = |context: &mut Context, args: Args<'_>| {
+                        context.copy_for_instruction(Handle::new(args.words[0])).map(Reply::handle)
+                    };
+                    self.helper(&[Value(value)], copy).0
                 }
                 Leaf::Value(_) | Leaf::Text(_) => value,
             });

@@ -60,12 +60,37 @@ impl Context {
         NEXT_TURN
     }
 
+    /// The value that the current task's read has been waiting for. It is the task's even if its source is deleted since.
+    #[inline]
+    pub(super) fn take_delivered(&mut self) -> Option<u64> {
+        let value = self.tasks.find(self.tasks.current)?.delivered.take()?;
+        self.cannot_undo(UNDO_OBSTACLE);
+        Some(value)
+    }
+
+    /// A copy of an array that lasts until the end of the current instruction.
+    pub(crate) fn copy_for_instruction(&mut self, handle: Handle) -> Outcome<Handle> {
+        let items = self.copy_of_array(handle)?;
+        let (copy, task) = (self.create_array(&items)?, self.tasks.current);
+        self.tasks.get(task).copies.push(copy);
+        self.keep_undo(0, move |context| {
+            context.tasks.get(task).copies.clear();
+            Ok(())
+        });
+        Ok(copy)
+    }
+
+    /// Ends a task's instruction, be it by a fault or by the task's own end.
+    pub(crate) fn delete_copies(&mut self, id: TaskId) {
+        for copy in self.tasks.find(id).map(|task| std::mem::take(&mut task.copies)).unwrap_or_default() {
+            // It fails only if the program has guessed the handle and deleted it.
+            let _ = self.delete(copy);
+        }
+    }
+
     pub(super) fn read_task(&mut self, id: TaskId) -> Outcome<Taken> {
         self.cannot_undo(UNDO_OBSTACLE);
         let tasks = &mut self.tasks;
-        if let Some(value) = tasks.get(tasks.current).delivered.take() {
-            return Ok(Ok(value));
-        }
         let task = tasks.get(id);
         match task.status {
             Status::Offering(value) => {
@@ -102,6 +127,7 @@ impl Context {
             self.tasks.wake_waiters(id);
             return Ok(());
         }
+        self.delete_copies(id);
         self.tasks.remove(id);
         if is_current { Err(NEXT_TURN) } else { Ok(()) }
     }

@@ -213,6 +213,7 @@ impl Machine {
             return self.fail(message.into(), false);
         };
         self.keep_unwound_frames(code, frame);
+        self.context.delete_copies(self.context.tasks.current);
         let text = match self.context.create_text(message) {
             Ok(text) => text,
             Err(limit) => return self.stopped(code, limit),

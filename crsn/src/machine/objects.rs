@@ -220,6 +220,9 @@ impl Context {
 
     #[inline(never)]
     pub(crate) fn take_slowly(&mut self, handle: Handle, access: Access) -> Outcome<Taken> {
+        if let Some(value) = self.take_delivered() {
+            return Ok(Ok(value));
+        }
         match (self.objects.content(handle), access) {
             (Content::Object(_), Access::Mode) => self.lend_for_change(handle, |object, context| object.read(context)),
             (&Content::Task(task), Access::Mode) => self.read_task(task),

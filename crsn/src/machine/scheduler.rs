@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use crate::interp::Fiber;
+use crate::object::Handle;
 use crate::program::RoutineId;
 
 /// What a task counts toward the memory limit: its record and its first frame.
@@ -60,6 +61,8 @@ pub(super) struct Task {
     pub arguments: Box<[u64]>,
     /// A value that was yielded straight to it while it waited to read one.
     pub delivered: Option<u64>,
+    /// See `Context::copy_for_instruction`.
+    pub copies: Vec<Handle>,
     pub readers: VecDeque<TaskId>,
     pub joiners: VecDeque<TaskId>,
 }
@@ -67,7 +70,7 @@ pub(super) struct Task {
 pub(crate) struct Scheduler {
     tasks: Vec<Option<Task>>,
     vacant: Vec<u32>,
-    pub(super) current: TaskId,
+    pub current: TaskId,
     pub(super) ready: VecDeque<TaskId>,
     sleepers: BTreeMap<Alarm, TaskId>,
     /// The current task has yielded, and goes after any sleeper that is due.
@@ -120,6 +123,7 @@ impl Scheduler {
             routine,
             arguments: arguments.into(),
             delivered: None,
+            copies: Vec::new(),
             readers: VecDeque::new(),
             joiners: VecDeque::new(),
         });

@@ -162,6 +162,7 @@ impl Machine {
     /// Drops the host's call, if there is one, wherever it has got to.
     pub(super) fn abandon_call(&mut self) {
         let Some(id) = self.host_call.take() else { return };
+        self.context.delete_copies(id);
         self.context.tasks.remove(id);
         self.globals_changed = true;
         if matches!(self.state, State::Idle(_))

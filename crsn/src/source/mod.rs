@@ -18,6 +18,7 @@ pub struct Source {
     name: String,
     identity: Option<String>,
     size: usize,
+    self_contained: bool,
     decoded: decode::Decoded,
     line_starts: OnceLock<Vec<u32>>,
 }
@@ -34,6 +35,7 @@ impl Source {
             name: name.into(),
             identity: None,
             size: bytes.len(),
+            self_contained: false,
             decoded: decode::decode(kept),
             line_starts: OnceLock::new(),
         }
@@ -45,6 +47,18 @@ impl Source {
     pub fn with_identity(mut self, identity: impl Into<String>) -> Self {
         self.identity = Some(identity.into());
         self
+    }
+
+    /// Makes it a file that shares only routines and labels with the program that includes it. Neither
+    /// sees the other's macros, constants and aliases, so a program's names cannot change a library.
+    #[must_use]
+    pub fn self_contained(self) -> Self {
+        Self { self_contained: true, ..self }
+    }
+
+    /// See [`Source::self_contained`].
+    pub fn is_self_contained(&self) -> bool {
+        self.self_contained
     }
 
     /// What messages call the file.

@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
-use crsn::{Assembler, Loader, Program, Source};
+use crsn::{Loader, Program, Source};
 
 use super::Session;
 use super::signals::Signals;
@@ -85,7 +85,7 @@ fn assemble(toolchain: &Toolchain, options: &RunOptions, watched: &mut Watched) 
         watched.borrow_mut().add(beside(from, &format!("{name}.csn")));
         files.load(from, name)
     };
-    let assembler = Assembler::new(&toolchain.registry).loader(&loader);
+    let assembler = files.assembler(&toolchain.registry).loader(&loader);
     let program = assembler.assemble(files.main_source()?).map_err(Failure::Assembly)?;
     program.assets().for_each(|name| watched.borrow_mut().add(beside(&program.sources()[0], name)));
     Ok(program)

@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use crsn::Assembler;
-
 use crate::failure::{Failure, Status};
 use crate::loader::Files;
 use crate::{Toolchain, report};
@@ -27,7 +25,7 @@ pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Fa
 
 fn check(toolchain: &Toolchain, file: &Path, sandboxed: bool) -> Result<Status, Failure> {
     let files = Files::new(file, sandboxed);
-    let analysis = Assembler::new(&toolchain.registry).loader(&files).analyse(files.main_source()?);
+    let analysis = files.assembler(&toolchain.registry).analyse(files.main_source()?);
     report::diagnostics(analysis.diagnostics());
     Ok(if analysis.has_errors() { Status::USAGE } else { Status::SUCCESS })
 }

@@ -74,6 +74,62 @@ fn an_endless_include_ends() {
 }
 
 #[test]
+fn repeated_includes() {
+    let scratch = Scratch::new();
+    scratch.write("a.csn", ";".repeat(32 << 20));
+    let including = |count: usize| {
+        (0..count).map(|n| format!("(include \"{}a\")", "./".repeat(n)).repeat(1000)).collect::<String>()
+    };
+    run(scratch.crsn().arg("-"), including(9)).success();
+    run(scratch.crsn().arg("-"), including(10)).fails(2, &["256 MiB"]);
+}
+
+#[test]
+fn a_sandboxed_program_has_bounded_code() {
+    run_source(&["--sandbox"], "(nop)".repeat(250_000)).success();
+    run_source(&["--sandbox"], "(nop)".repeat(250_001)).fails(2, &["250000 instructions"]);
+    let lists = format!("(macro m () (lds r0 ({}))) {}", "g0 ".repeat(8000), "(m)".repeat(250));
+    run_source(&["--sandbox"], lists).fails(2, &["250000 instructions"]);
+}
+
+#[test]
+fn long_names_count_toward_a_macros_expansion() {
+    let name = "n".repeat(1 << 20);
+    for form in ["(sym NAME r0)", "(:NAME)", "(barrier-open \"NAME\") (barrier-close \"NAME\")", "(j :NAME)"] {
+        let source = format!("(macro m () {}) {}", form.replace("NAME", &name), "(m)".repeat(10_000));
+        run_capped(&Scratch::with_main(source), 1024, &[]).fails(2, &["32,000,000 operands"]);
+    }
+}
+
+#[test]
+fn text_counts_as_steps_even_if_none_comes_of_it() {
+    let faulting = "(proc f b (fmt _ (str @b) (str @r9)) (ret)) (mkbf r0 64_000) (try f r0)".to_owned();
+    for source in [faulting, format!("(fmt _ {})", "\"\" ".repeat(128_000))] {
+        run_source(&["--max-steps=1500"], source).fails(1, &["--max-steps"]);
+    }
+}
+
+#[test]
+fn copies_of_text_are_freed_by_a_fault_and_by_del() {
+    let waiting = "(proc never (loop (yield))) (proc f b (print (str @b) @g0) (ret)) (spawn g0 never) (mkbf r0 1000)";
+    for round in ["(ld g0 0) (try f r0) (del @res0)", "(spawn r2 f r0) (del @r2)"] {
+        run_source(&["--max-memory=64K"], format!("{waiting} (loop {round} (add r1 1) (cmp r1 100 (eq? (break))))"))
+            .success();
+    }
+}
+
+#[test]
+fn the_sandbox_does_not_tell_what_exists_outside() {
+    let scratch = Scratch::new();
+    scratch.write("program/ok.csn", "");
+    scratch.write("there/file", "");
+    for folder in ["there", "absent"] {
+        scratch.write("program/main.csn", format!("(include \"../{folder}/../program/ok\")"));
+        run(scratch.crsn().args(["--sandbox", "program/main.csn"]), "").fails(2, &["--sandbox allows only"]);
+    }
+}
+
+#[test]
 fn object_operands() {
     let printing = |count: usize| format!("(mkbf g0 300) (loop (print{}) (break))", " @g0".repeat(count));
     for engine in ENGINES {

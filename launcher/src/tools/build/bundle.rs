@@ -16,6 +16,7 @@ pub(super) struct Bundle {
 struct SourceFile {
     name: String,
     text: String,
+    is_self_contained: bool,
     /// Which source each path that it includes turned out to mean.
     includes: BTreeMap<String, usize>,
 }
@@ -26,8 +27,9 @@ impl Bundle {
     }
 
     fn source(&self, index: usize) -> Source {
-        let SourceFile { name, text, .. } = &self.sources[index];
-        Source::new(name, text).with_identity(index.to_string())
+        let SourceFile { name, text, is_self_contained, .. } = &self.sources[index];
+        let source = Source::new(name, text).with_identity(index.to_string());
+        if *is_self_contained { source.self_contained() } else { source }
     }
 
     /// Numbers are 8 bytes, low byte first. A text or a list comes after its length.
@@ -35,7 +37,10 @@ impl Bundle {
         let mut out = Writer::default();
         out.number(self.sources.len());
         for source in &self.sources {
-            out.bytes(&source.name).bytes(&source.text).number(source.includes.len());
+            out.bytes(&source.name)
+                .bytes(&source.text)
+                .number(source.is_self_contained.into())
+                .number(source.includes.len());
             for (path, &index) in &source.includes {
                 out.bytes(path).number(index);
             }
@@ -50,8 +55,13 @@ impl Bundle {
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let mut input = Reader(bytes);
         let sources: Vec<_> = input.list(|input| {
-            let (name, text) = (input.text()?, input.text()?);
-            Some(SourceFile { name, text, includes: input.list(|input| Some((input.text()?, input.number()?)))? })
+            let (name, text, is_self_contained) = (input.text()?, input.text()?, input.number()? != 0);
+            Some(SourceFile {
+                name,
+                text,
+                is_self_contained,
+                includes: input.list(|input| Some((input.text()?, input.number()?)))?,
+            })
         })?;
         let assets = input.list(|input| Some((input.text()?, input.bytes()?.to_vec())))?;
         let mut indices = sources.iter().flat_map(|source| source.includes.values()).chain(&[0]);
@@ -94,7 +104,12 @@ impl Packer {
         let sources = &mut self.bundle.sources;
         *self.indices.entry(source.identity().to_owned()).or_insert_with(|| {
             let name = name.to_string_lossy().into_owned();
-            sources.push(SourceFile { name, text: source.text().to_owned(), includes: BTreeMap::new() });
+            sources.push(SourceFile {
+                name,
+                text: source.text().to_owned(),
+                is_self_contained: source.is_self_contained(),
+                includes: BTreeMap::new(),
+            });
             sources.len() - 1
         })
     }
