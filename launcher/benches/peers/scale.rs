@@ -62,9 +62,11 @@ pub fn awkward(scratch: &Path) {
     let short_loop =
         |rounds: usize| format!("(ld r1 0) (loop (add r0 r1) (add r1 1) (cmp r1 {rounds} (eq? (break))))\n");
     let straight: String = (0..10_000).map(|i| format!("(add r{} r{} {i})\n", i % 8, i % 5)).collect();
+    let reads = "(bfrd r1 @r2 r3) (add r0 r1) (bfwr @r2 r3 r9)\n".repeat(2000);
     println!("\n| | interp, ms of CPU | auto / interp |\n|---|--:|--:|");
     for (what, source) in [
-        ("a loop of 10,000 instructions", repeat(20_000, "", &straight) + "(print r0)"),
+        ("a loop of 10,000 instructions", repeat(100_000, "", &straight) + "(print r0)"),
+        ("a loop of 4,000 reads and writes", repeat(100_000, "(mkbf r2 1)", &reads) + "(print r0)"),
         ("400 loops, each run once", short_loop(150_000).repeat(400) + "(print r0)"),
         ("5,000 tiny loops in one", repeat(10_000, "", &short_loop(2).repeat(5000)) + "(print r0)"),
         ("a caught fault in each round", repeat(1_000_000, "(proc f (fault no))", "(try f) (del @res0)")),

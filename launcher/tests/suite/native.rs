@@ -20,6 +20,20 @@ fn auto_compiles_a_hot_loop_of_the_root_and_nothing_else() {
     assert_eq!(compilations(&["--engine=jit"], "(proc f (ret)) (print 1)"), 2);
 }
 
+#[cfg(feature = "jit")]
+#[test]
+fn native_code_grows_in_step_with_a_long_sum() {
+    let lines_of_assembly = |terms: usize| {
+        let sum = "(rng r1 3 3) (add r0 r1)".repeat(terms);
+        let source = format!("(loop {sum} (add r2 1) (cmp r2 10 (eq? (break)))) (print r0)");
+        let ran = run_source(&["-vvv", "--compile-after=1"], &source);
+        assert_eq!(ran.out, format!("{}\n", 30 * terms));
+        ran.err.lines().count()
+    };
+    let (short, long) = (lines_of_assembly(60), lines_of_assembly(240));
+    assert!(short > 600 && long < 5 * short, "{short} lines, and then {long}");
+}
+
 #[cfg(not(feature = "jit"))]
 #[test]
 fn without_the_feature_jit_says_so_and_auto_interprets() {

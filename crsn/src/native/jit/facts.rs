@@ -49,8 +49,16 @@ pub(super) fn compile_time(lowered: &Lowered, region: &Region) -> Nanoseconds {
     const EACH_PLAIN: Nanoseconds = 6_000;
     const EACH_WITH_EXIT: Nanoseconds = 50_000;
     let cost = |pc| match lowered.inst(pc) {
+        // Cranelift tries many ways to combine the constants of a sum.
+        Inst::Binary { op: Binary::Add | Binary::Sub, b: Val::Imm(_), .. } => 8 * EACH_PLAIN,
         Inst::Move { .. } | Inst::Unary { .. } | Inst::Binary { .. } | Inst::GetGlobal { .. } => EACH_PLAIN,
         Inst::Branch { .. } | Inst::Jump { .. } | Inst::SetGlobal { .. } => 3 * EACH_PLAIN,
+        Inst::Table { .. } => EACH_WITH_EXIT * lowered.targets(pc).len() as u64,
+        Inst::Call { callee: Callee::Indirect(_), .. } => 12 * EACH_WITH_EXIT,
+        Inst::Call { callee: Callee::Direct(routine), .. } if is_worth_inlining(lowered, routine) => 2 * EACH_WITH_EXIT,
+        Inst::Call { .. } | Inst::Take { .. } | Inst::Put { .. } => 5 * EACH_WITH_EXIT,
+        inst if uses_canvas(lowered, inst) => 8 * EACH_WITH_EXIT,
+        Inst::Host { .. } => 2 * EACH_WITH_EXIT,
         _ => EACH_WITH_EXIT,
     };
     let inlined = region.range.clone().filter_map(|pc| match lowered.inst(pc) {

@@ -101,6 +101,7 @@ impl Translator<'_> {
             }
         }
         written.iter().zip(chosen).for_each(|(reg, value)| self.set(reg, value));
+        self.frame().unpinned.registers |= written;
         let stale = self.frame().facts.before(lowered, choice.join).views & written;
         self.refresh_views(stale);
     }

@@ -67,7 +67,7 @@ impl Translator<'_> {
 
     /// Runs `leave`, out of the usual way, if the condition holds. It must end its block.
     pub(super) fn leave_if(&mut self, condition: Value, leave: impl FnOnce(&mut Self)) {
-        let (cold, next) = (self.cold_block(), self.b.create_block());
+        let (cold, next) = (self.cold_block(), self.next_block());
         self.b.ins().brif(condition, cold, &[], next, &[]);
         self.switch_to(cold, true);
         leave(self);

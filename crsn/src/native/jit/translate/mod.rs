@@ -21,7 +21,7 @@ use hashbrown::HashMap;
 
 pub(super) use calls::{DEEPEST_INLINING, INLINING_BUDGET, is_worth_inlining};
 
-use self::registers::Form;
+use self::registers::{Form, Unpinned};
 use super::facts::{self, After, Facts, Region};
 use super::runtime::{ExitKind, MOST_WORDS, Runtime};
 use crate::ir::{Inst, Lowered, Pc, Reg, RegSet, Val};
@@ -45,6 +45,7 @@ struct Frame {
     continuation: Option<Block>,
     /// The registers that were given a float since the start of this stretch of code.
     fresh_floats: RegSet,
+    unpinned: Unpinned,
 }
 
 struct Translator<'a> {
@@ -109,8 +110,8 @@ impl Translator<'_> {
         let unit = lowered.unit_index(pc);
         let live = self.liveness.entry(unit).or_insert_with(|| facts::liveness(lowered, &lowered.units[unit]));
         let facts = Facts::new(lowered, region, live.clone());
-        let (variables, blocks) = Default::default();
-        self.frames.push(Frame { facts, variables, blocks, pc, continuation, fresh_floats: RegSet::EMPTY });
+        let (variables, blocks, fresh_floats, unpinned) = Default::default();
+        self.frames.push(Frame { facts, variables, blocks, pc, continuation, fresh_floats, unpinned });
     }
 
     fn frame(&mut self) -> &mut Frame {
@@ -174,12 +175,16 @@ impl Translator<'_> {
     /// Translates one operation, or a few together. Returns the next one to translate.
     fn operation(&mut self, pc: Pc) -> Pc {
         let inst = self.lowered.inst(pc);
+        if !matches!(inst, Inst::Move { .. } | Inst::Unary { .. } | Inst::Binary { .. }) {
+            self.pin_now_and_then();
+        }
         match inst {
             _ if !self.is_translatable(inst) => self.exit(ExitKind::Interpret),
             Inst::Move { .. } | Inst::Unary { .. } | Inst::Binary { .. } => {
                 let floats = self.after().floats;
                 let (dst, value) = self.calculate(inst, floats);
                 self.set(dst, value);
+                self.frame().unpinned.registers |= RegSet::of(dst);
             }
             Inst::Pure { function, dst, a, b } => self.call_pure(function, dst, [a, b]),
             Inst::GetGlobal { dst, index } => {
@@ -238,6 +243,12 @@ impl Translator<'_> {
         block
     }
 
+    /// A block to go on in. It is cold if this one is, so that a slow way stays out of the usual way to its end.
+    fn next_block(&mut self) -> Block {
+        let is_cold = self.b.current_block().is_some_and(|block| self.b.func.layout.is_cold(block));
+        if is_cold { self.cold_block() } else { self.b.create_block() }
+    }
+
     /// `is_complete` says that every jump to the block has been made.
     fn switch_to(&mut self, block: Block, is_complete: bool) {
         self.b.switch_to_block(block);
@@ -264,7 +275,7 @@ impl Translator<'_> {
 
     /// Jumps to `otherwise` unless the condition holds, and goes on in a new block.
     fn require(&mut self, condition: Value, otherwise: Block) {
-        let next = self.b.create_block();
+        let next = self.next_block();
         self.b.ins().brif(condition, next, &[], otherwise, &[]);
         self.switch_to(next, true);
     }

@@ -1,11 +1,14 @@
 //! A frame's registers, as Cranelift variables.
 
+use std::mem::offset_of;
+
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Type, Value};
 use cranelift_frontend::Variable;
 
 use super::Translator;
 use crate::ir::{Reg, RegSet, Val};
+use crate::native::jit::runtime::Link;
 
 /// The forms in which native code holds a register.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,6 +22,14 @@ pub(super) enum Form {
     /// With `Items`, and `Len` for its width, the view of the canvas.
     Height,
     Credit,
+}
+
+/// See [`Translator::pin_now_and_then`].
+#[derive(Default)]
+pub(super) struct Unpinned {
+    /// Those that were computed since the last pinning.
+    pub registers: RegSet,
+    effects: u32,
 }
 
 impl Translator<'_> {
@@ -60,6 +71,23 @@ impl Translator<'_> {
 
     pub(super) fn set(&mut self, reg: Reg, value: Value) {
         self.set_in(self.frames.len() - 1, reg, value);
+    }
+
+    /// Call it before each operation with an effect. Cranelift puts arithmetic off until an effect
+    /// needs it, so a long sum would keep all its terms alive and be worked out again in every exit,
+    /// which takes minutes to compile. A store that nothing reads ends the wait.
+    pub(super) fn pin_now_and_then(&mut self) {
+        const MOST_EFFECTS: u32 = 20;
+        let unpinned = &mut self.frame().unpinned;
+        unpinned.effects += 1;
+        if unpinned.effects > MOST_EFFECTS {
+            let (registers, now) = (std::mem::take(unpinned).registers, self.before());
+            for (index, reg) in (registers & now.live).iter().enumerate() {
+                let value = self.read(reg, if now.floats.contains(reg) { Form::Float } else { Form::Int });
+                let link = self.link();
+                self.store(link, offset_of!(Link, spilled) + index * size_of::<u64>(), value);
+            }
+        }
     }
 
     pub(super) fn convert(&mut self, value: Value, to: Type) -> Value {
