@@ -44,15 +44,17 @@ impl Entry {
 }
 
 impl<'a> KeyRef<'a> {
+    #[inline]
     pub fn of_text(text: &'a [u64]) -> Self {
-        let mut packed = [0, (text.len() as u64) << 56];
-        for (index, &item) in text.iter().enumerate() {
-            if item > 0xff || index == 15 {
-                return Self::Text(text);
-            }
-            if index < 8 { packed[0] |= item << (8 * index) } else { packed[1] |= item << (8 * (index - 8)) }
+        if text.len() > 15 {
+            return Self::Text(text);
         }
-        Self::Short(packed)
+        let (packed, all_bits) =
+            text.iter().rfold((0u128, 0), |(packed, bits), &item| (packed << 8 | u128::from(item), bits | item));
+        if all_bits > 0xff {
+            return Self::Text(text);
+        }
+        Self::Short([packed as u64, (packed >> 64) as u64 | (text.len() as u64) << 56])
     }
 
     /// Its text, or its number.
@@ -107,6 +109,7 @@ impl Map {
     }
 
     /// The key's hash, and its entry if it has one.
+    #[inline]
     pub fn find(&self, key: KeyRef<'_>) -> (u64, Option<Position>) {
         let latest = self.latest.get();
         if let Some(entry) = self.entries.get(latest).and_then(Option::as_ref).filter(|entry| entry.key() == key) {

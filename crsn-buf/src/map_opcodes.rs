@@ -56,6 +56,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
 ];
 
 /// Looks at the map at operand `position` with the key that follows it, without copying a buffer.
+#[inline(always)]
 fn with_key<R>(
     context: &mut Context,
     args: Args<'_>,
@@ -87,14 +88,14 @@ fn on_undo(
 fn write(context: &mut Context, args: Args<'_>) -> Outcome {
     let (handle, value) = (args.handle(0), args.value(2));
     let (hash, found) = with_key(context, args, 0, Map::find)?;
-    context.with_object(handle, KIND, |map: &mut Map, context| {
+    let written = context.with_object(handle, KIND, |map: &mut Map, context| {
         if let Some(position) = found {
             let old = map.replace(position, value);
             on_undo(context, handle, 0, move |map, _| {
                 map.replace(position, old);
                 Ok(())
             });
-            return Ok(Reply::none());
+            return Ok(());
         }
         let key = if args.form() == 0 {
             Key::Number(args.value(1))
@@ -108,8 +109,9 @@ fn write(context: &mut Context, args: Args<'_>) -> Outcome {
             take(map, context, position);
             Ok(())
         });
-        Ok(Reply::none())
-    })
+        Ok(())
+    });
+    written.map(|()| Reply::none())
 }
 
 fn take(map: &mut Map, context: &mut Context, position: Position) -> Entry {

@@ -66,7 +66,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     .example("(ld r0 7)\n(fault \"too many: \" r0)\n;; status: 1\n;; err: too many: 7"),
     Opcode::new("brk", &[Form::new(&[])], |b| {
         if b.metered {
-            b.call(|_, _| Err(Stop(Reason::Breakpoint)));
+            b.call(|_, _| Err(Stop::new(Reason::Breakpoint)));
         }
     })
     .keeps_flags()

@@ -84,7 +84,7 @@ fn charge(b: &mut Builder<'_>, values: usize) {
     b.helper(&[], move |context, _| {
         context.charge(values)?;
         let pauses = context.meter.pauses_inside && context.meter.is_budget_spent();
-        if pauses { Err(Stop(Reason::BudgetSpent)) } else { Ok(Reply::none()) }
+        if pauses { Err(Stop::new(Reason::BudgetSpent)) } else { Ok(Reply::none()) }
     });
 }
 

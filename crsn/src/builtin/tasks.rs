@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::extension::{Builder, Form, OBJ, Opcode, PASSED, RD, ROUTINE, Reply, Stop, WR};
+use crate::extension::{Builder, Form, OBJ, Opcode, PASSED, RD, ROUTINE, Reply, Stop, WR, boxed};
 use crate::flags::Flags;
 use crate::ir::SiteKind;
 
@@ -51,7 +51,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     .help("Gives up the turn. With a value, waits until that is read from this coroutine's `@handle`.")
     .example("(proc count (yield 1) (yield 2) (ret))\n(spawn r0 count)\n(print @r0 @r0)\n;; out: 12"),
     Opcode::new("join", &[Form::new(&[OBJ])], |b| {
-        b.call_as(SiteKind::Join, false, Box::new(|context, args| Err(context.join(args.handle(0)))));
+        b.call_as(SiteKind::Join, false, boxed(|context, args| Err(context.join(args.handle(0)))));
     })
     .help("Waits for a coroutine's end. Its results arrive in `res0`….")
     .example("(proc slow (yield) (ret 7))\n(spawn r0 slow)\n(join @r0)\n(print res0)\n;; out: 7"),

@@ -7,7 +7,13 @@ use super::{Context, Outcome, text};
 use crate::object::Handle;
 use crate::program::{Item, Operand};
 
-pub(crate) type Function = dyn Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync;
+/// An extension's function, as the engines call it: with its arguments in machine registers, and
+/// the reply written in place. Copying either right after it was written would stall the processor.
+pub(crate) type Function = dyn Fn(&mut Context, &Inputs, &[u64]) -> Outcome + Send + Sync;
+
+pub(crate) fn boxed(function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) -> Box<Function> {
+    Box::new(move |context, inputs, words| function(context, Args { inputs, words }))
+}
 
 /// How a call's flat list of words maps onto its instruction's operands.
 #[derive(Clone, Default)]
@@ -88,7 +94,7 @@ impl<'a> Args<'a> {
     }
 
     /// The buffer of a `(str @Obj)`, or `None` if the operand is something else.
-    #[inline]
+    #[inline(always)]
     pub fn buffer(self, position: usize) -> Option<Handle> {
         matches!(&self.inputs.operands[position], Operand::Item(item) if matches!(**item, Item::Str(_)))
             .then(|| self.handle(position))

@@ -36,10 +36,10 @@ pub use crate::lower::{Builder, Test, Value};
 pub use crate::machine::Context;
 pub use crate::object::{ArrayMut, Canvas, End, Handle, InputStream, Object, OutputStream, Stream, Taken};
 
-pub(crate) use args::{Function, Inputs};
+pub(crate) use args::{Function, Inputs, boxed};
 pub(crate) use opcode::{Directive, Flow};
 pub(crate) use param::{BODY, Expects, FAR_LABEL, LABEL, NAME, PASSED, ParamKind, Repeat, WORD};
-pub(crate) use reply::{MAX_REPLY_VALUES, NOTHING_WRITTEN, READ_FAILED, Reason};
+pub(crate) use reply::{Cause, MAX_REPLY_VALUES, NOTHING_WRITTEN, READ_FAILED, Reason};
 
 /// A named group of instructions, constants and objects, to be put in a [`Registry`].
 #[derive(Clone)]

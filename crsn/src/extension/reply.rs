@@ -79,7 +79,17 @@ impl Reply {
 
 /// Why a program cannot simply go on after a call.
 #[derive(Clone, Debug)]
-pub struct Stop(pub(crate) Reason);
+pub struct Stop(pub(crate) Cause);
+
+/// It fits two machine registers, and a change of turn, which a generator makes for each value, allocates nothing.
+#[derive(Clone, Debug)]
+pub(crate) enum Cause {
+    /// The scheduler has put the running task somewhere, and another gets the turn.
+    NextTurn,
+    /// The same, and the operation is tried again at this task's next turn.
+    Wait,
+    Other(Box<Reason>),
+}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Reason {
@@ -98,62 +108,66 @@ pub(crate) enum Reason {
         until: Duration,
         attention: bool,
     },
-    /// The scheduler has put the running task somewhere, and another gets the turn.
-    Switch {
-        retry: bool,
-    },
     /// A joined task's results, for `res0` onwards.
     Results(Box<[u64]>),
 }
 
 impl Stop {
+    pub(crate) fn new(reason: Reason) -> Self {
+        Self(Cause::Other(Box::new(reason)))
+    }
+
+    pub(crate) fn reason(&self) -> Option<&Reason> {
+        if let Cause::Other(reason) = &self.0 { Some(reason) } else { None }
+    }
+
     /// A run-time fault at this instruction. `try` catches it.
     #[cold]
     pub fn fault(message: impl Into<String>) -> Self {
-        Self(Reason::Fault(message.into().into()))
+        Self::new(Reason::Fault(message.into().into()))
     }
 
     /// A fault that `try` does not catch, as for a limit that is reached.
     #[cold]
     pub fn limit(message: impl Into<String>) -> Self {
-        Self(Reason::Limit(message.into().into()))
+        Self::new(Reason::Limit(message.into().into()))
     }
 
     /// Ends the program with this status.
     pub fn exit(status: u8) -> Self {
-        Self(Reason::Exit(status))
+        Self::new(Reason::Exit(status))
     }
 
     /// Hands control to the host with [`Event::Blocked`](crate::Event::Blocked). The same call is
     /// made again when the machine next runs, so it must be safe to repeat.
     pub fn blocked() -> Self {
-        Self(Reason::Blocked { until: None })
+        Self::new(Reason::Blocked { until: None })
     }
 
     /// Like [`Stop::blocked`], and asks the host to try again by this time of the machine's clock.
     pub fn blocked_until(deadline: Duration) -> Self {
-        Self(Reason::Blocked { until: Some(deadline) })
+        Self::new(Reason::Blocked { until: Some(deadline) })
     }
 
     /// Whether it is [`Stop::blocked`] or [`Stop::blocked_until`].
     pub fn is_blocked(&self) -> bool {
-        matches!(self.0, Reason::Blocked { .. })
+        matches!(self.reason(), Some(Reason::Blocked { .. }))
     }
 
     /// Ends the instruction, as with [`Reply::none`], and hands control to the host with
     /// [`Event::Attention`](crate::Event::Attention).
     pub fn attention() -> Self {
-        Self(Reason::Attention)
+        Self::new(Reason::Attention)
     }
 
     /// Ends the instruction, as with [`Reply::none`], and the coroutine's turn, until this time of
     /// the machine's clock.
     pub fn sleep_until(deadline: Duration) -> Self {
-        Self(Reason::Sleep { until: deadline, attention: false })
+        Self::new(Reason::Sleep { until: deadline, attention: false })
     }
 
     /// [`Stop::attention`], and then [`Stop::sleep_until`].
     pub fn attention_then_sleep_until(deadline: Duration) -> Self {
-        Self(Reason::Sleep { until: deadline, attention: true })
+        Self::new(Reason::Sleep { until: deadline, attention: true })
     }
 }

@@ -6,12 +6,11 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::Ordering;
 
 use seq_macro::seq;
-use smallvec::SmallVec;
 
 use super::encode::{ACCESSES, Call};
 use super::op::{HANDLER_COUNT, Handler, Op, Src, Step};
 use super::{Code, Fiber, Gated};
-use crate::extension::{Args, Context, Outcome, Stop};
+use crate::extension::{Context, Outcome, Stop};
 use crate::flags::Flags;
 use crate::ir::Pc;
 use crate::object::{Handle, WordArray};
@@ -75,6 +74,10 @@ struct Cpu<'a, 'b> {
     op: *const Op,
     frame: *mut u64,
     fuel: u32,
+    /// The value that was set last, for a chained step.
+    latest: u64,
+    /// The object table's address and mask. Whatever can create an object reads them again.
+    table: (*mut WordArray, u64),
     context: &'a mut Context,
     env: &'a mut Environment<'b>,
 }
@@ -100,7 +103,7 @@ impl Run<'_> {
         // Hiding the address keeps these fields in memory, out of the way of the hot ones.
         let env_ref = std::hint::black_box(&mut env);
         let (op, frame) = (first_op.wrapping_add(pc), stack.start.wrapping_add(fiber.base));
-        let mut cpu = Cpu { op, frame, fuel: *fuel, context, env: env_ref };
+        let mut cpu = Cpu { op, frame, fuel: *fuel, latest: 0, table: table_of(context), context, env: env_ref };
         // SAFETY: `op` and `frame` are the fiber's position and top frame, and `first` is that operation's handler.
         let leave = unsafe { cpu.dispatch(first) };
 
@@ -128,46 +131,52 @@ impl Run<'_> {
 #[allow(unsafe_op_in_unsafe_fn, reason = "one contract covers every line")]
 impl Cpu<'_, '_> {
     #[inline(always)]
-    unsafe fn dispatch(&mut self, mut handler: Handler) -> Leave {
-        const { assert!(HANDLER_COUNT <= 800) };
+    unsafe fn dispatch(&mut self, first: Handler) -> Leave {
+        let mut handler = usize::from(first.0);
+        const { assert!(HANDLER_COUNT <= 1400) };
         loop {
-            let outcome = seq!(N in 0..800 {
-                match handler.0 {
-                    #(N if const { N < HANDLER_COUNT } => self.handle::<N>(),)*
+            let outcome = seq!(N in 0..1400 {
+                match handler {
+                    #(N if const { Handler(N).exists() } => self.handle::<N>(),)*
                     _ => std::hint::unreachable_unchecked(),
                 }
             });
-            if let Break(leave) = outcome {
-                return leave;
+            match outcome {
+                Continue(next) => handler = next,
+                Break(leave) => return leave,
             }
-            handler = (*self.op).handler;
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn handle<const N: usize>(&mut self) -> ControlFlow<Leave> {
+    unsafe fn handle<const N: usize>(&mut self) -> ControlFlow<Leave, usize> {
         let (first, [second, third]) = const { Handler((N % HANDLER_COUNT) as u16).steps() };
-        self.step(first)?;
+        let is_chained = const { Handler(N as u16).is_chained() };
+        self.step(first, false)?;
         if let Some(second) = second {
-            self.step(second)?;
+            self.step(second, is_chained && third.is_none())?;
         }
         if let Some(third) = third {
-            self.step(third)?;
+            self.step(third, is_chained)?;
         }
-        keep_apart::<N>();
-        Continue(())
+        Continue(keep_apart::<N>((*self.op).handler.0.into()))
     }
 
-    /// Each caller passes a constant, so only one arm is left of this wherever it is inlined.
+    /// Each caller passes constants, so only one arm is left of this wherever it is inlined.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn step(&mut self, step: Step) -> ControlFlow<Leave> {
-        let op = &*self.op;
+    unsafe fn step(&mut self, step: Step, is_chained: bool) -> ControlFlow<Leave> {
+        let (op, latest) = (&*self.op, self.latest);
+        // These are around the operands that `Step::chained_operand` names.
+        let chain = |from_frame: u64| if is_chained { latest } else { from_frame };
         match step {
             Step::Move(src) => self.set(op.a, self.source(src, op.imm)),
             Step::Unary(unary) => self.set(op.a, unary.apply(self.get(op.b()))),
-            Step::Binary(binary, src) => self.set(op.a, binary.apply(self.get(op.b()), self.source(src, op.imm))),
+            Step::Binary(binary, Src::Imm) => self.set(op.a, binary.apply(chain(self.get(op.b())), op.imm)),
+            Step::Binary(binary, src) => {
+                self.set(op.a, binary.apply(self.get(op.b()), chain(self.source(src, op.imm))))
+            }
             Step::Branch(compare, src) => {
-                if compare.holds(self.get(op.a), self.source(src, op.imm)) {
+                if compare.holds(chain(self.get(op.a)), self.source(src, op.imm)) {
                     return self.jump(self.op.byte_offset(op.distance()));
                 }
             }
@@ -179,12 +188,13 @@ impl Cpu<'_, '_> {
                 }
             }
             Step::Load(src) => {
-                let index = self.source(src, op.imm);
+                let index = chain(self.source(src, op.imm));
                 let array = self.array(op.b())?;
                 let item = if is_within(array, index) { *item(array, index) } else { 0 };
                 self.set(op.a, item);
             }
-            Step::Store(src) => self.store(op.a, self.get(op.b()), self.source(src, op.imm))?,
+            Step::Store(Src::Imm) => self.store(op.a, chain(self.get(op.b())), op.imm)?,
+            Step::Store(src) => self.store(op.a, self.get(op.b()), chain(self.source(src, op.imm)))?,
             Step::StoreAt => self.store(op.a, op.imm, self.get(op.b()))?,
             Step::Len => {
                 let len = self.context.objects.array_mut(Handle::new(self.get(op.b()))).map_or(0, |array| array.len);
@@ -194,10 +204,16 @@ impl Cpu<'_, '_> {
             Step::Take(src) => {
                 let (handle, access) =
                     (Handle::new(self.source(src, op.imm)), *ACCESSES.get_unchecked(op.c() as usize));
-                let taken = match self.context.try_take(handle, access) {
+                // A constant handle is a device's.
+                let quickly = match src {
+                    Src::Imm => self.context.try_take_input(handle, access),
+                    Src::Reg => self.context.try_take(handle, access),
+                };
+                let taken = match quickly {
                     Some(value) => Ok(value),
                     None => {
                         let taken = self.context.take_slowly(handle, access);
+                        self.table = table_of(self.context);
                         self.or_stop(taken)?
                     }
                 };
@@ -208,8 +224,13 @@ impl Cpu<'_, '_> {
                 let (handle, access) =
                     (Handle::new(self.source(src, op.imm)), *ACCESSES.get_unchecked(op.c() as usize));
                 let mut failure = 0;
-                if !self.context.try_put(handle, access, self.get(op.a)) {
+                let is_done = match src {
+                    Src::Imm => self.context.try_put_output(handle, access, self.get(op.a)),
+                    Src::Reg => self.context.try_put(handle, access, self.get(op.a)),
+                };
+                if !is_done {
                     let written = self.context.put_slowly(handle, access, self.get(op.a));
+                    self.table = table_of(self.context);
                     failure = self.or_stop(written)?.word();
                 }
                 self.set(op.b(), failure);
@@ -279,6 +300,7 @@ impl Cpu<'_, '_> {
     #[inline(always)]
     unsafe fn set(&mut self, register: i16, value: u64) {
         *self.frame.offset(register.into()) = value;
+        self.latest = value;
     }
 
     #[inline(always)]
@@ -314,7 +336,7 @@ impl Cpu<'_, '_> {
     #[inline(always)]
     unsafe fn array(&mut self, register: i16) -> ControlFlow<Leave, &mut WordArray> {
         let handle = self.get(register);
-        let array = self.context.objects.first_entry().byte_add((handle & self.context.objects.mask) as usize);
+        let array = self.table.0.byte_add((handle & self.table.1) as usize);
         if (*array).key != handle {
             self.env.bad_handle = handle;
             return leave(Leave::NotAnArray);
@@ -334,6 +356,7 @@ impl Cpu<'_, '_> {
     #[inline(always)]
     unsafe fn host(&mut self, op: &Op) -> ControlFlow<Leave> {
         let called = call_site(self.env.code, op.imm as usize, self.context, self.frame);
+        self.table = table_of(self.context);
         self.or_stop(called)?;
         self.op = self.op.add(1);
         // One call can take long, so Ctrl-C does not wait for the next breather.
@@ -353,6 +376,11 @@ impl Cpu<'_, '_> {
 }
 
 #[inline(always)]
+fn table_of(context: &mut Context) -> (*mut WordArray, u64) {
+    (context.objects.first_entry(), context.objects.mask)
+}
+
+#[inline(always)]
 fn is_within(array: &WordArray, index: u64) -> bool {
     let is_within = index < array.len as u64;
     if !is_within {
@@ -368,12 +396,14 @@ fn item(array: &WordArray, index: u64) -> *mut u64 {
 
 /// Stops the compiler from merging the like ends of different handlers, which puts several jumps between one and the next.
 #[inline(always)]
-fn keep_apart<const N: usize>() {
+#[allow(unused_mut, reason = "not every processor has the comment")]
+fn keep_apart<const N: usize>(mut next: usize) -> usize {
     #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
     // SAFETY: it is only a comment.
     unsafe {
-        std::arch::asm!("/* handler {} */", const N, options(nostack, preserves_flags));
+        std::arch::asm!("/* handler {}, then {} */", const N, inout(reg) next, options(nostack, preserves_flags));
     }
+    next
 }
 
 #[inline(always)]
@@ -398,12 +428,17 @@ unsafe fn source(frame: *mut u64, src: Src, imm: u64) -> u64 {
 #[inline(never)]
 unsafe fn call_site(code: &Code, index: usize, context: &mut Context, frame: *mut u64) -> Outcome<()> {
     let (site, Call { words, outputs, status }) = (&code.lowered.sites[index], &code.calls[index]);
-    let mut values: SmallVec<[u64; 8]> = SmallVec::new();
-    for &(src, imm) in words {
+    let (mut few, mut many) = ([0; 8], Vec::new());
+    let values = few.get_mut(..words.len()).unwrap_or_else(|| {
+        many = vec![0; words.len()];
+        &mut many
+    });
+    for (value, &(src, imm)) in values.iter_mut().zip(words) {
         // SAFETY: the encoder took the site's registers from this frame's layout.
-        values.push(unsafe { source(frame, src, imm) });
+        *value = unsafe { source(frame, src, imm) };
     }
-    let reply = (site.function)(context, Args { inputs: &site.inputs, words: &values })?;
+    let outcome = (site.function)(context, &site.inputs, values);
+    let Ok(reply) = &outcome else { return outcome.map(drop) };
     // SAFETY: as above.
     let set = |register: i16, value| unsafe { *frame.offset(register.into()) = value };
     outputs.iter().zip(&reply.values).for_each(|(&register, &value)| set(register, value));

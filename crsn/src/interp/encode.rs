@@ -51,9 +51,8 @@ impl Code {
         for entry in lowered.routines.iter().chain([&lowered.root]) {
             assert!(lowered.unit_of(*entry).range.contains(&entry.pc), "an entry is in its unit");
         }
-        let singles: Vec<Handler> = ops.iter().map(|op| op.handler).collect();
-        for (pc, op) in ops.iter_mut().enumerate() {
-            op.handler = Handler::fusing(&singles[pc..]);
+        for pc in 0..ops.len() {
+            ops[pc].handler = Handler::fusing(&ops[pc..]);
         }
         let calls = encoder.calls;
         let caches_globals = lowered.units.iter().any(|unit| !unit.layout.cached_globals().is_empty());
@@ -127,6 +126,12 @@ impl Encoder<'_> {
             Inst::Tick => op(Step::Tick, 0, 0, 0),
             Inst::Move { dst, src } => with(&Step::Move, at(dst), 0, src),
             Inst::Unary { op: unary, dst, a } => op(Step::Unary(unary), at(dst), pair(at(a), 0), 0),
+            // In this order the operand that has just been computed can be chained.
+            Inst::Binary { op, dst, a, b: Val::Reg(b) }
+                if op.commutes() && pc > 0 && self.lowered.inst(pc - 1).dst() == Some(a) =>
+            {
+                with(&|src| Step::Binary(op, src), at(dst), pair(at(b), 0), Val::Reg(a))
+            }
             Inst::Binary { op, dst, a, b } => with(&|src| Step::Binary(op, src), at(dst), pair(at(a), 0), b),
             Inst::Pure { function, dst, a, b } => {
                 op(Step::Pure, at(dst), pair(at(a), at(b)), (function as *const ()).expose_provenance() as u64)

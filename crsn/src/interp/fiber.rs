@@ -115,7 +115,7 @@ impl Fiber {
     }
 
     /// Goes on after an operation that has stopped but is done, as if it had given no value and no flag.
-    #[inline]
+    #[inline(always)]
     pub fn finish_operation(&mut self, code: &Code) {
         let (inst, top) = (code.lowered.inst(self.pc), self.top());
         if let Inst::Host { site } = inst {

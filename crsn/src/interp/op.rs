@@ -3,6 +3,9 @@
 //! There is one [`Op`] for each primitive operation, at the same position. A handler does one
 //! [`Step`], or up to three: its own and the next operations'. Those stay in place all the same, so
 //! a jump can land on them and the machine can stop in between.
+//!
+//! A handler's last step may be *chained*: one of its operands is what the step before has just
+//! computed, so it need not wait for that to come back from the frame.
 
 use crate::ir::{Binary, Compare, Unary};
 
@@ -19,7 +22,7 @@ pub(crate) struct Op {
 
 impl Op {
     #[inline(always)]
-    pub fn b(&self) -> i16 {
+    pub const fn b(&self) -> i16 {
         self.b_and_c as i16
     }
 
@@ -92,7 +95,7 @@ pub(super) enum Step {
     Rare,
 }
 
-/// Stands for one to three steps: first come the single ones, then the pairs, then the triples.
+/// Stands for one to three steps: first come the single ones, then the pairs, the chained pairs and the triples.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Handler(pub(super) u16);
 
@@ -136,7 +139,7 @@ const COMMON_JUMPS: &[Step] = &[
     Step::Ret,
 ];
 
-/// The ends of counted loops. Each is also fused with any of [`COMMON`] before it.
+/// The ends of counted loops, which are chained. Each is also fused with any of [`COMMON`] before it.
 const LOOP_ENDS: &[[Step; 2]] = &[
     [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::ULt, Reg)],
     [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::ULt, Imm)],
@@ -163,7 +166,9 @@ const FIRST_BRANCH: usize = FIRST_BINARY + 2 * Binary::ALL.len();
 const SINGLES: usize = FIRST_BRANCH + 2 * Compare::ALL.len();
 const COMMON_COUNT: usize = COMMON.len();
 const SECONDS: usize = COMMON.len() + COMMON_JUMPS.len();
-const FIRST_TRIPLE: usize = SINGLES + COMMON.len() * SECONDS;
+const PAIRS: usize = COMMON.len() * SECONDS;
+const FIRST_CHAINED: usize = SINGLES + PAIRS;
+const FIRST_TRIPLE: usize = FIRST_CHAINED + PAIRS;
 pub(super) const HANDLER_COUNT: usize = FIRST_TRIPLE + COMMON.len() * LOOP_ENDS.len();
 
 impl Step {
@@ -214,6 +219,20 @@ impl Step {
         }
     }
 
+    const fn computes(self) -> bool {
+        matches!(self, Self::Move(Reg) | Self::Binary(..) | Self::Load(_))
+    }
+
+    /// The register of `op` that this step, if it is chained, takes from the step before.
+    const fn chained_operand(self, op: &Op) -> Option<i16> {
+        match self {
+            Self::Binary(_, Reg) | Self::Load(Reg) | Self::Store(Reg) => Some(op.imm as i16),
+            Self::Binary(_, Imm) | Self::Store(Imm) => Some(op.b()),
+            Self::Branch(..) => Some(op.a),
+            _ => None,
+        }
+    }
+
     const fn second(index: usize) -> Self {
         if index < COMMON.len() { COMMON[index] } else { COMMON_JUMPS[index - COMMON.len()] }
     }
@@ -244,10 +263,26 @@ impl Handler {
             let [second, third] = LOOP_ENDS[triple % LOOP_ENDS.len()];
             (COMMON[triple / LOOP_ENDS.len()], [Some(second), Some(third)])
         } else if let Some(pair) = index.checked_sub(SINGLES) {
-            (COMMON[pair / SECONDS], [Some(Step::second(pair % SECONDS)), None])
+            (COMMON[pair % PAIRS / SECONDS], [Some(Step::second(pair % SECONDS)), None])
         } else {
             (Step::single(index), [None, None])
         }
+    }
+
+    pub(super) const fn is_chained(self) -> bool {
+        self.0 as usize >= FIRST_CHAINED
+    }
+
+    /// Whether [`Handler::fusing`] can give it: not every pair has a chained twin.
+    pub(super) const fn exists(self) -> bool {
+        const ANY: Op = Op { handler: Handler(0), a: 0, b_and_c: 0, imm: 0 };
+        (self.0 as usize) < HANDLER_COUNT
+            && match self.steps() {
+                (first, [Some(second), None]) if self.is_chained() => {
+                    first.computes() && second.chained_operand(&ANY).is_some()
+                }
+                _ => true,
+            }
     }
 
     /// The handler that does only the first step of this one.
@@ -255,14 +290,23 @@ impl Handler {
         self.steps().0.handler()
     }
 
-    /// The handler that does as many of these single steps as one can, from the first.
-    pub(super) fn fusing(singles: &[Self]) -> Self {
-        let place = |handler: &Self| PLACE_IN_PAIR[usize::from(handler.0)].map(usize::from);
-        let (Some(first @ 0..COMMON_COUNT), Some(second)) = (place(&singles[0]), singles.get(1).and_then(place)) else {
-            return singles[0];
+    /// The handler that does as many of these unfused operations as one can, from the first.
+    pub(super) fn fusing(ops: &[Op]) -> Self {
+        let place = |op: &Op| PLACE_IN_PAIR[usize::from(op.handler.0)].map(usize::from);
+        let (Some(first @ 0..COMMON_COUNT), Some(second)) = (place(&ops[0]), ops.get(1).and_then(place)) else {
+            return ops[0].handler;
         };
-        let loop_end = LOOP_ENDS.iter().position(|end| singles[1..].starts_with(&end.map(Step::handler)));
-        Self(loop_end.map_or(SINGLES + first * SECONDS + second, |end| FIRST_TRIPLE + first * LOOP_ENDS.len() + end)
-            as u16)
+        let feeds = |from: &Op, to: &Op| {
+            from.handler.steps().0.computes() && to.handler.steps().0.chained_operand(to) == Some(from.a)
+        };
+        let loop_end = ops.get(1..3).and_then(|next| {
+            let end = LOOP_ENDS.iter().position(|end| end.map(Step::handler) == [next[0].handler, next[1].handler]);
+            end.filter(|_| feeds(&next[0], &next[1]))
+        });
+        Self(match loop_end {
+            Some(end) => FIRST_TRIPLE + first * LOOP_ENDS.len() + end,
+            None if feeds(&ops[0], &ops[1]) => FIRST_CHAINED + first * SECONDS + second,
+            None => SINGLES + first * SECONDS + second,
+        } as u16)
     }
 }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Builder, Test, Value};
 use crate::extension::{
-    Args, Context, Function, Inputs, MAX_REPLY_VALUES, NOTHING_WRITTEN, Outcome, ParamKind, READ_FAILED, Reply,
+    Args, Context, Function, Inputs, MAX_REPLY_VALUES, NOTHING_WRITTEN, Outcome, ParamKind, READ_FAILED, Reply, boxed,
 };
 use crate::ir::{Inst, Reg, Site, SiteKind, Val};
 use crate::object::{Access, Handle};
@@ -26,24 +26,24 @@ impl Builder<'_> {
     /// Makes the whole instruction a call: reads every operand, calls the function, sets the
     /// reply's flags and writes its values to the destinations.
     pub fn call(&mut self, function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) {
-        self.call_as(SiteKind::Plain, false, Box::new(function));
+        self.call_as(SiteKind::Plain, false, boxed(function));
     }
 
     /// Like [`Builder::call`], but after a failed read the function is not called and nothing is written.
     pub fn call_unless_failed(&mut self, function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) {
-        self.call_as(SiteKind::Plain, true, Box::new(function));
+        self.call_as(SiteKind::Plain, true, boxed(function));
     }
 
     /// For an instruction whose operands are x, y and a colour: sets that pixel of the machine's
     /// [`Canvas`](crate::extension::Canvas) inline if the canvas allows it, and otherwise is [`Builder::call`].
     pub fn plot(&mut self, function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) {
-        self.call_as(SiteKind::Plot, false, Box::new(function));
+        self.call_as(SiteKind::Plot, false, boxed(function));
     }
 
     /// The counterpart of [`Builder::plot`] for the operands `Wr`, x and y: gives that pixel inline,
     /// as [`Reply::int`] would, whenever the canvas would allow setting it.
     pub fn pixel(&mut self, function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) {
-        self.call_as(SiteKind::Peek, false, Box::new(function));
+        self.call_as(SiteKind::Peek, false, boxed(function));
     }
 
     pub(crate) fn call_as(&mut self, kind: SiteKind, unless_failed: bool, function: Box<Function>) {
@@ -87,7 +87,7 @@ impl Builder<'_> {
         function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static,
     ) -> Value {
         let words = values.iter().map(|value| value.0).collect();
-        let (outputs, _) = self.site(SiteKind::Plain, Box::new(function), Inputs::default(), words, 1);
+        let (outputs, _) = self.site(SiteKind::Plain, boxed(function), Inputs::default(), words, 1);
         Value(Val::Reg(outputs[0]))
     }
 

@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use super::Context;
 use super::scheduler::{Role, Status, TASK_SIZE, TaskId};
-use crate::extension::{Outcome, Reason, Stop};
+use crate::extension::{Cause, Outcome, Reason, Stop};
 use crate::flags::Flags;
 use crate::object::{Content, Handle, Taken};
 
 const UNDO_OBSTACLE: &str = "it involves another coroutine";
-const NEXT_TURN: Stop = Stop(Reason::Switch { retry: false });
-const WAIT: Stop = Stop(Reason::Switch { retry: true });
+const NEXT_TURN: Stop = Stop(Cause::NextTurn);
+const WAIT: Stop = Stop(Cause::Wait);
 
 impl Context {
     fn add_task(&mut self, role: Role, routine: u64, arguments: &[u64]) -> Outcome<(Handle, TaskId)> {
@@ -109,7 +109,7 @@ impl Context {
     pub(crate) fn join(&mut self, handle: Handle) -> Stop {
         let &Content::Task(id) = self.objects.content(handle) else { return self.wrong_object(handle, "coroutine") };
         if let Status::Finished(results) = &self.tasks.get(id).status {
-            return Stop(Reason::Results(results.clone()));
+            return Stop::new(Reason::Results(results.clone()));
         }
         self.cannot_undo(UNDO_OBSTACLE);
         self.tasks.wait_for(id, |task| &mut task.joiners);

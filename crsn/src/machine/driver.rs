@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 
 use super::scheduler::TaskId;
 use super::{Engine, Event, Fault, Machine, State};
-use crate::extension::{Outcome, Reason, Stop};
+use crate::extension::{Cause, Outcome, Reason, Stop};
 use crate::flags::Flags;
 use crate::interp::{Code, Exit, FrameRef, Run};
 use crate::ir::{Callee, Inst, Reg, Val};
@@ -50,8 +50,8 @@ impl Machine {
     }
 
     pub(super) fn flush_failure(&self, flushed: Outcome<()>) -> Option<Fault> {
-        match flushed {
-            Err(Stop(Reason::Fault(message) | Reason::Limit(message))) => Some(self.fault_here(message.into(), false)),
+        match flushed.err()?.reason()? {
+            Reason::Fault(message) | Reason::Limit(message) => Some(self.fault_here(message.to_string(), false)),
             _ => None,
         }
     }
@@ -174,20 +174,23 @@ impl Machine {
     }
 
     /// Deals with an operation's [`Stop`].
-    #[inline]
-    pub(super) fn stopped(&mut self, code: &Code, Stop(reason): Stop) -> Progress {
+    #[inline(always)]
+    pub(super) fn stopped(&mut self, code: &Code, Stop(cause): Stop) -> Progress {
+        match cause {
+            Cause::NextTurn => self.fiber.finish_operation(code),
+            Cause::Wait => {}
+            Cause::Other(reason) => return self.stopped_for(code, *reason),
+        }
+        self.state = State::Switching;
+        Continue(())
+    }
+
+    fn stopped_for(&mut self, code: &Code, reason: Reason) -> Progress {
         let event = match reason {
             Reason::Fault(message) => return self.unwind(code, &message),
             Reason::Limit(message) => return self.fail(message.into(), true),
             Reason::Exit(status) => return self.exit(status),
             Reason::Blocked { until } => return Break(Ok(Event::Blocked(until))),
-            Reason::Switch { retry } => {
-                self.state = State::Switching;
-                if retry {
-                    return Continue(());
-                }
-                None
-            }
             Reason::Sleep { until, attention } => {
                 self.context.tasks.sleep(self.context.tasks.current, until);
                 self.state = State::Switching;

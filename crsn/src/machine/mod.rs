@@ -101,7 +101,7 @@ pub struct Machine {
     /// Chosen at the first run.
     code: Option<Arc<Code>>,
     /// The current task's frames.
-    fiber: Fiber,
+    fiber: Box<Fiber>,
     tier: Tier,
     host_call: Option<TaskId>,
     /// Frames may hold outdated copies of the globals.
@@ -118,7 +118,7 @@ impl Machine {
             state: State::New,
             status: None,
             code: None,
-            fiber: Fiber::default(),
+            fiber: Box::default(),
             tier: Tier::default(),
             host_call: None,
             globals_changed: false,

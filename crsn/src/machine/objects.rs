@@ -108,6 +108,7 @@ impl Context {
     }
 
     /// An object of type `T`, which a fault calls `kind`.
+    #[inline]
     pub fn object<T: Object>(&self, handle: Handle, kind: &str) -> Outcome<&T> {
         match self.objects.content(handle) {
             Content::Object(Some(object)) => (&**object as &dyn Any).downcast_ref(),
@@ -118,6 +119,7 @@ impl Context {
 
     /// Lends an object of type `T` to a function that changes it. Unless that calls
     /// [`Context::on_undo`], a debugger cannot step back over the instruction.
+    #[inline]
     pub fn with_object<T: Object, R>(
         &mut self,
         handle: Handle,
@@ -208,9 +210,13 @@ impl Context {
         match self.objects.array_mut(handle) {
             _ if self.journal.is_some() => None,
             Some(array) => array.pop(end_of(access, array.reads_from)),
-            None if access == Access::Mode => self.console.try_read(handle),
-            None => None,
+            None => self.try_take_input(handle, access),
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn try_take_input(&mut self, handle: Handle, access: Access) -> Option<u64> {
+        (self.journal.is_none() && access == Access::Mode).then(|| self.console.try_read(handle))?
     }
 
     #[inline]
@@ -239,8 +245,13 @@ impl Context {
         match self.objects.array_mut(handle) {
             _ if self.journal.is_some() => false,
             Some(array) => array.try_push(end_of(access, array.writes_to), value),
-            None => access == Access::Mode && self.console.try_write(handle, value),
+            None => self.try_put_output(handle, access, value),
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn try_put_output(&mut self, handle: Handle, access: Access, value: u64) -> bool {
+        self.journal.is_none() && access == Access::Mode && self.console.try_write(handle, value)
     }
 
     #[inline]

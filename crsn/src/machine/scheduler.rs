@@ -55,8 +55,8 @@ pub(super) struct Task {
     serial: u64,
     pub role: Role,
     pub status: Status,
-    /// Not live before its first turn, while the machine holds it, and after its end.
-    pub fiber: Fiber,
+    /// Not live before its first turn, while the machine holds it, and after its end. The box makes it quick to swap.
+    pub fiber: Box<Fiber>,
     pub routine: Option<RoutineId>,
     pub arguments: Box<[u64]>,
     /// A value that was yielded straight to it while it waited to read one.
@@ -119,7 +119,7 @@ impl Scheduler {
             serial: id.serial,
             role,
             status: Status::Active,
-            fiber: Fiber::default(),
+            fiber: Box::default(),
             routine,
             arguments: arguments.into(),
             delivered: None,

@@ -17,6 +17,7 @@ const FREE_TURNS: u32 = 1000;
 
 impl Machine {
     /// Gives the turn to the next task, or says why none can have it.
+    #[inline(always)]
     pub(super) fn next_turn(&mut self, code: &Code) -> Progress {
         let context = &mut *self.context;
         match self.state {
@@ -40,14 +41,12 @@ impl Machine {
                 self.state = State::Idle(until);
                 return Break(Ok(Event::Sleeping(until)));
             }
-            (None, None) => {
-                let stuck = self.switch_to(code, self.host_call.unwrap_or(TaskId::ROOT));
-                stuck.and(Err(Stop::limit("deadlock: every coroutine is waiting for another")))
-            }
+            (None, None) => self.deadlock(code),
         };
         switched.map_or_else(|stop| self.stopped(code, stop), Continue)
     }
 
+    #[inline(always)]
     fn switch_to(&mut self, code: &Code, next: TaskId) -> Outcome<()> {
         self.state = State::Running;
         let previous = self.context.tasks.current;
@@ -56,29 +55,47 @@ impl Machine {
         }
         self.context.cannot_undo("the turn passed to another coroutine");
         let tasks = &mut self.context.tasks;
-        let mut outgoing = std::mem::replace(&mut self.fiber, std::mem::take(&mut tasks.get(next).fiber));
-        tasks.parked_frames -= frames_of(next, &self.fiber);
-        let frames = frames_of(previous, &outgoing);
-        if let Some(task) = tasks.find(previous) {
-            outgoing.trim(code);
-            task.fiber = outgoing;
-            tasks.parked_frames += frames;
+        let frames = frames_of(previous, &self.fiber);
+        match tasks.find(previous) {
+            Some(task) => {
+                self.fiber.trim(code);
+                std::mem::swap(&mut self.fiber, &mut task.fiber);
+                tasks.parked_frames += frames;
+            }
+            None => *self.fiber = Fiber::default(),
         }
+        let incoming = &mut tasks.get(next).fiber;
+        let frames = frames_of(next, incoming);
+        std::mem::swap(&mut self.fiber, incoming);
+        tasks.parked_frames -= frames;
         tasks.current = next;
 
         if !self.fiber.is_live() {
-            let task = tasks.get(next);
-            let entry = task.routine.map_or(code.lowered.root, |routine| code.lowered.entry(routine));
-            self.fiber = Fiber::new(code, entry, &task.arguments)?;
-            if tasks.parked_frames + frames_of(next, &self.fiber) > self.settings.max_depth {
-                return Err(self.too_deep());
-            }
+            self.start_task(code, next)?;
         }
         // A task's callers reload the globals themselves, unless it was stopped where it could not expect that.
         if self.host_call == Some(previous) {
             self.reload_all_globals(code);
         } else if code.caches_globals {
             self.fiber.reload_globals(code, self.fiber.top(), &self.context.globals);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn deadlock(&mut self, code: &Code) -> Outcome<()> {
+        self.switch_to(code, self.host_call.unwrap_or(TaskId::ROOT))?;
+        Err(Stop::limit("deadlock: every coroutine is waiting for another"))
+    }
+
+    #[cold]
+    fn start_task(&mut self, code: &Code, id: TaskId) -> Outcome<()> {
+        let tasks = &mut self.context.tasks;
+        let task = tasks.get(id);
+        let entry = task.routine.map_or(code.lowered.root, |routine| code.lowered.entry(routine));
+        *self.fiber = Fiber::new(code, entry, &task.arguments)?;
+        if tasks.parked_frames + frames_of(id, &self.fiber) > self.settings.max_depth {
+            return Err(self.too_deep());
         }
         Ok(())
     }
@@ -130,7 +147,7 @@ impl Machine {
             Role::LastRun => tasks.remove(current),
         }
         self.context.cannot_undo("a coroutine ended");
-        self.fiber = Fiber::default();
+        *self.fiber = Fiber::default();
         self.state = State::Switching;
         Continue(())
     }

@@ -14,7 +14,7 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::FuncId;
 
 use super::translate::DEEPEST_INLINING;
-use crate::extension::{Args, Context, Stop};
+use crate::extension::{Context, Stop};
 use crate::interp::{Code, Fiber};
 use crate::ir::{Pc, Site};
 use crate::object::{Access, Handle};
@@ -293,7 +293,7 @@ impl Link {
 
 pub(super) extern "C" fn call_site(link: &mut Link, site: &Site, word_count: usize) -> u64 {
     link.guard(|context, words| {
-        let reply = (site.function)(context, Args { inputs: &site.inputs, words: &words[..word_count] })?;
+        let reply = (site.function)(context, &site.inputs, &words[..word_count])?;
         // Word by word: the reply was just written so, and a wider load would stall.
         words[0] = reply.values[0];
         if site.outputs.len() > 1 {
