@@ -21,8 +21,7 @@ pub use self::stats::Stats;
 use crate::replay::Replay;
 use crate::screen::{Request, Screen};
 
-/// How often a window is attended to during a wait. A click shorter than this can be missed, as
-/// minifb only tells which buttons are down.
+/// How often a window is attended to during a wait.
 const PUMP_INTERVAL: Duration = Duration::from_millis(8);
 
 type ReadFile = dyn FnMut(&str) -> io::Result<Vec<u8>>;

@@ -53,6 +53,28 @@ fn a_tap_lasts_for_one_update_and_has_its_number() {
 }
 
 #[test]
+fn a_click_between_two_updates_lasts_for_one() {
+    let source = "(sc-init 9 9) (sc-init 200 200)
+        (loop
+          (ld _ @cin) (sc-poll)
+          (sc-mbtn r0 MBTN_LEFT) (sc-mbtn r1 MBTN_RIGHT) (sc-mbtn r2 MBTN_MIDDLE)
+          (print r0 r1 r2))";
+    let (x, scratch) = (Xvfb::start(), Scratch::with_main(source));
+    let mut running = x.run(&scratch, "");
+    running.nudge();
+    assert_eq!(running.line(), "000");
+    x.xdotool(&format!("mousemove --window {} 9 9", x.window("main.csn")));
+    // Button 4 is the wheel.
+    for (button, expected) in [(1, "100"), (3, "010"), (2, "001"), (4, "000"), (1, "100")] {
+        x.xdotool(&format!("click {button}"));
+        for line in [expected, "000"] {
+            running.nudge();
+            assert_eq!(running.line(), line, "button {button}");
+        }
+    }
+}
+
+#[test]
 fn keys_are_released_when_the_focus_leaves() {
     let (x, scratch, other) = (Xvfb::start(), Scratch::with_main(KEY_LISTER), Scratch::new());
     other.write("main.csn", "(sc-init 9 9) (sc-title \"other\") (sslp 1000)");

@@ -1,5 +1,8 @@
 //! A real window, through minifb.
 
+#[cfg(target_os = "linux")]
+mod clicks;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -33,6 +36,8 @@ struct Open {
     shown: Vec<u32>,
     painted_at: Option<Instant>,
     has_focus: bool,
+    #[cfg(target_os = "linux")]
+    clicks: Option<clicks::Clicks>,
 }
 
 /// Presses and releases in their order. minifb's own state is one bool a key, which misses a short tap.
@@ -100,7 +105,16 @@ impl Window {
         // Its limiter drifts; the machine keeps the deadlines.
         window.set_target_fps(0);
         window.set_input_callback(Box::new(self.presses.clone()));
-        Ok(Open { window, screen, scale, shown, painted_at: None, has_focus: false })
+        Ok(Open {
+            #[cfg(target_os = "linux")]
+            clicks: clicks::Clicks::watch(&window),
+            window,
+            screen,
+            scale,
+            shown,
+            painted_at: None,
+            has_focus: false,
+        })
     }
 }
 
@@ -152,9 +166,7 @@ impl Display for Window {
         if had_focus && !open.has_focus {
             self.presses.release_all();
         }
-        for (button, control) in BUTTONS.into_iter().zip((0..).map_while(Control::button)) {
-            self.presses.set(control, open.window.get_mouse_down(button));
-        }
+        open.buttons().into_iter().for_each(|(button, is_down)| self.presses.set(button, is_down));
     }
 
     fn was_closed(&self) -> bool {
@@ -197,6 +209,15 @@ impl Open {
         if let Err(error) = self.window.update_with_buffer(&self.shown, width, height) {
             log::warn!("a frame was not shown: {error}");
         }
+    }
+
+    /// What the buttons have done since the last time, or where that is not known, which are down now.
+    fn buttons(&self) -> Vec<(Control, bool)> {
+        #[cfg(target_os = "linux")]
+        if let Some(clicks) = &self.clicks {
+            return clicks.take();
+        }
+        (0..).map_while(Control::button).zip(BUTTONS.map(|button| self.window.get_mouse_down(button))).collect()
     }
 
     fn mouse(&self) -> Option<Point> {
