@@ -8,6 +8,7 @@ use super::{Kind, MAX_NESTING, Sexp};
 use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
 use crate::source::{Encoding, FileId, Location, MAX_SOURCE_SIZE, Source, Span};
 
+/// The double ones first.
 const CURLY_QUOTES: [char; 6] = ['“', '”', '„', '‘', '’', '‚'];
 
 pub(crate) struct ReadFile {
@@ -198,14 +199,23 @@ impl<'a> Reader<'a> {
         self.at += quote.len_utf8();
         let help = "type a straight `\"` around text, or `'` around a character";
         self.error(start..self.at, "a curly quote stands where a straight one belongs", Some(help));
-        let ends = |c: char| c == '\n' || c == '"' || c == '\'' || CURLY_QUOTES.contains(&c);
-        if let Some((at, closing)) = self.rest().char_indices().find(|&(_, c)| ends(c))
-            && closing != '\n'
-        {
-            self.at += at + closing.len_utf8();
-        }
-        self.read.garbled = true;
-        self.push_atom(start, Kind::String("".into()));
+        let is_double = CURLY_QUOTES[..3].contains(&quote);
+        let ends: &[char] = if is_double { &['\n', '"', '“', '”'] } else { &['\n', '\'', '‘', '’'] };
+        let quoted = match self.rest().match_indices(ends).next().filter(|&(_, end)| end != "\n") {
+            Some((length, closing)) => {
+                let quoted = &self.rest()[..length];
+                self.at += length + closing.len();
+                quoted
+            }
+            None => {
+                self.read.garbled = true;
+                ""
+            }
+        };
+        self.push_atom(
+            start,
+            if is_double { Kind::String(quoted.into()) } else { Kind::Word(format!("'{quoted}'").into()) },
+        );
     }
 
     fn word(&mut self) {

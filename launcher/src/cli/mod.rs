@@ -8,7 +8,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
-use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::tools;
 
@@ -118,6 +118,12 @@ pub(crate) struct RunOptions {
 }
 
 impl RunOptions {
+    /// The subcommand that was probably meant, if FILE does not exist.
+    pub fn mistyped_command(&self) -> Option<String> {
+        let typed = self.file().to_str().filter(|&typed| typed != "-" && !self.file().exists())?;
+        crsn::near_miss(typed, Cli::command().get_subcommands().map(clap::Command::get_name)).map(String::from)
+    }
+
     pub fn file(&self) -> &Path {
         self.file_and_arguments.first().map_or(Path::new("-"), Path::new)
     }

@@ -24,6 +24,10 @@ use crate::{Toolchain, tools};
 
 pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status, Failure> {
     start_logging(options.verbose);
+    if let Some(command) = options.mistyped_command() {
+        let typed = options.file().display();
+        return Err(Failure::usage(format!("there is no file or command `{typed}`; did you mean `{command}`?")));
+    }
     if options.watch {
         return watch::run(toolchain, options);
     }

@@ -39,6 +39,7 @@ fn a_program_can_come_from_standard_input_or_be_named_like_a_subcommand() {
 fn a_wrong_command_line_or_file_is_status_2() {
     run(&mut crsn(), "").fails(2, &["Usage"]);
     run(crsn().arg("absent.csn"), "").fails(2, &["cannot read absent.csn"]);
+    run(crsn().args(["chekc", "main.csn"]), "").fails(2, &["no file or command `chekc`; did you mean `check`?"]);
     run(crsn().arg("."), "").fails(2, &["cannot read ."]);
     for options in
         [["-C", "fast"], ["--engine", "steam"], ["--max-memory", "lots"], ["--max-steps", "1.5"], ["--seed", "x"]]
