@@ -5,7 +5,7 @@ use std::process::Command;
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 
-pub const ROUNDS: usize = 3;
+pub const ROUNDS: usize = 5;
 
 pub fn crsn() -> Command {
     Command::new(env!("CARGO_BIN_EXE_crsn"))
