@@ -22,6 +22,12 @@ fn ctrl_c_ends_whatever_is_going_on_and_keeps_the_output() {
     let doings = [
         "(loop)",
         "(loop (add r0 1))",
+        // Native code does not look out in a short counted loop. The first has one, and the others only seem to.
+        "(loop (ld r0 0) (:a) (add r0 1) (cmp r0 9) (j.lt :a))",
+        "(:a) (and r0 1) (add r0 1) (cmp r0 9) (j.lt :a)",
+        "(:a) (add r0 r1 1) (cmp r0 9) (j.lt :a)",
+        "(:a) (add r0 1) (cmp r0 -1) (j.lt :a)",
+        "(:a) (add r2 2) (and _ r2 1) (j.z :b) (add r0 1) (:b) (cmp r0 9) (j.lt :a)",
         "(s 0)",
         "(ld r0 -1) (nop) (s r0)",
         "(ldn r0 1 -1)",

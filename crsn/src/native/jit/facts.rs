@@ -87,6 +87,8 @@ pub(super) struct Arrivals {
     pub is_reachable: bool,
     pub jumps: u32,
     pub is_loop_head: bool,
+    /// A loop that comes back here may run for long, and so must look out for Ctrl-C.
+    pub may_spin: bool,
 }
 
 pub(super) struct Facts {
@@ -168,11 +170,31 @@ fn find_arrivals(lowered: &Lowered, Region { entry, range, .. }: &Region) -> Vec
             for &target in lowered.targets(pc).iter().filter(|target| range.contains(target)) {
                 arrivals[index(target)].jumps += 1;
                 arrivals[index(target)].is_loop_head |= target <= pc;
+                arrivals[index(target)].may_spin |= target <= pc && !is_brief_loop(lowered, target, pc);
             }
             work.extend(lowered.successors(pc).filter(|next| range.contains(next)));
         }
     }
     arrivals
+}
+
+/// Whether the jump at `last` closes a loop of quick operations that counts up to a small constant, as a row of pixels does.
+fn is_brief_loop(lowered: &Lowered, head: Pc, last: Pc) -> bool {
+    const MOST_ROUNDS: u64 = 4096;
+    let Inst::Branch { compare: Compare::ULt | Compare::ULe, a: counter, b: Val::Imm(..=MOST_ROUNDS), .. } =
+        lowered.inst(last)
+    else {
+        return false;
+    };
+    let counts = |pc| matches!(lowered.inst(pc), Inst::Binary { op: Binary::Add, dst, a, b: Val::Imm(1..) } if dst == counter && a == counter);
+    let is_harmless = |pc| {
+        let inst = lowered.inst(pc);
+        let mut is_harmless = lowered.targets(pc).iter().all(|&target| target > pc && target != last);
+        lowered.each_destination(inst, |reg| is_harmless &= reg != counter);
+        let is_slow = matches!(inst, Inst::Pure { .. }) || spoiled_views(lowered, inst) == RegSet::ALL;
+        is_harmless && !is_slow && !matches!(inst, Inst::Call { .. })
+    };
+    head < last && counts(last - 1) && (head..last - 1).rev().all(is_harmless)
 }
 
 pub(super) fn is_float_operation(op: Binary) -> bool {

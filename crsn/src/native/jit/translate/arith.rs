@@ -52,6 +52,11 @@ impl Translator<'_> {
         } else {
             (self.int(Val::Reg(a)), self.int(b))
         };
+        self.combine(op, [x, y], b)
+    }
+
+    /// `b` is the operand that `y` came from.
+    pub(super) fn combine(&mut self, op: Binary, [x, y]: [Value; 2], b: Val) -> Value {
         let ins = self.b.ins();
         match op {
             Binary::Add => ins.iadd(x, y),

@@ -6,10 +6,19 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::{Form, TRUSTED, Translator, type_for};
-use crate::ir::{Reg, RegSet, Val};
+use crate::ir::{Binary, Inst, Pc, Reg, RegSet, Val};
 use crate::machine::Context;
 use crate::native::jit::facts::CANVAS;
 use crate::object::WordArray;
+
+/// An operation that is done on both ways out of a bounds check. After they meet, Cranelift would
+/// put it off, and a sum of many items would keep each in a register.
+#[derive(Clone, Copy)]
+struct Sum {
+    op: Binary,
+    dst: Reg,
+    operands: [Reg; 2],
+}
 
 impl Translator<'_> {
     /// The table entry that a handle leads to, and whether it is that handle's live array.
@@ -68,18 +77,40 @@ impl Translator<'_> {
         self.switch_to(join, true);
     }
 
+    /// It may translate the next operation too, and then moves on to that.
     pub(super) fn load_item(&mut self, dst: Reg, handle: Reg, index: Val) {
-        let (join, kind) = (self.b.create_block(), type_for(self.after().floats, dst));
-        let item = self.b.append_block_param(join, kind);
+        let (join, kind, sum) = (self.b.create_block(), type_for(self.after().floats, dst), self.sum_of_item(dst));
+        let result = self.b.append_block_param(join, kind);
+        let finish = |t: &mut Self, item| match sum {
+            Some(Sum { op, operands, .. }) => {
+                let values = operands.map(|reg| if reg == dst { item } else { t.read(reg, Form::Int) });
+                t.combine(op, values, Val::Reg(operands[1]))
+            }
+            None => item,
+        };
         let (index, zero) = (self.int(index), self.constant(0));
         let zero = self.convert(zero, kind);
-        self.require_index(handle, index, join, &[zero]);
+        let missing = finish(self, zero);
+        self.require_index(handle, index, join, &[missing]);
         let items = self.read(handle, Form::Items);
         let address = self.word_address(items, index);
         let loaded = self.b.ins().load(kind, TRUSTED, address, 0);
-        self.jump(join, &[loaded]);
+        let found = finish(self, loaded);
+        self.jump(join, &[found]);
         self.switch_to(join, true);
-        self.set(dst, item);
+        self.set(sum.map_or(dst, |sum| sum.dst), result);
+        self.frame().pc += Pc::from(sum.is_some());
+    }
+
+    /// The next operation, if all that becomes of the item is that it is added in there.
+    fn sum_of_item(&mut self, item: Reg) -> Option<Sum> {
+        use Binary::*;
+        let (next, facts) = (self.frame().pc + 1, self.frame().facts.clone());
+        let inst = facts.region.range.contains(&next).then(|| self.lowered.inst(next))?;
+        let Inst::Binary { op: op @ (Add | Sub | And | Or | Xor), dst, a, b: Val::Reg(b) } = inst else { return None };
+        let is_used_up = (a == item || b == item) && (dst == item || !facts.after(next).live.contains(item));
+        let is_plain = facts.arrivals(next).jumps == 0 && !self.after().floats.contains(item);
+        (is_used_up && is_plain && self.is_translatable(inst)).then_some(Sum { op, dst, operands: [a, b] })
     }
 
     pub(super) fn store_item(&mut self, handle: Reg, index: Val, value: Val) {

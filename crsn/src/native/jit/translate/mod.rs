@@ -155,7 +155,7 @@ impl Translator<'_> {
                 self.switch_to(block, !arrivals.is_loop_head);
                 self.frame().fresh_floats = RegSet::EMPTY;
             }
-            if arrivals.is_loop_head {
+            if arrivals.may_spin {
                 self.poll_interrupt();
             }
             pc = if arrivals.is_reachable { self.operation(pc) } else { pc + 1 };
@@ -214,10 +214,10 @@ impl Translator<'_> {
             Inst::Nop | Inst::Tick | Inst::Skip { .. } | Inst::Finish => self.exit(ExitKind::Interpret),
         }
         if self.is_open {
-            let stale = self.after().views & facts::spoiled_views(self.lowered, inst);
+            let stale = self.after().views & facts::spoiled_views(self.lowered, self.lowered.inst(self.frame().pc));
             self.refresh_views(stale);
         }
-        pc + 1
+        self.frame().pc + 1
     }
 
     /// An instruction with scores of operands is left to the interpreter.
