@@ -368,7 +368,8 @@ impl Cpu<'_, '_> {
         match outcome {
             Ok(value) => Continue(value),
             Err(stop) => {
-                self.env.stop = Some(stop);
+                // There is no earlier one, so the handlers are spared the code that would drop it.
+                std::mem::forget(self.env.stop.replace(stop));
                 leave(Leave::Stopped)
             }
         }

@@ -177,11 +177,16 @@ impl Fiber {
     pub fn trim(&mut self, code: &Code) {
         const WORTH_TRIMMING: usize = 256;
         if self.stack.len() > WORTH_TRIMMING {
-            let used = self.base + code.lowered.unit_at(self.pc).layout.size() + code.margin;
-            if used < self.stack.len() / 4 {
-                self.stack.truncate(used);
-                self.stack.shrink_to_fit();
-            }
+            self.trim_long_stack(code);
+        }
+    }
+
+    #[cold]
+    fn trim_long_stack(&mut self, code: &Code) {
+        let used = self.base + code.lowered.unit_at(self.pc).layout.size() + code.margin;
+        if used < self.stack.len() / 4 {
+            self.stack.truncate(used);
+            self.stack.shrink_to_fit();
         }
     }
 

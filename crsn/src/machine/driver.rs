@@ -108,7 +108,6 @@ impl Machine {
             let exit =
                 Run { code, gated: self.tier.gated(), context, fiber, max_depth, fuel: &mut fuel, pass_gate: pass }
                     .interpret();
-            stops += u32::from(matches!(exit, Exit::Stopped(_) | Exit::Rare) && stops < u32::MAX);
             let progress = match exit {
                 Exit::Breather => {
                     if fuel == 0 {
@@ -136,10 +135,14 @@ impl Machine {
                 }
                 Exit::NoCaller => self.task_returned(code),
                 Exit::Rare => {
+                    stops += 1;
                     fuel = fuel.saturating_sub(1);
                     self.rare(code).map_or_else(|stop| self.stopped(code, stop), Continue)
                 }
-                Exit::Stopped(stop) => self.stopped(code, stop),
+                Exit::Stopped(stop) => {
+                    stops += 1;
+                    self.stopped(code, stop)
+                }
             };
             if let Break(ending) = progress {
                 return ending;

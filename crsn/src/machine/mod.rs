@@ -79,6 +79,8 @@ impl fmt::Display for CallError {
 
 impl std::error::Error for CallError {}
 
+/// A tag of its own is quicker to test, at every change of turn, than one hidden in the fault.
+#[repr(u8)]
 enum State {
     New,
     Running,

@@ -26,7 +26,7 @@ impl Tier {
         &self.gated
     }
 
-    pub fn sample(&mut self, _: &Arc<Code>, _: &mut Context, _: &Fiber, _: u32) {}
+    pub fn sample(&mut self, _: &Arc<Code>, _: &mut Context, _: &Fiber, _: u64) {}
 
     pub fn enter(&mut self, _: &Arc<Code>, _: &mut Context, _: &mut Fiber, _: usize) -> Entered {
         Entered::Interpret

@@ -27,7 +27,7 @@ use runtime::{Function, Outcome};
 
 const JUMPS_BETWEEN_SAMPLES: u32 = 4096;
 /// Code that stops more often than this between samples, as a generator does, runs better interpreted.
-const MOST_STOPS: u32 = JUMPS_BETWEEN_SAMPLES / 32;
+const MOST_STOPS: u64 = JUMPS_BETWEEN_SAMPLES as u64 / 32;
 /// Compiling may take this long at once, and after that this share of the time spent interpreting.
 const ALLOWANCE: Nanoseconds = 20_000_000;
 const SHARE: u64 = 16;
@@ -128,7 +128,7 @@ impl Tier {
     }
 
     /// The interpreter has taken its jumps, and has stopped `stops` times for other reasons meanwhile.
-    pub fn sample(&mut self, code: &Arc<Code>, context: &mut Context, fiber: &Fiber, stops: u32) {
+    pub fn sample(&mut self, code: &Arc<Code>, context: &mut Context, fiber: &Fiber, stops: u64) {
         if self.policy == Policy::Never || self.policy == Policy::WhenItPays && stops > MOST_STOPS {
             return;
         }
