@@ -53,7 +53,7 @@ impl Context {
             objects,
             canvas: Canvas::default(),
             console,
-            memory: Memory { used: 0, limit: settings.max_memory },
+            memory: Memory::new(settings.max_memory),
             meter: Meter::new(settings.max_steps),
             tasks: Scheduler::new(),
             journal: None,

@@ -5,9 +5,15 @@ use crate::extension::{Outcome, Stop};
 pub(crate) struct Memory {
     pub used: usize,
     pub limit: usize,
+    /// The use past which [`Memory::check_headroom`] is due.
+    next_check: usize,
 }
 
 impl Memory {
+    pub fn new(limit: usize) -> Self {
+        Self { used: 0, limit, next_check: 1 << 20 }
+    }
+
     pub fn available(&self) -> usize {
         self.limit.saturating_sub(self.used)
     }
@@ -27,9 +33,24 @@ impl Memory {
     /// Counts `bytes` if the limit allows them and `allocate` gets them from the system.
     pub fn allocate_with<T>(&mut self, bytes: usize, allocate: impl FnOnce() -> Option<T>) -> Outcome<T> {
         self.check(bytes)?;
+        if self.used > self.next_check {
+            self.check_headroom()?;
+        }
         let allocated = allocate().ok_or_else(out_of_memory)?;
         self.used += bytes;
         Ok(allocated)
+    }
+
+    /// A box that the system refuses aborts the process, so a growing program is stopped while there is still room.
+    #[cold]
+    fn check_headroom(&mut self) -> Outcome<()> {
+        const HEADROOM: usize = 4 << 20;
+        const BETWEEN_CHECKS: usize = 32 << 10;
+        let mut room = Vec::<u8>::new();
+        room.try_reserve_exact(HEADROOM).map_err(|_| out_of_memory())?;
+        std::hint::black_box(room);
+        self.next_check = self.used.saturating_add(BETWEEN_CHECKS);
+        Ok(())
     }
 
     pub fn release(&mut self, bytes: usize) {

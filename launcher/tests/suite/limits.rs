@@ -212,3 +212,22 @@ fn every_way_to_grow_meets_the_limit_or_the_systems_cap() {
         run_capped(&scratch, 128, &["--max-depth=1000000000"]).fails(1, &["memory"]);
     }
 }
+
+#[test]
+fn many_small_things_run_out_of_the_systems_memory_cleanly() {
+    for growth in [
+        "(mkmap r1)",
+        "(mkmap r1) (mapwr @r1 1 1)",
+        "(add r2 1) (bfwr @r0 0 r2) (mapwr @r3 (str @r0) r2)",
+        "(spawn r1 idle 1)",
+        "(every r1 1_000_000_000 tick)",
+        "(try fail)",
+    ] {
+        let routines = "(proc idle n (sslp 1000) (ret)) (proc tick (ret)) (proc fail (fault no))";
+        let scratch = Scratch::with_main(format!("{routines} (mkbf r0 20) (mkmap r3) (loop {growth})"));
+        // Which allocation is the last depends on the cap.
+        for mebibytes in [70, 83, 101] {
+            run_capped(&scratch, mebibytes, &[]).fails(1, &["the system has no", "main.csn:1:"]);
+        }
+    }
+}
