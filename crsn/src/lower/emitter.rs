@@ -22,6 +22,8 @@ pub(crate) struct Emitter {
     /// The globals that the unit keeps a copy of in its frame.
     pub cached: RegSet,
     pub labels: Vec<Pc>,
+    /// Where the latest label was bound.
+    labelled: Option<Pc>,
     pub temps: u16,
     /// Temporaries, each with a register that holds the same value now.
     copies: SmallVec<[(Reg, Reg); 8]>,
@@ -39,8 +41,9 @@ impl Emitter {
         self.out.origins.push(self.origin);
     }
 
+    /// Whether the code so far can come to the next operation, by running on or by a jump to its end.
     pub fn falls_through(&self) -> bool {
-        self.out.insts.last().is_some_and(|inst| inst.goes_on())
+        self.labelled == Some(self.here()) || self.out.insts.last().is_some_and(|inst| inst.goes_on())
     }
 
     /// Frees the temporaries from `first` on.
@@ -180,6 +183,7 @@ impl Emitter {
 
     pub fn bind(&mut self, label: Label) {
         self.labels[label.0 as usize] = self.here();
+        self.labelled = Some(self.here());
     }
 
     pub fn jump(&mut self, label: Label) {

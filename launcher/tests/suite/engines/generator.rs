@@ -140,7 +140,7 @@ impl<C: Choices> Writer<'_, C> {
     }
 
     fn statement(&mut self, depth: usize) {
-        match self.choices.below(40) {
+        match self.choices.below(44) {
             0..28 => return self.instruction(depth),
             28 | 29 => self.text += "(show)",
             30 | 31 if depth < 3 => {
@@ -166,6 +166,17 @@ impl<C: Choices> Writer<'_, C> {
             38 if self.one_in(3) => {
                 let (condition, routine) = (self.pick(CONDITIONS), self.choices.below(ROUTINES));
                 let _ = write!(self.text, "(spend) (fj.{condition} :f{routine})");
+            }
+            // A way in that the code before it runs past.
+            40 if depth == 0 => {
+                let (before, name) = (self.pick(&["", "(nop)"]), self.text.len());
+                let _ = write!(self.text, "{before} (routine mark{name})");
+            }
+            41 => self.text += "(nop)",
+            42 => {
+                let (item, buffer, index) = (self.pick(REGISTERS), self.object(), self.index());
+                let (op, sum) = (self.pick(&["add", "sub", "xor"]), self.pick(REGISTERS));
+                let _ = write!(self.text, "(bfrd {item} {buffer} {index}) ({op} {sum} {item}) (ld {item} r1)");
             }
             _ => self.float_instruction(),
         }
