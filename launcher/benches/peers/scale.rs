@@ -73,7 +73,8 @@ pub fn awkward(scratch: &Path) {
     ] {
         let file = scratch.join("awkward.csn");
         fs::write(&file, source).unwrap();
-        let times = best_times(2, ROUNDS, |index| {
+        // The difference that matters here, a tenth, is less than the noise of a few rounds.
+        let times = best_times(2, 5 * ROUNDS, |index| {
             cpu_time(crsn().arg(["--engine=interp", "--engine=auto"][index]).arg(&file).stdout(Stdio::null()))
         });
         println!("| {what} | {:.0} | {:.2} |", times[0], times[1] / times[0]);
