@@ -186,13 +186,21 @@ fn is_brief_loop(lowered: &Lowered, head: Pc, last: Pc) -> bool {
     else {
         return false;
     };
-    let counts = |pc| matches!(lowered.inst(pc), Inst::Binary { op: Binary::Add, dst, a, b: Val::Imm(1..) } if dst == counter && a == counter);
+    let counts = |pc| match lowered.inst(pc) {
+        Inst::Binary { op: Binary::Add, dst, a, b: Val::Imm(1..) } => dst == counter && a == counter,
+        _ => false,
+    };
     let is_harmless = |pc| {
         let inst = lowered.inst(pc);
-        let mut is_harmless = lowered.targets(pc).iter().all(|&target| target > pc && target != last);
-        lowered.each_destination(inst, |reg| is_harmless &= reg != counter);
-        let is_slow = matches!(inst, Inst::Pure { .. }) || spoiled_views(lowered, inst) == RegSet::ALL;
-        is_harmless && !is_slow && !matches!(inst, Inst::Call { .. })
+        let is_quick = match inst {
+            Inst::Host { .. } => uses_canvas(lowered, inst),
+            Inst::Pure { .. } | Inst::Call { .. } | Inst::Take { .. } | Inst::Put { .. } => false,
+            _ => true,
+        };
+        let leads_to_count = lowered.targets(pc).iter().all(|&target| target > pc && target != last);
+        let mut keeps_counter = true;
+        lowered.each_destination(inst, |reg| keeps_counter &= reg != counter);
+        is_quick && leads_to_count && keeps_counter
     };
     head < last && counts(last - 1) && (head..last - 1).rev().all(is_harmless)
 }

@@ -3,7 +3,8 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, Type, Value};
 
 use super::{Form, TRUSTED, Translator, type_for};
 use crate::ir::{Binary, Inst, Pc, Reg, RegSet, Val};
@@ -13,8 +14,8 @@ use crate::object::WordArray;
 
 /// An operation that is done on both ways out of a bounds check. After they meet, Cranelift would
 /// put it off, and a sum of many items would keep each in a register.
-#[derive(Clone, Copy)]
-struct Sum {
+pub(super) struct Sum {
+    pc: Pc,
     op: Binary,
     dst: Reg,
     operands: [Reg; 2],
@@ -77,17 +78,10 @@ impl Translator<'_> {
         self.switch_to(join, true);
     }
 
-    /// It may translate the next operation too, and then moves on to that.
-    pub(super) fn load_item(&mut self, dst: Reg, handle: Reg, index: Val) {
-        let (join, kind, sum) = (self.b.create_block(), type_for(self.after().floats, dst), self.sum_of_item(dst));
+    /// What `finish` makes of the item, or of 0 if there is none. Both have this type.
+    fn with_item(&mut self, handle: Reg, index: Val, kind: Type, finish: impl Fn(&mut Self, Value) -> Value) -> Value {
+        let join = self.b.create_block();
         let result = self.b.append_block_param(join, kind);
-        let finish = |t: &mut Self, item| match sum {
-            Some(Sum { op, operands, .. }) => {
-                let values = operands.map(|reg| if reg == dst { item } else { t.read(reg, Form::Int) });
-                t.combine(op, values, Val::Reg(operands[1]))
-            }
-            None => item,
-        };
         let (index, zero) = (self.int(index), self.constant(0));
         let zero = self.convert(zero, kind);
         let missing = finish(self, zero);
@@ -98,19 +92,37 @@ impl Translator<'_> {
         let found = finish(self, loaded);
         self.jump(join, &[found]);
         self.switch_to(join, true);
-        self.set(sum.map_or(dst, |sum| sum.dst), result);
-        self.frame().pc += Pc::from(sum.is_some());
+        result
+    }
+
+    pub(super) fn load_item(&mut self, dst: Reg, handle: Reg, index: Val) {
+        let kind = type_for(self.after().floats, dst);
+        let item = self.with_item(handle, index, kind, |_, item| item);
+        self.set(dst, item);
+    }
+
+    /// Translates a load together with its sum. Returns the next operation to translate.
+    pub(super) fn load_into_sum(&mut self, item: Reg, handle: Reg, index: Val, sum: Sum) -> Pc {
+        let Sum { pc, op, dst, operands } = sum;
+        let total = self.with_item(handle, index, I64, |t, value| {
+            let values = operands.map(|reg| if reg == item { value } else { t.read(reg, Form::Int) });
+            t.combine(op, values, Val::Reg(operands[1]))
+        });
+        self.set(dst, total);
+        let stale = self.frame().facts.after(pc).views & RegSet::of(dst);
+        self.refresh_views(stale);
+        pc + 1
     }
 
     /// The next operation, if all that becomes of the item is that it is added in there.
-    fn sum_of_item(&mut self, item: Reg) -> Option<Sum> {
+    pub(super) fn sum_of_item(&mut self, item: Reg) -> Option<Sum> {
         use Binary::*;
         let (next, facts) = (self.frame().pc + 1, self.frame().facts.clone());
         let inst = facts.region.range.contains(&next).then(|| self.lowered.inst(next))?;
         let Inst::Binary { op: op @ (Add | Sub | And | Or | Xor), dst, a, b: Val::Reg(b) } = inst else { return None };
         let is_used_up = (a == item || b == item) && (dst == item || !facts.after(next).live.contains(item));
         let is_plain = facts.arrivals(next).jumps == 0 && !self.after().floats.contains(item);
-        (is_used_up && is_plain && self.is_translatable(inst)).then_some(Sum { op, dst, operands: [a, b] })
+        (is_used_up && is_plain && self.is_translatable(inst)).then_some(Sum { pc: next, op, dst, operands: [a, b] })
     }
 
     pub(super) fn store_item(&mut self, handle: Reg, index: Val, value: Val) {

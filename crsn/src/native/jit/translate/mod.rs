@@ -206,7 +206,10 @@ impl Translator<'_> {
                 let len = self.read(handle, Form::Len);
                 self.set(dst, len);
             }
-            Inst::Load { dst, handle, index } => self.load_item(dst, handle, index),
+            Inst::Load { dst, handle, index } => match self.sum_of_item(dst) {
+                Some(sum) => return self.load_into_sum(dst, handle, index, sum),
+                None => self.load_item(dst, handle, index),
+            },
             Inst::Store { handle, index, value } => self.store_item(handle, index, value),
             Inst::Take { dst, status, handle, access } => self.take(dst, status, handle, access),
             Inst::Put { status, handle, value, access } => self.put(status, handle, value, access),
@@ -214,10 +217,10 @@ impl Translator<'_> {
             Inst::Nop | Inst::Tick | Inst::Skip { .. } | Inst::Finish => self.exit(ExitKind::Interpret),
         }
         if self.is_open {
-            let stale = self.after().views & facts::spoiled_views(self.lowered, self.lowered.inst(self.frame().pc));
+            let stale = self.after().views & facts::spoiled_views(self.lowered, inst);
             self.refresh_views(stale);
         }
-        self.frame().pc + 1
+        pc + 1
     }
 
     /// An instruction with scores of operands is left to the interpreter.
