@@ -2,7 +2,9 @@
 
 use crsn::Flags;
 use crsn::extension::Compare::{Eq, Ne, SGt, SLt, UGt, ULt};
-use crsn::extension::{Binary, Builder, Compare, Form, INT, Opcode, RD, Test, UINT, Unary, Value, WR};
+use crsn::extension::{
+    Binary, Builder, Compare, Form, INT, Opcode, RD, Test, UINT, Unary, Value, WR,
+};
 
 pub(crate) const UNARY: &[Form] = &[Form::new(&[WR, INT]).or_short()];
 pub(crate) const BINARY: &[Form] = &[Form::new(&[WR, INT, INT]).or_short()];
@@ -33,14 +35,18 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .flags(COMPARISON)
         .help("Compares two signed integers.")
         .example("(icmp -1 0 (lt? (print \"lower\")))\n;; out: lower"),
-    Opcode::new("rcmp", &[Form::new(&[UINT, UINT.named("start"), UINT.named("end")])], |b| compare_range(b, ULt, UGt))
-        .flags(RANGE)
-        .help("Tests whether an unsigned integer is in a range, both ends included.")
-        .example("(rcmp '7' '0' '9' (eq? (print \"digit\")))\n;; out: digit"),
-    Opcode::new("ircmp", &[Form::new(&[INT, INT.named("start"), INT.named("end")])], |b| compare_range(b, SLt, SGt))
-        .flags(RANGE)
-        .help("Tests whether a signed integer is in a range, both ends included.")
-        .example("(ircmp 0 -5 5 (eq? (print \"inside\")))\n;; out: inside"),
+    Opcode::new("rcmp", &[Form::new(&[UINT, UINT.named("start"), UINT.named("end")])], |b| {
+        compare_range(b, ULt, UGt)
+    })
+    .flags(RANGE)
+    .help("Tests whether an unsigned integer is in a range, both ends included.")
+    .example("(rcmp '7' '0' '9' (eq? (print \"digit\")))\n;; out: digit"),
+    Opcode::new("ircmp", &[Form::new(&[INT, INT.named("start"), INT.named("end")])], |b| {
+        compare_range(b, SLt, SGt)
+    })
+    .flags(RANGE)
+    .help("Tests whether a signed integer is in a range, both ends included.")
+    .example("(ircmp 0 -5 5 (eq? (print \"inside\")))\n;; out: inside"),
     Opcode::new("add", BINARY, |b| {
         let [x, y] = b.inputs();
         let sum = b.binary(Binary::Add, x, y);
@@ -87,11 +93,15 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .flags(V_OR_INVALID)
         .help("Gives the remainder of an unsigned division.")
         .example("(mod r0 17 5)\n(print r0)\n;; out: 2"),
-    Opcode::new("divr", &[Form::new(&[WR, WR.named("remainder"), UINT, UINT.named("divisor")]).or_short()], |b| {
-        let [x, y] = divide(b, Binary::UDiv);
-        let remainder = b.binary(Binary::URem, x, y);
-        b.write(1, remainder);
-    })
+    Opcode::new(
+        "divr",
+        &[Form::new(&[WR, WR.named("remainder"), UINT, UINT.named("divisor")]).or_short()],
+        |b| {
+            let [x, y] = divide(b, Binary::UDiv);
+            let remainder = b.binary(Binary::URem, x, y);
+            b.write(1, remainder);
+        },
+    )
     .flags("V(quotient); for a zero divisor inval alone, and nothing is written")
     .help("Gives the quotient and the remainder of an unsigned division.")
     .example("(divr r0 r1 17 5)\n(print r0 \" \" r1)\n;; out: 3 2"),
@@ -127,14 +137,23 @@ pub(crate) const OPCODES: &[Opcode] = &[
 ];
 
 /// Sets `lt`, `gt` or `eq`. What is built after this happens only for `eq`.
-pub(crate) fn order(b: &mut Builder<'_>, [x, y]: [Value; 2], [lower, equal, greater]: [Compare; 3]) {
+pub(crate) fn order(
+    b: &mut Builder<'_>,
+    [x, y]: [Value; 2],
+    [lower, equal, greater]: [Compare; 3],
+) {
     b.flag(Flags::LT, &[Test::new(x, lower, y)]);
     b.flag(Flags::GT, &[Test::new(x, greater, y)]);
     b.require(Test::new(x, equal, y));
     b.flag(Flags::EQ, &[]);
 }
 
-pub(crate) fn place_in_range(b: &mut Builder<'_>, [value, start, end]: [Value; 3], lower: Compare, greater: Compare) {
+pub(crate) fn place_in_range(
+    b: &mut Builder<'_>,
+    [value, start, end]: [Value; 3],
+    lower: Compare,
+    greater: Compare,
+) {
     let (below, above) = (Test::new(value, lower, start), Test::new(value, greater, end));
     b.flag(Flags::LT, &[below]);
     b.flag(Flags::GT, &[!below, above]);

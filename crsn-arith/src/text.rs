@@ -8,25 +8,33 @@ use crate::integer::{UNARY, V};
 
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("parse", &[Form::new(&[WR, TEXT])], |b| {
-        b.call(|context, args| parse(context, args, |text| sexp::parse_integer(text).map(Reply::int)));
+        b.call(|context, args| {
+            parse(context, args, |text| sexp::parse_integer(text).map(Reply::int))
+        });
     })
     .flags("V(result); for other text inval alone, and nothing is written")
     .help("Reads an integer as the assembler does. Space around it and a leading `+` are allowed.")
     .example("(parse r0 \" 0x2a \")\n(print r0)\n;; out: 42"),
     Opcode::new("fparse", &[Form::new(&[WR, TEXT])], |b| {
-        b.call(|context, args| parse(context, args, |text| sexp::parse_float(text).map(Reply::float)));
+        b.call(|context, args| {
+            parse(context, args, |text| sexp::parse_float(text).map(Reply::float))
+        });
     })
     .flags("F(result); for other text inval alone, and nothing is written")
     .help("Reads a float, or an integer as a float. Space around it and a leading `+` are allowed.")
     .example("(fparse r0 \"3\")\n(print (float r0))\n;; out: 3.0"),
-    Opcode::new("upper", UNARY, |b| unary(b, |b, c| b.pure(|c, _| change_case(c, char::to_uppercase), c, c)))
-        .flags(V)
-        .help("Gives a code point in upper case, or unchanged where that is not one code point.")
-        .example("(upper r0 'é')\n(print (char r0))\n;; out: É"),
-    Opcode::new("lower", UNARY, |b| unary(b, |b, c| b.pure(|c, _| change_case(c, char::to_lowercase), c, c)))
-        .flags(V)
-        .help("Gives a code point in lower case, or unchanged where that is not one code point.")
-        .example("(lower r0 'Q')\n(print (char r0))\n;; out: q"),
+    Opcode::new("upper", UNARY, |b| {
+        unary(b, |b, c| b.pure(|c, _| change_case(c, char::to_uppercase), c, c))
+    })
+    .flags(V)
+    .help("Gives a code point in upper case, or unchanged where that is not one code point.")
+    .example("(upper r0 'é')\n(print (char r0))\n;; out: É"),
+    Opcode::new("lower", UNARY, |b| {
+        unary(b, |b, c| b.pure(|c, _| change_case(c, char::to_lowercase), c, c))
+    })
+    .flags(V)
+    .help("Gives a code point in lower case, or unchanged where that is not one code point.")
+    .example("(lower r0 'Q')\n(print (char r0))\n;; out: q"),
 ];
 
 fn parse(context: &mut Context, args: Args<'_>, read: fn(&str) -> Option<Reply>) -> Outcome {
@@ -38,5 +46,8 @@ fn parse(context: &mut Context, args: Args<'_>, read: fn(&str) -> Option<Reply>)
 
 fn change_case<I: ExactSizeIterator<Item = char>>(value: u64, convert: impl Fn(char) -> I) -> u64 {
     let converted = u32::try_from(value).ok().and_then(char::from_u32).map(convert);
-    converted.filter(|chars| chars.len() == 1).and_then(|mut chars| chars.next()).map_or(value, u64::from)
+    converted
+        .filter(|chars| chars.len() == 1)
+        .and_then(|mut chars| chars.next())
+        .map_or(value, u64::from)
 }

@@ -2,7 +2,8 @@
 
 use crsn::Flags;
 use crsn::extension::{
-    Builder, Compare, End, Form, Handle, INT, LIST, OBJ, Opcode, Param, RD, Reply, STRING, Test, Value, WR,
+    Builder, Compare, End, Form, Handle, INT, LIST, OBJ, Opcode, Param, RD, Reply, STRING, Test,
+    Value, WR,
 };
 
 const INDEX: Param = INT.named("index");

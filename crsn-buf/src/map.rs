@@ -49,8 +49,9 @@ impl<'a> KeyRef<'a> {
         if text.len() > 15 {
             return Self::Text(text);
         }
-        let (packed, all_bits) =
-            text.iter().rfold((0u128, 0), |(packed, bits), &item| (packed << 8 | u128::from(item), bits | item));
+        let (packed, all_bits) = text.iter().rfold((0u128, 0), |(packed, bits), &item| {
+            (packed << 8 | u128::from(item), bits | item)
+        });
         if all_bits > 0xff {
             return Self::Text(text);
         }
@@ -112,15 +113,20 @@ impl Map {
     #[inline]
     pub fn find(&self, key: KeyRef<'_>) -> (u64, Option<Position>) {
         let latest = self.latest.get();
-        if let Some(entry) = self.entries.get(latest).and_then(Option::as_ref).filter(|entry| entry.key() == key) {
+        if let Some(entry) =
+            self.entries.get(latest).and_then(Option::as_ref).filter(|entry| entry.key() == key)
+        {
             return (entry.hash, Some(Position(latest)));
         }
         let hash = match key {
             Key::Number(number) => self.hasher.hash_one(number),
-            Key::Short([low, high]) => self.hasher.hash_one(u128::from(low) | u128::from(high) << 64),
+            Key::Short([low, high]) => {
+                self.hasher.hash_one(u128::from(low) | u128::from(high) << 64)
+            }
             Key::Text(text) => self.hasher.hash_one(text),
         };
-        let found = self.positions.find(hash, |&position| entry_at(&self.entries, position).key() == key);
+        let found =
+            self.positions.find(hash, |&position| entry_at(&self.entries, position).key() == key);
         (hash, found.inspect(|&&position| self.latest.set(position)).copied().map(Position))
     }
 
@@ -130,7 +136,9 @@ impl Map {
 
     /// Gives back the old value.
     pub fn replace(&mut self, Position(position): Position, value: u64) -> u64 {
-        self.entries[position].as_mut().map_or(0, |entry| std::mem::replace(&mut entry.value, value))
+        self.entries[position]
+            .as_mut()
+            .map_or(0, |entry| std::mem::replace(&mut entry.value, value))
     }
 
     /// Makes room for one more entry, if the system has it.
@@ -151,7 +159,8 @@ impl Map {
         let hash = entry.hash;
         self.bytes += entry.bytes();
         self.entries[position] = Some(entry);
-        self.positions.insert_unique(hash, position, |&position| entry_at(&self.entries, position).hash);
+        self.positions
+            .insert_unique(hash, position, |&position| entry_at(&self.entries, position).hash);
     }
 
     pub fn remove(&mut self, Position(position): Position) -> Entry {
@@ -177,7 +186,9 @@ impl Map {
             self.entries.shrink_to(2 * self.entries.len());
             self.positions = HashTable::with_capacity(self.entries.len());
             for (position, entry) in self.entries.iter().flatten().enumerate() {
-                self.positions.insert_unique(entry.hash, position, |&position| entry_at(&self.entries, position).hash);
+                self.positions.insert_unique(entry.hash, position, |&position| {
+                    entry_at(&self.entries, position).hash
+                });
             }
             self.ranks = Ranks::default();
         }
@@ -186,7 +197,9 @@ impl Map {
     /// The entry that has `rank` others before it.
     pub fn nth(&mut self, rank: usize) -> Option<Position> {
         let has_holes = self.len() < self.entries.len();
-        (rank < self.len()).then(|| Position(if has_holes { self.ranks.position(&self.entries, rank) } else { rank }))
+        (rank < self.len()).then(|| {
+            Position(if has_holes { self.ranks.position(&self.entries, rank) } else { rank })
+        })
     }
 }
 
@@ -210,7 +223,12 @@ impl Object for Map {
             ),
         };
         let shown: Vec<_> = self.entries.iter().flatten().take(SHOWN).map(show).collect();
-        format!("map of {}: {{{}{}}}", self.len(), shown.join(", "), if self.len() > SHOWN { ", …" } else { "" })
+        format!(
+            "map of {}: {{{}{}}}",
+            self.len(),
+            shown.join(", "),
+            if self.len() > SHOWN { ", …" } else { "" }
+        )
     }
 }
 
@@ -242,13 +260,16 @@ impl Ranks {
             }
         }
         for (at, entry) in entries.iter().enumerate().skip(self.counts.len()) {
-            let covered: usize = (0..(at + 1).trailing_zeros()).map(|level| self.counts[at - (1 << level)]).sum();
+            let covered: usize =
+                (0..(at + 1).trailing_zeros()).map(|level| self.counts[at - (1 << level)]).sum();
             self.counts.push(covered + usize::from(entry.is_some()));
         }
 
         let mut position = 0;
         for level in (0..=self.counts.len().ilog2()).rev() {
-            if let Some(&count) = self.counts.get(position + (1 << level) - 1).filter(|&&count| count <= rank) {
+            if let Some(&count) =
+                self.counts.get(position + (1 << level) - 1).filter(|&&count| count <= rank)
+            {
                 rank -= count;
                 position += 1 << level;
             }

@@ -122,7 +122,9 @@ fn take(map: &mut Map, context: &mut Context, position: Position) -> Entry {
 
 fn remove(context: &mut Context, args: Args<'_>) -> Outcome {
     let handle = args.handle(1);
-    let (_, Some(position)) = with_key(context, args, 1, Map::find)? else { return Ok(Reply::failed(MISSING)) };
+    let (_, Some(position)) = with_key(context, args, 1, Map::find)? else {
+        return Ok(Reply::failed(MISSING));
+    };
     context.with_object(handle, KIND, |map: &mut Map, context| {
         let entry = take(map, context, position);
         let value = entry.value;

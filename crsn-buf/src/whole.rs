@@ -81,7 +81,8 @@ fn find(context: &mut Context, args: Args<'_>) -> Outcome {
         find_run(context.array(args.handle(1))?, &text, &mut fallbacks)
     };
     context.charge(found.unwrap_or(context.array(args.handle(1))?.len()))?;
-    Ok(found.map_or(Reply::int(u64::MAX).with_flags(Flags::INVAL), |index| Reply::int(index as u64)))
+    Ok(found
+        .map_or(Reply::int(u64::MAX).with_flags(Flags::INVAL), |index| Reply::int(index as u64)))
 }
 
 /// Knuth-Morris-Pratt, so that the time is linear whatever the items are. `fallbacks` starts empty.
@@ -112,11 +113,18 @@ fn find_run(items: &[u64], run: &[u64], fallbacks: &mut Vec<usize>) -> Option<us
 mod tests {
     #[test]
     fn finds_what_a_plain_search_finds() {
-        let bits = |pattern: u32, len: u32| -> Vec<u64> { (0..len).map(|bit| u64::from(pattern >> bit & 1)).collect() };
+        let bits = |pattern: u32, len: u32| -> Vec<u64> {
+            (0..len).map(|bit| u64::from(pattern >> bit & 1)).collect()
+        };
         for items in (0..512).map(|pattern| bits(pattern, 9)) {
-            for run in (1..=5).flat_map(|len| (0..1 << len).map(move |pattern| bits(pattern, len))) {
+            for run in (1..=5).flat_map(|len| (0..1 << len).map(move |pattern| bits(pattern, len)))
+            {
                 let expected = items.windows(run.len()).position(|window| window == run);
-                assert_eq!(super::find_run(&items, &run, &mut Vec::new()), expected, "{run:?} in {items:?}");
+                assert_eq!(
+                    super::find_run(&items, &run, &mut Vec::new()),
+                    expected,
+                    "{run:?} in {items:?}"
+                );
             }
         }
     }

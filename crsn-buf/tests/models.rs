@@ -11,8 +11,10 @@ use proptest::test_runner::{Config, RngSeed};
 fn run(source: &str, engine: Engine) -> [Vec<u64>; 2] {
     let registry = Registry::new([crsn_buf::extension()]).unwrap();
     let source = Source::new("model", format!("(mkbf g0) (mkmap g1) (mkbf g2) {source}"));
-    let mut machine =
-        Machine::new(Assembler::new(&registry).assemble(source).unwrap(), Settings::default().engine(engine));
+    let mut machine = Machine::new(
+        Assembler::new(&registry).assemble(source).unwrap(),
+        Settings::default().engine(engine),
+    );
     assert_eq!(machine.run(), Ok(Event::Exited(0)));
     [0, 2]
         .map(|global| Handle::new(machine.global(global)))

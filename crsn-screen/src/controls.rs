@@ -60,10 +60,14 @@ impl Control {
 
     /// From a constant's name in any letter case. A key's may lack its `KEY_`.
     pub fn named(name: &str) -> Option<Self> {
-        let is_key = |key: &&str| key.eq_ignore_ascii_case(name) || key["KEY_".len()..].eq_ignore_ascii_case(name);
+        let is_key = |key: &&str| {
+            key.eq_ignore_ascii_case(name) || key["KEY_".len()..].eq_ignore_ascii_case(name)
+        };
         match KEY_NAMES.iter().position(is_key) {
             Some(number) => Self::key(number as u64),
-            None => Self::button(buttons().find(|(button, _)| button.eq_ignore_ascii_case(name))?.1),
+            None => {
+                Self::button(buttons().find(|(button, _)| button.eq_ignore_ascii_case(name))?.1)
+            }
         }
     }
 

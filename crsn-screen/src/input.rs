@@ -47,7 +47,11 @@ impl Input {
                 Action::Down(control) => {
                     let switch = &mut self.switches[control.index()];
                     if !switch.held {
-                        *switch = Switch { held: true, tapped: true, hits: switch.hits.saturating_add(1) };
+                        *switch = Switch {
+                            held: true,
+                            tapped: true,
+                            hits: switch.hits.saturating_add(1),
+                        };
                     }
                 }
                 Action::Up(control) => self.switches[control.index()].held = false,

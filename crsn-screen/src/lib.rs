@@ -43,7 +43,10 @@ pub use replay::{Replay, ReplayError};
 
 /// The screen's instructions and constants. A machine that has them needs a [`Host`].
 pub fn extension() -> Extension {
-    let screen = Extension::new("screen").opcodes(opcodes::FRAMES).opcodes(opcodes::DRAWING).opcodes(opcodes::INPUT);
+    let screen = Extension::new("screen")
+        .opcodes(opcodes::FRAMES)
+        .opcodes(opcodes::DRAWING)
+        .opcodes(opcodes::INPUT);
     let constants = opcodes::CONSTANTS.into_iter().chain(controls::constants());
     constants.fold(screen, |screen, (name, value)| screen.constant(name, value))
 }
@@ -61,7 +64,8 @@ impl Size {
 
     /// `None` unless both sides are from 1 to [`Size::MAX_SIDE`].
     fn new(width: u64, height: u64) -> Option<Self> {
-        let side = |side| usize::try_from(side).ok().filter(|side| (1..=Self::MAX_SIDE).contains(side));
+        let side =
+            |side| usize::try_from(side).ok().filter(|side| (1..=Self::MAX_SIDE).contains(side));
         Some(Self { width: side(width)?, height: side(height)? })
     }
 

@@ -27,7 +27,14 @@ pub(crate) struct Pace {
 impl Default for Pacer {
     fn default() -> Self {
         let zero = Duration::ZERO;
-        Self { fps: 60, origin: zero, deadlines: 0, auto_due: zero, self_paced_until: zero, waking_until: zero }
+        Self {
+            fps: 60,
+            origin: zero,
+            deadlines: 0,
+            auto_due: zero,
+            self_paced_until: zero,
+            waking_until: zero,
+        }
     }
 }
 

@@ -32,7 +32,10 @@ pub(crate) fn decode(context: &mut Context, name: &str, file: &[u8]) -> Outcome<
 
     let (width, height) = decoder.read_header_info().map_err(broken)?.size();
     let size = Size::new(width.into(), height.into()).ok_or_else(|| {
-        cannot_load(name, format_args!("it is {width}×{height}, and a side may be at most {}", Size::MAX_SIDE))
+        cannot_load(
+            name,
+            format_args!("it is {width}×{height}, and a side may be at most {}", Size::MAX_SIDE),
+        )
     })?;
     let mut reader = decoder.read_info().map_err(broken)?;
     let channels = reader.output_color_type().0.samples();
@@ -44,7 +47,9 @@ pub(crate) fn decode(context: &mut Context, name: &str, file: &[u8]) -> Outcome<
     reader.next_frame(&mut samples).map_err(broken)?;
 
     let buffer = context.create_zeroed(size.area())?;
-    for (item, pixel) in context.array_mut(buffer)?.items_mut()?.iter_mut().zip(samples.chunks_exact(channels)) {
+    for (item, pixel) in
+        context.array_mut(buffer)?.items_mut()?.iter_mut().zip(samples.chunks_exact(channels))
+    {
         *item = colour_of(pixel);
     }
     Ok((buffer, size))

@@ -48,13 +48,17 @@ impl Replay {
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, ReplayError> {
         let error = |line, message| ReplayError { file: name.into(), line, message };
         if bytes.len() > MAX_SOURCE_SIZE {
-            return Err(error(1, format!("a replay file may have at most {} MiB", MAX_SOURCE_SIZE >> 20)));
+            return Err(error(
+                1,
+                format!("a replay file may have at most {} MiB", MAX_SOURCE_SIZE >> 20),
+            ));
         }
         let source = Source::new(name, bytes);
         let mut lines = source.text().lines().zip(1..).filter_map(|(line, number)| {
             let code = line.split(['#', ';']).next().unwrap_or_default();
             // No line has as many as five words, so a longer one is wrong whatever its others are.
-            let words: Vec<_> = code.split_whitespace().take(5).map(str::to_ascii_lowercase).collect();
+            let words: Vec<_> =
+                code.split_whitespace().take(5).map(str::to_ascii_lowercase).collect();
             (!words.is_empty()).then_some((number, words))
         });
         let (number, header) = lines.next().unwrap_or((1, Vec::new()));
@@ -84,18 +88,28 @@ impl Replay {
         if update == 0 {
             return Err("updates are counted from 1".into());
         }
-        if let Some((previous, _)) = self.actions.last().filter(|&&(previous, _)| previous > update) {
-            return Err(format!("update {update} comes after update {previous}; they must be in order"));
+        if let Some((previous, _)) = self.actions.last().filter(|&&(previous, _)| previous > update)
+        {
+            return Err(format!(
+                "update {update} comes after update {previous}; they must be in order"
+            ));
         }
         let mut add = |action| self.actions.push((update, action));
         match *rest {
             ["down", name] => add(Action::Down(control(name)?)),
             ["up", name] => add(Action::Up(control(name)?)),
-            ["tap", name] => [Action::Down(control(name)?), Action::Up(control(name)?)].into_iter().for_each(add),
+            ["tap", name] => {
+                [Action::Down(control(name)?), Action::Up(control(name)?)].into_iter().for_each(add)
+            }
             ["mouse", "out"] => add(Action::Mouse(None)),
-            ["mouse", x, y] => add(Action::Mouse(Some(Point { x: number(x, "a column")?, y: number(y, "a row")? }))),
+            ["mouse", x, y] => add(Action::Mouse(Some(Point {
+                x: number(x, "a column")?,
+                y: number(y, "a row")?,
+            }))),
             ["end"] => self.end = Some(End { update, frames: None }),
-            ["end", frames] => self.end = Some(End { update, frames: Some(number(frames, "a count of frames")?) }),
+            ["end", frames] => {
+                self.end = Some(End { update, frames: Some(number(frames, "a count of frames")?) })
+            }
             _ => {
                 let forms = "`down KEY`, `up KEY`, `tap KEY`, `mouse X Y`, `mouse out` or `end`";
                 return Err(format!("expected {forms} after the update's number"));
@@ -121,11 +135,13 @@ impl Replay {
 fn check_header(words: &[String]) -> Result<(), String> {
     match words {
         [magic, version] if magic == MAGIC && version == VERSION => Ok(()),
-        [magic, version] if magic == MAGIC => {
-            Err(format!("this replay file has version {}, and only version {VERSION} can be read", quoted(version)))
-        }
+        [magic, version] if magic == MAGIC => Err(format!(
+            "this replay file has version {}, and only version {VERSION} can be read",
+            quoted(version)
+        )),
         _ if words.iter().any(|word| word.contains('\0')) => {
-            Err("this is not text, or it is UTF-16 without a byte-order mark; save it as UTF-8".into())
+            Err("this is not text, or it is UTF-16 without a byte-order mark; save it as UTF-8"
+                .into())
         }
         _ => Err(format!("a replay file starts with the line `{MAGIC} {VERSION}`")),
     }
@@ -136,8 +152,12 @@ fn number<T: std::str::FromStr>(word: &str, wanted: &str) -> Result<T, String> {
 }
 
 fn control(name: &str) -> Result<Control, String> {
-    Control::named(name)
-        .ok_or_else(|| format!("{} is not the name of a key or a button, such as KEY_Space or MBTN_LEFT", quoted(name)))
+    Control::named(name).ok_or_else(|| {
+        format!(
+            "{} is not the name of a key or a button, such as KEY_Space or MBTN_LEFT",
+            quoted(name)
+        )
+    })
 }
 
 fn quoted(word: &str) -> String {

@@ -100,7 +100,8 @@ impl Screen {
 
     /// Replaces the pixels with black ones.
     pub fn reset(context: &mut Context, size: Size) -> Outcome<()> {
-        let [old, new] = [Size::of(context.canvas()), size].map(|size| size.area() * size_of::<u32>());
+        let [old, new] =
+            [Size::of(context.canvas()), size].map(|size| size.area() * size_of::<u32>());
         let pixels = context.allocate_with(new.saturating_sub(old), || size.black())?;
         context.release(old.saturating_sub(new));
         context.canvas().set_pixels(size.width, size.height, pixels);
@@ -134,7 +135,8 @@ impl Screen {
         let credit = match screen.options {
             Options { upscale: 2.., .. } => 0,
             Options { auto_blit: false, .. } => u32::MAX,
-            _ => screen.clock_checks.next_at.saturating_sub(inline + screen.drawn_by_calls + 1) as u32,
+            _ => screen.clock_checks.next_at.saturating_sub(inline + screen.drawn_by_calls + 1)
+                as u32,
         };
         context.canvas().grant(credit, PIXEL_TIME);
     }
@@ -161,7 +163,11 @@ impl Screen {
         }
         // Only now is the work known, and it was no more than a screenful.
         context.charge(marks.work)?;
-        if Self::count_pixels(context, marks.pixels) { Err(Stop::attention()) } else { Ok(Reply::none()) }
+        if Self::count_pixels(context, marks.pixels) {
+            Err(Stop::attention())
+        } else {
+            Ok(Reply::none())
+        }
     }
 
     /// A drawing instruction that draws nothing and sets these flags.
@@ -175,13 +181,16 @@ impl Screen {
     #[inline]
     fn count_pixels(context: &mut Context, pixels: u32) -> bool {
         let pixels = pixels.max(1);
-        context.advance_clock(Duration::from_nanos(u64::from(PIXEL_TIME.subsec_nanos()) * u64::from(pixels)));
+        context.advance_clock(Duration::from_nanos(
+            u64::from(PIXEL_TIME.subsec_nanos()) * u64::from(pixels),
+        ));
         let inline = context.canvas().plotted();
         let screen = context.state::<Self>();
         screen.drawn_by_calls += u64::from(pixels);
         let (options, drawn) = (screen.options, inline + screen.drawn_by_calls);
-        let wants_frame =
-            options.auto_blit && drawn >= screen.clock_checks.next_at && Self::check_clock(context, drawn);
+        let wants_frame = options.auto_blit
+            && drawn >= screen.clock_checks.next_at
+            && Self::check_clock(context, drawn);
         if options.upscale == 1 {
             Self::grant_credit(context);
         }

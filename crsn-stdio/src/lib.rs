@@ -19,6 +19,9 @@ pub use terminal::TerminalHook;
 
 /// The instructions, the `TM_` constants, and the streams `cin`, `cout`, `cerr`, `cin_r` and `cout_r`.
 pub fn extension() -> Extension {
-    let extension = Extension::new("stdio").opcodes(print::OPCODES).opcodes(lines::OPCODES).opcodes(logging::OPCODES);
+    let extension = Extension::new("stdio")
+        .opcodes(print::OPCODES)
+        .opcodes(lines::OPCODES)
+        .opcodes(logging::OPCODES);
     terminal::register(streams::register(extension))
 }

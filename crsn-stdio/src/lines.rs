@@ -17,14 +17,16 @@ struct StandardInput(Option<u64>);
 
 fn standard_input(context: &mut Context) -> u64 {
     context.state::<StandardInput>().0.unwrap_or_else(|| {
-        let handle = context.program().registry().constant("cin").expect("this extension registers it");
+        let handle =
+            context.program().registry().constant("cin").expect("this extension registers it");
         *context.state::<StandardInput>().0.insert(handle)
     })
 }
 
 fn read_line(context: &mut Context, args: Args<'_>) -> Outcome {
     // A wrong buffer has to fault before a line is used up.
-    let (buffer, stream) = (args.handle(0), args.optional(1).unwrap_or_else(|| standard_input(context)));
+    let (buffer, stream) =
+        (args.handle(0), args.optional(1).unwrap_or_else(|| standard_input(context)));
     let old_size = context.array(buffer)?.len();
     let line = context.read_line(Handle::new(stream))?;
     context.array_mut(buffer)?.splice(0..old_size, line.as_deref().unwrap_or_default())?;

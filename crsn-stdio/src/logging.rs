@@ -45,8 +45,10 @@ pub fn set_log_level(context: &mut Context, level: LogLevel) {
 }
 
 fn parse_level(syntax: &mut Syntax<'_, '_>, sexp: &Sexp) -> Result<(), String> {
-    let level = sexp.word().and_then(|word| NAMES.iter().position(|name| name.eq_ignore_ascii_case(word)));
-    syntax.push_constant(level.ok_or("expected a level: debug, info, notice, warn or error")? as u64);
+    let level =
+        sexp.word().and_then(|word| NAMES.iter().position(|name| name.eq_ignore_ascii_case(word)));
+    syntax
+        .push_constant(level.ok_or("expected a level: debug, info, notice, warn or error")? as u64);
     Ok(())
 }
 

@@ -2,7 +2,8 @@
 
 use crsn::extension::{Form, ITEM, Opcode, Reply, SINK};
 
-const FLAGS: &str = "only those of a failed read, after which nothing is written, or of a failed write";
+const FLAGS: &str =
+    "only those of a failed read, after which nothing is written, or of a failed write";
 
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("print", &[Form::new(&[ITEM.many()])], |b| {
@@ -19,7 +20,10 @@ pub(crate) const OPCODES: &[Opcode] = &[
             let text = args.items(context, 1)?;
             match args.sink(0) {
                 Some(object) => context.write_text(object, &text).map(Reply::flags),
-                None => Ok(text.chars().next_back().map_or(Reply::none(), |last| Reply::values([last.into()]))),
+                None => Ok(text
+                    .chars()
+                    .next_back()
+                    .map_or(Reply::none(), |last| Reply::values([last.into()]))),
             }
         });
     })

@@ -18,7 +18,8 @@ pub fn connect_to_process(context: &mut Context) {
     streams::set_error(context, io::stderr());
     let stdout = platform::stdout(context.interrupt_flag().clone());
     let terminal = context.state::<Terminal>();
-    (terminal.has_keyboard, terminal.has_display) = (io::stdin().is_terminal(), io::stdout().is_terminal());
+    (terminal.has_keyboard, terminal.has_display) =
+        (io::stdin().is_terminal(), io::stdout().is_terminal());
     let stdout = OutputStream::new(stdout).line_buffered(terminal.has_display);
     *context.output() = stdout;
 }
@@ -35,7 +36,11 @@ impl ProcessInput {
 
 impl Read for ProcessInput {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if Self::wait(Duration::ZERO) { platform::read(buffer) } else { Err(io::ErrorKind::WouldBlock.into()) }
+        if Self::wait(Duration::ZERO) {
+            platform::read(buffer)
+        } else {
+            Err(io::ErrorKind::WouldBlock.into())
+        }
     }
 }
 
@@ -79,12 +84,18 @@ mod platform {
             let stdout = io::stdout();
             loop {
                 match poll(&mut [PollFd::new(&stdout, PollFlags::OUT)], Some(&PATIENCE)) {
-                    Ok(0) if self.interrupt.load(Ordering::Relaxed) => return Err(io::ErrorKind::BrokenPipe.into()),
+                    Ok(0) if self.interrupt.load(Ordering::Relaxed) => {
+                        return Err(io::ErrorKind::BrokenPipe.into());
+                    }
                     Ok(0) | Err(Errno::INTR) => continue,
                     _ => {}
                 }
                 // A pipe with any room takes this much without waiting.
-                let count = if self.interrupt.load(Ordering::Relaxed) { bytes.len().min(512) } else { bytes.len() };
+                let count = if self.interrupt.load(Ordering::Relaxed) {
+                    bytes.len().min(512)
+                } else {
+                    bytes.len()
+                };
                 match rustix::io::write(&stdout, &bytes[..count]) {
                     // Another process may have made the descriptor non-blocking.
                     Err(Errno::AGAIN) => {}

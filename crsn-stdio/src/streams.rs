@@ -51,7 +51,10 @@ pub(crate) fn input(context: &mut Context) -> &mut InputStream {
 }
 
 /// Lends the input to a read that needs the context too.
-fn with_input<R>(context: &mut Context, read: impl FnOnce(&mut InputStream, &mut Context) -> R) -> R {
+fn with_input<R>(
+    context: &mut Context,
+    read: impl FnOnce(&mut InputStream, &mut Context) -> R,
+) -> R {
     let mut stream = std::mem::replace(input(context), InputStream::new(io::empty()));
     let result = read(&mut stream, context);
     *context.input() = stream;

@@ -45,11 +45,17 @@ fn getenv(context: &mut Context, args: Args<'_>) -> Outcome {
     let name = args.text(context, 1)?;
     // The C library would match `A=b` against the start of A's value.
     let value = std::env::var_os(&*name).filter(|_| !name.contains('='));
-    value.map_or(Ok(missing()), |text| context.create_text(&text.to_string_lossy()).map(Reply::handle))
+    value.map_or(Ok(missing()), |text| {
+        context.create_text(&text.to_string_lossy()).map(Reply::handle)
+    })
 }
 
 fn clock(context: &mut Context, _: Args<'_>) -> Outcome {
     let has_wall_clock = context.state::<Config>().has_wall_clock;
-    let time = if has_wall_clock { SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default() } else { context.now() };
+    let time = if has_wall_clock {
+        SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
+    } else {
+        context.now()
+    };
     Ok(Reply::int(time.as_micros() as u64))
 }

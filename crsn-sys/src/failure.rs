@@ -16,7 +16,8 @@ pub(crate) const OPCODES: &[Opcode] = &[Opcode::new("errmsg", &[Form::new(&[WR])
 struct LastFailure(String);
 
 fn errmsg(context: &mut Context, _: Args<'_>) -> Outcome {
-    context.with_state(|LastFailure(message), context| context.create_text(message).map(Reply::handle))
+    context
+        .with_state(|LastFailure(message), context| context.create_text(message).map(Reply::handle))
 }
 
 /// The answer for something that is not there.

@@ -17,7 +17,8 @@ fn is_refused(config: Option<Config>, source: &str) -> bool {
     run(config, source).is_err_and(|fault| fault.message().contains("not allowed"))
 }
 
-const SYSTEM: [&str; 3] = [r#"(open r0 "absent" FILE_READ)"#, r#"(exec r0 "")"#, r#"(getenv r0 "PATH")"#];
+const SYSTEM: [&str; 3] =
+    [r#"(open r0 "absent" FILE_READ)"#, r#"(exec r0 "")"#, r#"(getenv r0 "PATH")"#];
 const STORAGE: [&str; 2] = [r#"(store "key" 1)"#, r#"(recall r0 "key")"#];
 
 #[test]

@@ -27,7 +27,13 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn error(location: Location, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), location, help: None, notes: Vec::new() }
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            location,
+            help: None,
+            notes: Vec::new(),
+        }
     }
 
     /// Error or warning.
@@ -89,7 +95,8 @@ pub(crate) const MAX_DIAGNOSTICS: usize = 100;
 /// Shortens a piece of source text for a message, and makes invisible characters visible.
 pub(crate) fn excerpt(text: &str) -> Cow<'_, str> {
     const LONGEST: usize = 60;
-    let invisible = |c: char| c.is_control() || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
+    let invisible =
+        |c: char| c.is_control() || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
     if text.len() <= LONGEST && !text.contains(invisible) {
         return text.into();
     }
@@ -103,7 +110,10 @@ pub(crate) fn excerpt(text: &str) -> Cow<'_, str> {
 }
 
 /// The candidate that `typed` was most likely meant to be, if any is close.
-pub fn near_miss<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn near_miss<'a>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     const LONGEST_NAME: usize = 64;
     if typed.len() > LONGEST_NAME {
         return None;
@@ -112,11 +122,14 @@ pub fn near_miss<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>)
     let tolerance = (typed.chars().count() / 3).max(1);
     candidates
         .into_iter()
-        .filter(|candidate| *candidate != typed && candidate.len().abs_diff(typed.len()) <= tolerance)
+        .filter(|candidate| {
+            *candidate != typed && candidate.len().abs_diff(typed.len()) <= tolerance
+        })
         .map(|candidate| (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= tolerance && distance < typed.len())
         .min_by_key(|&(distance, candidate)| {
-            let shared_start = folded.bytes().zip(candidate.bytes()).take_while(|(a, b)| a == b).count();
+            let shared_start =
+                folded.bytes().zip(candidate.bytes()).take_while(|(a, b)| a == b).count();
             (distance, std::cmp::Reverse(shared_start), candidate)
         })
         .map(|(_, candidate)| candidate)

@@ -38,7 +38,8 @@ pub use extension::{Context, Extension, Handle, Registry, RegistryError};
 pub use flags::{Condition, Flags};
 pub use hook::{Attended, Hook, HookError};
 pub use machine::{
-    CallError, CannotUndo, Change, Coroutine, Cycle, Engine, Event, Fault, Frame, Machine, Settings, StackEntry,
+    CallError, CannotUndo, Change, Coroutine, Cycle, Engine, Event, Fault, Frame, Machine,
+    Settings, StackEntry,
 };
 pub use native::NativeUnavailable;
 pub use object::Port;

@@ -20,8 +20,13 @@ pub enum Bank {
 }
 
 /// Each bank's usual prefix, then the other spellings.
-const PREFIXES: [(&str, Bank); 5] =
-    [("r", Bank::General), ("arg", Bank::Argument), ("res", Bank::Result), ("g", Bank::Global), ("reg", Bank::General)];
+const PREFIXES: [(&str, Bank); 5] = [
+    ("r", Bank::General),
+    ("arg", Bank::Argument),
+    ("res", Bank::Result),
+    ("g", Bank::Global),
+    ("reg", Bank::General),
+];
 
 /// A register such as `r0` or `g15`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -49,7 +54,9 @@ impl Register {
     /// All 64 registers, bank by bank.
     pub fn all() -> impl Iterator<Item = Self> {
         let banks = [Bank::General, Bank::Argument, Bank::Result, Bank::Global];
-        banks.into_iter().flat_map(|bank| (0..BANK_SIZE as u8).map(move |index| Self { bank, index }))
+        banks
+            .into_iter()
+            .flat_map(|bank| (0..BANK_SIZE as u8).map(move |index| Self { bank, index }))
     }
 
     /// The bank that it belongs to.

@@ -15,22 +15,30 @@ fn plain_text() -> impl Strategy<Value = String> {
         "-?[0-9]{1,5}\\.[0-9]{1,5}",
         "\"[a-z] [a-z();é ]{0,8}\"",
     ];
-    let list = |element| prop::collection::vec((element, "[ \t\n]{1,2}( ; [a-z()\"]{0,5}\n)?"), 0..5);
+    let list =
+        |element| prop::collection::vec((element, "[ \t\n]{1,2}( ; [a-z()\"]{0,5}\n)?"), 0..5);
     let join = |elements: Vec<(String, String)>| {
         format!("({})", elements.into_iter().map(|(text, gap)| text + &gap).collect::<String>())
     };
-    list(atom.prop_recursive(4, 40, 5, move |inner| list(inner).prop_map(join)).boxed()).prop_map(join)
+    list(atom.prop_recursive(4, 40, 5, move |inner| list(inner).prop_map(join)).boxed())
+        .prop_map(join)
 }
 
 fn as_the_oracle_has_it(ours: &Sexp, text: &str) -> sexp::Sexp {
     let spanned = &text[ours.range()];
     if let Some(elements) = ours.list() {
         assert!(spanned.starts_with('(') && spanned.ends_with(')'));
-        return sexp::Sexp::List(elements.iter().map(|element| as_the_oracle_has_it(element, text)).collect());
+        return sexp::Sexp::List(
+            elements.iter().map(|element| as_the_oracle_has_it(element, text)).collect(),
+        );
     }
-    let Some(word) = ours.word() else { return sexp::Sexp::Atom(Atom::S(ours.string().unwrap().into())) };
+    let Some(word) = ours.word() else {
+        return sexp::Sexp::Atom(Atom::S(ours.string().unwrap().into()));
+    };
     assert_eq!(word, spanned);
-    let number = parse_integer(word).map(|bits| Atom::I(bits.cast_signed())).or_else(|| parse_float(word).map(Atom::F));
+    let number = parse_integer(word)
+        .map(|bits| Atom::I(bits.cast_signed()))
+        .or_else(|| parse_float(word).map(Atom::F));
     sexp::Sexp::Atom(number.unwrap_or(Atom::S(word.into())))
 }
 

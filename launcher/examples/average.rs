@@ -26,7 +26,10 @@ impl Object for Average {
 
     fn read(&mut self, _: &mut Context) -> Outcome<Taken> {
         let sum: i128 = self.latest.iter().copied().map(i128::from).sum();
-        Ok(sum.checked_div(self.latest.len() as i128).map(|mean| mean as u64).ok_or(Flags::EMPTY_READ))
+        Ok(sum
+            .checked_div(self.latest.len() as i128)
+            .map(|mean| mean as u64)
+            .ok_or(Flags::EMPTY_READ))
     }
 
     fn memory(&self) -> usize {
@@ -39,10 +42,11 @@ fn make(context: &mut Context, args: Args<'_>) -> Outcome {
     context.create(Average { width: width as usize, latest: VecDeque::new() }).map(Reply::handle)
 }
 
-const OPCODES: &[Opcode] = &[Opcode::new("mkavg", &[Form::new(&[WR, UINT.named("width")])], |b| b.call(make))
-    .flags("inval, and nothing written, unless the width is from 1 to AVG_WIDEST")
-    .help("Makes a moving average. A read gives the mean of the latest values written.")
-    .example("(mkavg r0 2)\n(lds @r0 (1 10 20))\n(print @r0)\n;; out: 15")];
+const OPCODES: &[Opcode] =
+    &[Opcode::new("mkavg", &[Form::new(&[WR, UINT.named("width")])], |b| b.call(make))
+        .flags("inval, and nothing written, unless the width is from 1 to AVG_WIDEST")
+        .help("Makes a moving average. A read gives the mean of the latest values written.")
+        .example("(mkavg r0 2)\n(lds @r0 (1 10 20))\n(print @r0)\n;; out: 15")];
 
 fn main() -> std::process::ExitCode {
     let average = Extension::new("average").opcodes(OPCODES).constant("AVG_WIDEST", WIDEST);

@@ -29,7 +29,10 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let mut guests = Vec::new();
     for (name, source) in GUESTS {
-        guests.push((name, Machine::new(assembler.assemble(Source::new(name, source))?, limits.clone())));
+        guests.push((
+            name,
+            Machine::new(assembler.assemble(Source::new(name, source))?, limits.clone()),
+        ));
     }
     let port = |machine: &Machine, name| machine.port(name).ok_or("no such port");
     for stage in 0..2 {

@@ -80,7 +80,8 @@ impl Launcher {
     }
 
     fn dispatch(self) -> Result<Status, Failure> {
-        let toolchain = Toolchain { registry: self.registry().map_err(Failure::usage)?, hooks: self.hooks };
+        let toolchain =
+            Toolchain { registry: self.registry().map_err(Failure::usage)?, hooks: self.hooks };
         if let Some(ending) = tools::build::run_built_in(&toolchain) {
             return ending;
         }

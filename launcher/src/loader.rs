@@ -30,8 +30,10 @@ pub(crate) struct Files {
 impl Files {
     /// For the program at `main`, or on standard input if that is `-`.
     pub fn new(main: &Path, sandboxed: bool) -> Self {
-        let beside_main =
-            fs::canonicalize(main).ok().filter(|_| main != "-").and_then(|real| Some(real.parent()?.to_owned()));
+        let beside_main = fs::canonicalize(main)
+            .ok()
+            .filter(|_| main != "-")
+            .and_then(|real| Some(real.parent()?.to_owned()));
         let folder = beside_main.or_else(|| fs::canonicalize(".").ok()).unwrap_or_default();
         Self { main: main.to_owned(), folder, sandboxed, sources: RefCell::default() }
     }
@@ -40,9 +42,14 @@ impl Files {
         let source = if self.main == Path::new("-") {
             read_limited(io::stdin(), MAX_SOURCE_SIZE).map(|bytes| Source::new("<stdin>", bytes))
         } else {
-            self.read_source(&self.main, fs::canonicalize(&self.main).unwrap_or_else(|_| self.main.clone()))
+            self.read_source(
+                &self.main,
+                fs::canonicalize(&self.main).unwrap_or_else(|_| self.main.clone()),
+            )
         };
-        source.map_err(|error| Failure::usage(format!("cannot read {}: {error}", self.main.display())))
+        source.map_err(|error| {
+            Failure::usage(format!("cannot read {}: {error}", self.main.display()))
+        })
     }
 
     pub fn assemble(&self, registry: &Registry) -> Result<Program, Failure> {
@@ -70,17 +77,26 @@ impl Files {
     fn allowed(&self, path: &Path) -> io::Result<PathBuf> {
         const MOST_STEPS: usize = 32;
         // One answer for all that is outside, so that a guest cannot find out what exists there.
-        let is_inside = |step: &Path| fs::canonicalize(step).is_ok_and(|real| real.starts_with(&self.folder));
-        let steps: Vec<_> = path.ancestors().take_while(|step| step.starts_with(&self.folder)).collect();
-        if self.sandboxed && !((1..=MOST_STEPS).contains(&steps.len()) && steps.into_iter().all(is_inside)) {
+        let is_inside =
+            |step: &Path| fs::canonicalize(step).is_ok_and(|real| real.starts_with(&self.folder));
+        let steps: Vec<_> =
+            path.ancestors().take_while(|step| step.starts_with(&self.folder)).collect();
+        if self.sandboxed
+            && !((1..=MOST_STEPS).contains(&steps.len()) && steps.into_iter().all(is_inside))
+        {
             return Err(io::Error::new(
                 io::ErrorKind::NotFound,
                 "--sandbox allows only files in the program's folder, and this is none",
             ));
         }
         // Opening a named pipe or a device could wait for good.
-        fs::canonicalize(path)
-            .and_then(|real| if real.is_file() { Ok(real) } else { Err(io::Error::other("it is not a regular file")) })
+        fs::canonicalize(path).and_then(|real| {
+            if real.is_file() {
+                Ok(real)
+            } else {
+                Err(io::Error::other("it is not a regular file"))
+            }
+        })
     }
 }
 
@@ -89,7 +105,11 @@ impl Loader for Files {
         if path.starts_with("std/") {
             return library_module(path.strip_suffix(EXTENSION).unwrap_or(path));
         }
-        let folder = self.sources.borrow().get(from.identity()).and_then(|real| Some(real.parent()?.to_owned()));
+        let folder = self
+            .sources
+            .borrow()
+            .get(from.identity())
+            .and_then(|real| Some(real.parent()?.to_owned()));
         let folder = folder.unwrap_or_else(|| self.folder.clone());
         let with_extension = format!("{path}{EXTENSION}");
         let find = |path| self.allowed(&folder.join(path)).map(|real| (path, real));
@@ -97,18 +117,27 @@ impl Loader for Files {
 
         // Messages use the path as the user would type it, unless a link leads elsewhere.
         let typed = Path::new(from.name()).with_file_name(path);
-        let shown = if fs::canonicalize(&typed).is_ok_and(|typed| typed == real) { typed } else { real.clone() };
+        let shown = if fs::canonicalize(&typed).is_ok_and(|typed| typed == real) {
+            typed
+        } else {
+            real.clone()
+        };
         self.read_source(&shown, real)
     }
 }
 
 fn library_module(path: &str) -> io::Result<Source> {
-    let names = library::MODULES.iter().map(|&(name, _)| name).filter(|&name| name != library::PRIVATE);
+    let names =
+        library::MODULES.iter().map(|&(name, _)| name).filter(|&name| name != library::PRIVATE);
     match library::MODULES.iter().find(|&&(name, _)| name == path) {
         Some((name, text)) => Ok(Source::new(format!("{name}{EXTENSION}"), text).self_contained()),
         None => Err(io::Error::other(match near_miss(path, names.clone()) {
-            Some(meant) => format!("the standard library has no such module; did you mean \"{meant}\"?"),
-            None => format!("the standard library has only {}", names.collect::<Vec<_>>().join(", ")),
+            Some(meant) => {
+                format!("the standard library has no such module; did you mean \"{meant}\"?")
+            }
+            None => {
+                format!("the standard library has only {}", names.collect::<Vec<_>>().join(", "))
+            }
         })),
     }
 }
@@ -116,7 +145,11 @@ fn library_module(path: &str) -> io::Result<Source> {
 /// A file's bytes, unless there are more than `limit`, a whole number of MiB.
 pub(crate) fn read_file(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
-    if file.metadata()?.len() > limit as u64 { Err(too_large(limit)) } else { read_limited(file, limit) }
+    if file.metadata()?.len() > limit as u64 {
+        Err(too_large(limit))
+    } else {
+        read_limited(file, limit)
+    }
 }
 
 pub(crate) fn read_limited(reader: impl Read, limit: usize) -> io::Result<Vec<u8>> {
@@ -128,5 +161,8 @@ pub(crate) fn read_limited(reader: impl Read, limit: usize) -> io::Result<Vec<u8
 }
 
 fn too_large(limit: usize) -> io::Error {
-    io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than the limit of {} MiB", limit >> 20))
+    io::Error::new(
+        io::ErrorKind::FileTooLarge,
+        format!("it is larger than the limit of {} MiB", limit >> 20),
+    )
 }

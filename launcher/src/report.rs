@@ -16,7 +16,8 @@ pub(crate) fn error(message: &str) {
 
 pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics.iter().take(MOST_SHOWN) {
-        let level = if diagnostic.severity() == Severity::Warning { Level::WARNING } else { Level::ERROR };
+        let level =
+            if diagnostic.severity() == Severity::Warning { Level::WARNING } else { Level::ERROR };
         let main = quote(
             Group::with_title(level.primary_title(diagnostic.message())),
             diagnostic.location(),
@@ -40,10 +41,16 @@ pub(crate) fn fault(fault: &Fault) {
         None => fault.message().into(),
     };
     let title = Level::ERROR.with_name("fault").primary_title(message);
-    let mut groups = vec![quote(Group::with_title(title), fault.location(), AnnotationKind::Primary)];
+    let mut groups =
+        vec![quote(Group::with_title(title), fault.location(), AnnotationKind::Primary)];
     let uses: Vec<_> = fault.stack()[0].macro_uses().collect();
-    let ends = uses.iter().enumerate().filter(|&(level, _)| level + 1 < MOST_MACRO_USES || level + 1 == uses.len());
-    groups.extend(ends.map(|(_, (name, location))| note(format!("in this use of `{name}`"), location)));
+    let ends = uses
+        .iter()
+        .enumerate()
+        .filter(|&(level, _)| level + 1 < MOST_MACRO_USES || level + 1 == uses.len());
+    groups.extend(
+        ends.map(|(_, (name, location))| note(format!("in this use of `{name}`"), location)),
+    );
     show(&groups);
     if fault.stack().iter().any(|entry| entry.routine().is_some()) {
         write(&call_stack(fault));
@@ -79,17 +86,22 @@ fn quote<'a>(group: Group<'a>, location: &'a Location, kind: AnnotationKind) -> 
     let shown = text.floor_char_boundary(line_start.max(start.saturating_sub(CONTEXT)))
         ..text.floor_char_boundary(line_end.min(start + CONTEXT));
     let marked = start - shown.start..end.min(shown.end) - shown.start;
-    let snippet = Snippet::source(&text[shown.clone()]).line_start(location.line()).annotation(kind.span(marked));
+    let snippet = Snippet::source(&text[shown.clone()])
+        .line_start(location.line())
+        .annotation(kind.span(marked));
     let path = location.source().name();
     if shown.start == line_start && !shown.is_empty() {
         return group.element(snippet.path(path));
     }
     // A snippet would count the column from the start of what is shown.
-    group.element(Origin::path(path).line(location.line()).char_column(location.column())).element(snippet)
+    group
+        .element(Origin::path(path).line(location.line()).char_column(location.column()))
+        .element(snippet)
 }
 
 fn show(groups: &[Group<'_>]) {
-    let wants_colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let wants_colour = io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let renderer = if wants_colour { Renderer::styled() } else { Renderer::plain() };
     write(&renderer.term_width(240).render(groups));
 }

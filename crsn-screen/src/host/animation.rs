@@ -89,18 +89,26 @@ fn stopped() -> io::Error {
 fn fitted(canvas: &Canvas, size: Size) -> io::Result<Vec<u32>> {
     let mut pixels = size.black().ok_or(io::ErrorKind::OutOfMemory)?;
     for (y, row) in pixels.chunks_mut(size.width).enumerate() {
-        let from = &canvas.pixels()[y * canvas.height() / size.height * canvas.width()..][..canvas.width()];
+        let from = &canvas.pixels()[y * canvas.height() / size.height * canvas.width()..]
+            [..canvas.width()];
         if from.len() == row.len() {
             row.copy_from_slice(from);
         } else {
-            row.iter_mut().enumerate().for_each(|(x, pixel)| *pixel = from[x * from.len() / size.width]);
+            row.iter_mut()
+                .enumerate()
+                .for_each(|(x, pixel)| *pixel = from[x * from.len() / size.width]);
         }
     }
     Ok(pixels)
 }
 
-fn encode(file: File, size: Size, frames: impl Iterator<Item = (Vec<u32>, u16)>) -> Result<(), EncodingError> {
-    let mut encoder = Encoder::new(BufWriter::new(file), size.width as u16, size.height as u16, &[])?;
+fn encode(
+    file: File,
+    size: Size,
+    frames: impl Iterator<Item = (Vec<u32>, u16)>,
+) -> Result<(), EncodingError> {
+    let mut encoder =
+        Encoder::new(BufWriter::new(file), size.width as u16, size.height as u16, &[])?;
     encoder.set_repeat(Repeat::Infinite)?;
     let mut previous: Option<Vec<u32>> = None;
     for (pixels, delay) in frames {
@@ -117,15 +125,19 @@ fn encode(file: File, size: Size, frames: impl Iterator<Item = (Vec<u32>, u16)>)
 /// A frame of the smallest rectangle that has all the changes, in which the rest is transparent.
 fn changes(old: &[u32], new: &[u32], width: usize) -> Frame<'static> {
     let mut bounds: Option<(Range<usize>, Range<usize>)> = None;
-    for (y, (old, new)) in old.chunks(width).zip(new.chunks(width)).enumerate().filter(|(_, (old, new))| old != new) {
+    for (y, (old, new)) in
+        old.chunks(width).zip(new.chunks(width)).enumerate().filter(|(_, (old, new))| old != new)
+    {
         let differs = |&x: &usize| old[x] != new[x];
-        let (first, last) = ((0..width).find(differs).unwrap_or(0), (0..width).rfind(differs).unwrap_or(0));
+        let (first, last) =
+            ((0..width).find(differs).unwrap_or(0), (0..width).rfind(differs).unwrap_or(0));
         let (xs, ys) = bounds.unwrap_or((first..last + 1, y..y));
         bounds = Some((xs.start.min(first)..xs.end.max(last + 1), ys.start..y + 1));
     }
     let (xs, ys) = bounds.unwrap_or((0..1, 0..1));
     let places = ys.clone().flat_map(|y| y * width + xs.start..y * width + xs.end);
-    let pixels: Vec<_> = places.map(|at| if old[at] == new[at] { UNCHANGED } else { new[at] }).collect();
+    let pixels: Vec<_> =
+        places.map(|at| if old[at] == new[at] { UNCHANGED } else { new[at] }).collect();
     frame(xs, ys, &pixels)
 }
 

@@ -47,7 +47,12 @@ impl GifFile {
         Self { path, animation: None, lasts_until: Duration::ZERO, has_failed: false }
     }
 
-    pub fn add(&mut self, canvas: &Canvas, now: Duration, period: Duration) -> Result<(), HookError> {
+    pub fn add(
+        &mut self,
+        canvas: &Canvas,
+        now: Duration,
+        period: Duration,
+    ) -> Result<(), HookError> {
         self.lasts_until = now.saturating_add(period);
         let added = match self.animation.take() {
             None => File::create(&self.path).and_then(|file| Animation::start(file, canvas, now)),
@@ -68,7 +73,9 @@ impl GifFile {
             // A GIF needs a frame, even if the program showed none.
             self.add(canvas, now, Duration::ZERO)?;
         }
-        self.animation.map_or(Ok(()), |animation| naming(&self.path, animation.finish(now.max(self.lasts_until))))
+        self.animation.map_or(Ok(()), |animation| {
+            naming(&self.path, animation.finish(now.max(self.lasts_until)))
+        })
     }
 }
 
@@ -85,11 +92,16 @@ impl InputFile {
     }
 
     fn take_writer(&mut self) -> io::Result<ReplayWriter<BufWriter<File>>> {
-        self.writer.take().map_or_else(|| ReplayWriter::new(BufWriter::new(File::create(&self.path)?), self.seed), Ok)
+        self.writer.take().map_or_else(
+            || ReplayWriter::new(BufWriter::new(File::create(&self.path)?), self.seed),
+            Ok,
+        )
     }
 
     pub fn add(&mut self, update: u64, actions: &[Action]) -> Result<(), HookError> {
-        let added = self.take_writer().and_then(|mut writer| writer.update(update, actions).map(|()| writer));
+        let added = self
+            .take_writer()
+            .and_then(|mut writer| writer.update(update, actions).map(|()| writer));
         self.has_failed = added.is_err();
         self.writer = Some(naming(&self.path, added)?);
         Ok(())

@@ -59,7 +59,9 @@ impl Host {
         Self {
             display: Box::new(Headless),
             title: None,
-            read_picture: Box::new(|_| Err(io::Error::new(io::ErrorKind::Unsupported, "this host has no files"))),
+            read_picture: Box::new(|_| {
+                Err(io::Error::new(io::ErrorKind::Unsupported, "this host has no files"))
+            }),
             max_frames: None,
             screenshot: None,
             gif: None,
@@ -123,7 +125,8 @@ impl Host {
     fn serve(&mut self, context: &mut Context, request: Request) -> Served {
         match request {
             Request::Open(size) => {
-                let opened = self.display.open(size, self.title.get_or_insert_with(|| file_name(context)));
+                let opened =
+                    self.display.open(size, self.title.get_or_insert_with(|| file_name(context)));
                 context.state::<Screen>().opened = Some((size, opened));
                 if context.has_virtual_clock() {
                     self.stats.keep_real_time();
@@ -144,18 +147,27 @@ impl Host {
                 let shown = self.show(context, pace.is_late)?;
                 self.stats.resume(pace.wait_until);
                 self.is_pacing = !updates;
-                return if updates && shown == Attended::Served { self.update(context) } else { Ok(shown) };
+                return if updates && shown == Attended::Served {
+                    self.update(context)
+                } else {
+                    Ok(shown)
+                };
             }
             Request::AutoFrame => {
                 let updated = self.update(context)?;
-                return if updated == Attended::Served { self.show(context, false) } else { Ok(updated) };
+                return if updated == Attended::Served {
+                    self.show(context, false)
+                } else {
+                    Ok(updated)
+                };
             }
         }
         Ok(Attended::Served)
     }
 
     fn show(&mut self, context: &mut Context, is_late: bool) -> Served {
-        if self.replay.as_ref().is_some_and(|replay| replay.ends_after_frames(self.stats.frames())) {
+        if self.replay.as_ref().is_some_and(|replay| replay.ends_after_frames(self.stats.frames()))
+        {
             return END;
         }
         let (now, period) = (context.now(), context.state::<Screen>().pacer.period());
@@ -165,18 +177,25 @@ impl Host {
         if let Some(gif) = &mut self.gif {
             gif.add(context.canvas(), now, period)?;
         }
-        if self.max_frames.is_some_and(|max| self.stats.frames() >= max) { END } else { Ok(Attended::Served) }
+        if self.max_frames.is_some_and(|max| self.stats.frames() >= max) {
+            END
+        } else {
+            Ok(Attended::Served)
+        }
     }
 
     fn update(&mut self, context: &mut Context) -> Served {
         self.display.pump();
         let update = self.updates + 1;
-        if self.display.was_closed() || self.replay.as_ref().is_some_and(|replay| replay.ends_at_update(update)) {
+        if self.display.was_closed()
+            || self.replay.as_ref().is_some_and(|replay| replay.ends_at_update(update))
+        {
             return END;
         }
         self.updates = update;
         let live = self.display.take_actions();
-        let actions = self.replay.as_ref().map_or(live, |replay| replay.actions_at(update).collect());
+        let actions =
+            self.replay.as_ref().map_or(live, |replay| replay.actions_at(update).collect());
         context.state::<Screen>().input.update(&actions);
         if let Some(file) = &mut self.input_file {
             file.add(update, &actions)?;
@@ -190,9 +209,13 @@ impl Host {
             return Ok(Attended::Nothing);
         }
         let now = context.now();
-        let wait = context.wait().filter(|wait| !(self.has_served && matches!(wait, Event::Blocked(_)))).cloned();
+        let wait = context
+            .wait()
+            .filter(|wait| !(self.has_served && matches!(wait, Event::Blocked(_))))
+            .cloned();
         let has_drawing = Screen::has_unshown_drawing(context);
-        let is_repeatable = !context.has_virtual_clock() || matches!(wait, Some(Event::Sleeping(_)));
+        let is_repeatable =
+            !context.has_virtual_clock() || matches!(wait, Some(Event::Sleeping(_)));
         if !is_repeatable {
             // Whether input is ready depends on the world, which must not change a virtual clock's frames.
             if has_drawing && matches!(wait, Some(Event::Blocked(_))) {
@@ -202,7 +225,9 @@ impl Host {
         }
         let pacer = &mut context.state::<Screen>().pacer;
         let (is_due, wakes) = match wait {
-            Some(Event::Sleeping(until) | Event::Blocked(Some(until))) => (pacer.is_due(until), until),
+            Some(Event::Sleeping(until) | Event::Blocked(Some(until))) => {
+                (pacer.is_due(until), until)
+            }
             Some(Event::Blocked(None)) => (pacer.has_room(now), now),
             _ => (pacer.is_due(now), now),
         };
@@ -234,7 +259,9 @@ impl Hook for Host {
 
     fn before_wait(&mut self, context: &mut Context) -> Result<Attended, HookError> {
         // Waits that are each too short for `idle` must not starve the window.
-        if self.display.is_live() && self.pumped_at.is_none_or(|time| time.elapsed() >= PUMP_INTERVAL) {
+        if self.display.is_live()
+            && self.pumped_at.is_none_or(|time| time.elapsed() >= PUMP_INTERVAL)
+        {
             return self.idle(context);
         }
         self.show_while_waiting(context)
@@ -253,8 +280,10 @@ impl Hook for Host {
     fn at_exit(&mut self, context: &mut Context) -> Result<(), HookError> {
         let now = context.now();
         // One file's failure is no reason to lose the others.
-        let input = self.input_file.take().map(|file| file.finish(self.updates, self.stats.frames()));
-        let screenshot = self.screenshot.take().map(|path| files::save_screenshot(&path, context.canvas()));
+        let input =
+            self.input_file.take().map(|file| file.finish(self.updates, self.stats.frames()));
+        let screenshot =
+            self.screenshot.take().map(|path| files::save_screenshot(&path, context.canvas()));
         let gif = self.gif.take().map(|gif| gif.finish(context.canvas(), now));
         [input, screenshot, gif].into_iter().flatten().collect()
     }

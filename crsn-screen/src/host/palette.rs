@@ -27,7 +27,8 @@ pub(super) fn index(pixels: &[u32]) -> Indexed {
 }
 
 fn exact(pixels: &[u32]) -> Option<Indexed> {
-    let (mut known, mut palette, mut indices) = (HashMap::new(), Vec::new(), Vec::with_capacity(pixels.len()));
+    let (mut known, mut palette, mut indices) =
+        (HashMap::new(), Vec::new(), Vec::with_capacity(pixels.len()));
     for run in pixels.chunk_by(|a, b| a == b) {
         let next = known.len();
         let index = *known.entry(run[0]).or_insert_with(|| {
@@ -54,7 +55,8 @@ fn approximate(pixels: &[u32]) -> Indexed {
         if pixel == UNCHANGED {
             return TRANSPARENT;
         }
-        let slot = &mut nearest[rgb(pixel).into_iter().fold(0, |slot, channel| slot << 6 | usize::from(channel >> 2))];
+        let slot = &mut nearest
+            [rgb(pixel).into_iter().fold(0, |slot, channel| slot << 6 | usize::from(channel >> 2))];
         if *slot == TRANSPARENT {
             *slot = quantiser.index_of(&rgba(pixel)) as u8;
         }

@@ -1,7 +1,9 @@
 //! Pixels, shapes, text and pictures.
 
 use crsn::Flags;
-use crsn::extension::{Args, Context, FILE, Form, INT, ITEM, OBJ, Opcode, Outcome, Param, Reply, Stop, WR};
+use crsn::extension::{
+    Args, Context, FILE, Form, INT, ITEM, OBJ, Opcode, Outcome, Param, Reply, Stop, WR,
+};
 
 use crate::paint::{Fill, Painter, signed, upscaled};
 use crate::picture;
@@ -106,7 +108,9 @@ fn erase(context: &mut Context, args: Args<'_>) -> Outcome {
 
 fn rectangle(context: &mut Context, args: Args<'_>) -> Outcome {
     let [x, y, width, height] = args.values().map(signed);
-    Screen::draw(context, |painter| painter.rectangle(x..x + width, y..y + height, args.value(4).into()))
+    Screen::draw(context, |painter| {
+        painter.rectangle(x..x + width, y..y + height, args.value(4).into())
+    })
 }
 
 fn line(context: &mut Context, args: Args<'_>) -> Outcome {
@@ -121,7 +125,9 @@ fn circle(context: &mut Context, args: Args<'_>, fill: Fill) -> Outcome {
 
 fn text(context: &mut Context, args: Args<'_>) -> Outcome {
     let text = args.items(context, 3)?;
-    Screen::draw(context, |painter| painter.text(args.values().map(signed), &text, args.value(2).into()))
+    Screen::draw(context, |painter| {
+        painter.text(args.values().map(signed), &text, args.value(2).into())
+    })
 }
 
 fn sprite(context: &mut Context, args: Args<'_>) -> Outcome {

@@ -52,14 +52,18 @@ fn init(context: &mut Context, args: Args<'_>) -> Outcome {
     let [width, height] = args.values();
     let size = Size::new(width, height).ok_or_else(|| {
         let (width, height) = (width.cast_signed(), height.cast_signed());
-        Stop::fault(format!("a screen cannot be {width}×{height}: each side must be from 1 to {}", Size::MAX_SIDE))
+        Stop::fault(format!(
+            "a screen cannot be {width}×{height}: each side must be from 1 to {}",
+            Size::MAX_SIDE
+        ))
     })?;
     match context.state::<Screen>().opened.take() {
         Some((answered, opened)) if answered == size => opened.map_err(Stop::fault)?,
         _ => {
             // The limits come first, so that no window opens for a screen that is refused.
             context.charge(size.area())?;
-            let growth = size.area().saturating_sub(context.canvas().pixels().len()) * size_of::<u32>();
+            let growth =
+                size.area().saturating_sub(context.canvas().pixels().len()) * size_of::<u32>();
             context.allocate(growth)?;
             context.release(growth);
             Screen::ask(context, Request::Open(size));
@@ -95,8 +99,9 @@ fn lower_blit(builder: &mut Builder<'_>) {
         builder.call(|context, _| paced_frame(context, false));
         builder.call(|context, _| update(context));
     } else {
-        builder
-            .call(|context, args| if args.value(0) == 0 { frame_if_due(context) } else { paced_frame(context, true) });
+        builder.call(|context, args| {
+            if args.value(0) == 0 { frame_if_due(context) } else { paced_frame(context, true) }
+        });
     }
 }
 

@@ -31,7 +31,8 @@ impl Painter<'_> {
             let row = row as i128;
             let distance = (row - y).abs();
             let end = reach(radius, distance);
-            let start = if fill == Fill::Outline { end.min(reach(radius, distance + 1) + 1) } else { 0 };
+            let start =
+                if fill == Fill::Outline { end.min(reach(radius, distance + 1) + 1) } else { 0 };
             self.rectangle(x - end..x - start + 1, row..row + 1, colour);
             self.rectangle(x + start.max(1)..x + end + 1, row..row + 1, colour);
         }

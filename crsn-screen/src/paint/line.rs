@@ -55,7 +55,8 @@ impl Painter<'_> {
 
         let columns = clip(start[0]..end[0] + 1, sides[0]);
         let [top, bottom] = [0, sides[1] as i128 - 1].map(|row| (row - start[1]) * slope.direction);
-        let columns = slope.reaches(top.min(bottom), columns.clone())..slope.reaches(top.max(bottom) + 1, columns);
+        let columns = slope.reaches(top.min(bottom), columns.clone())
+            ..slope.reaches(top.max(bottom) + 1, columns);
         if columns.is_empty() {
             return;
         }

@@ -79,7 +79,11 @@ fn clip(range: Range<i128>, end: usize) -> Range<usize> {
 impl<'a> Painter<'a> {
     #[inline]
     pub fn new(canvas: &'a mut Canvas, upscale: usize, keeps_undo: bool) -> Self {
-        Self { canvas, upscale, marks: Marks { pixels: 0, work: 0, covered: keeps_undo.then(Covered::default) } }
+        Self {
+            canvas,
+            upscale,
+            marks: Marks { pixels: 0, work: 0, covered: keeps_undo.then(Covered::default) },
+        }
     }
 
     #[inline]

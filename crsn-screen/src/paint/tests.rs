@@ -9,7 +9,11 @@ const WIDTH: usize = 23;
 const HEIGHT: usize = 17;
 
 /// Checks the canvas, the count of pixels, and that undoing clears it again.
-fn check(upscale: usize, paint: impl Fn(&mut Painter<'_>, Colour), covers: impl Fn(i128, i128) -> bool) {
+fn check(
+    upscale: usize,
+    paint: impl Fn(&mut Painter<'_>, Colour),
+    covers: impl Fn(i128, i128) -> bool,
+) {
     let mut canvas = Canvas::default();
     canvas.set_pixels(WIDTH, HEIGHT, vec![0; WIDTH * HEIGHT]);
     let mut painter = Painter::new(&mut canvas, upscale, true);
@@ -28,7 +32,8 @@ fn check(upscale: usize, paint: impl Fn(&mut Painter<'_>, Colour), covers: impl 
 }
 
 fn coordinate() -> impl Strategy<Value = i128> {
-    prop_oneof![6 => -30..50i64, 1 => any::<i64>(), 1 => Just(i64::MIN), 1 => Just(i64::MAX)].prop_map(i128::from)
+    prop_oneof![6 => -30..50i64, 1 => any::<i64>(), 1 => Just(i64::MIN), 1 => Just(i64::MAX)]
+        .prop_map(i128::from)
 }
 
 fn point() -> impl Strategy<Value = [i128; 2]> {
@@ -53,8 +58,10 @@ fn is_in_disc([cx, cy]: [i128; 2], radius: i128, x: i128, y: i128) -> bool {
 fn check_circles(centre: [i128; 2], radius: i128, upscale: usize) {
     let inside = |x, y| is_in_disc(centre, radius, x, y);
     check(upscale, |painter, ink| painter.circle(centre, radius, Fill::Solid, ink), inside);
-    let on_edge =
-        |x, y| inside(x, y) && !(inside(x - 1, y) && inside(x + 1, y) && inside(x, y - 1) && inside(x, y + 1));
+    let on_edge = |x, y| {
+        inside(x, y)
+            && !(inside(x - 1, y) && inside(x + 1, y) && inside(x, y - 1) && inside(x, y + 1))
+    };
     check(upscale, |painter, ink| painter.circle(centre, radius, Fill::Outline, ink), on_edge);
 }
 

@@ -30,7 +30,9 @@ impl Painter<'_> {
                 self.marks.work += xs.len() * ys.len();
                 let corner = glyph(c) - Point::new(left as i32, top as i32);
                 for (x, y) in ys.clone().flat_map(|y| xs.clone().map(move |x| (x, y))) {
-                    if FONT.image.pixel(corner + Point::new(x as i32, y as i32)) == Some(BinaryColor::On) {
+                    if FONT.image.pixel(corner + Point::new(x as i32, y as i32))
+                        == Some(BinaryColor::On)
+                    {
                         self.dot(x, y, colour);
                     }
                 }
@@ -41,6 +43,7 @@ impl Painter<'_> {
 
 /// The top left of a character in the font's picture.
 fn glyph(c: char) -> Point {
-    let (index, per_row) = (FONT.glyph_mapping.index(c) as u32, FONT.image.size().width / FONT_WIDTH);
+    let (index, per_row) =
+        (FONT.glyph_mapping.index(c) as u32, FONT.image.size().width / FONT_WIDTH);
     Point::new((index % per_row * FONT_WIDTH) as i32, (index / per_row * FONT_HEIGHT) as i32)
 }

@@ -69,11 +69,14 @@ fn show_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
 
 fn set_colors(context: &mut Context, args: Args<'_>) -> Outcome {
     let terminal = context.state::<Terminal>();
-    if !terminal.has_display || std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
+    if !terminal.has_display || std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+    {
         return Ok(Reply::none());
     }
     terminal.has_set_color = true;
-    let color = |position| args.optional(position).map(u64::to_le_bytes).map(|[b, g, r, ..]| Color::Rgb { r, g, b });
+    let color = |position| {
+        args.optional(position).map(u64::to_le_bytes).map(|[b, g, r, ..]| Color::Rgb { r, g, b })
+    };
     let mut flags = match color(0) {
         Some(foreground) => emit(context, SetForegroundColor(foreground))?,
         None => emit(context, ResetColor)?,
@@ -86,6 +89,7 @@ fn set_colors(context: &mut Context, args: Args<'_>) -> Outcome {
 
 fn size(context: &mut Context, _: Args<'_>) -> Outcome {
     let known = context.state::<Terminal>().has_display.then(terminal::size).and_then(Result::ok);
-    let (columns, rows) = known.filter(|&(columns, rows)| columns > 0 && rows > 0).unwrap_or((80, 24));
+    let (columns, rows) =
+        known.filter(|&(columns, rows)| columns > 0 && rows > 0).unwrap_or((80, 24));
     Ok(Reply::values([columns.into(), rows.into()]))
 }

@@ -46,7 +46,8 @@ fn choose_mode(context: &mut Context, args: Args<'_>) -> Outcome {
     let mode = Mode::from_number(args.value(args.count() - 1));
     let previous = switch(context, mode)?;
     context.on_undo(0, move |context| switch(context, previous).map(drop));
-    let flags = if context.state::<Terminal>().has_keyboard { Flags::empty() } else { Flags::INVAL };
+    let flags =
+        if context.state::<Terminal>().has_keyboard { Flags::empty() } else { Flags::INVAL };
     Ok(Reply::values([previous as u64]).with_flags(flags))
 }
 
@@ -57,9 +58,12 @@ fn switch(context: &mut Context, mode: Mode) -> Outcome<Mode> {
 }
 
 fn read_key(context: &mut Context, args: Args<'_>) -> Outcome {
-    let patience = args.optional(1).map(|time| Duration::from_millis(time.cast_signed().max(0).cast_unsigned()));
+    let patience = args
+        .optional(1)
+        .map(|time| Duration::from_millis(time.cast_signed().max(0).cast_unsigned()));
     let deadline = context.state::<Terminal>().deadline.take();
-    let deadline = patience.map(|patience| deadline.unwrap_or_else(|| context.now().saturating_add(patience)));
+    let deadline =
+        patience.map(|patience| deadline.unwrap_or_else(|| context.now().saturating_add(patience)));
     in_raw_mode(context, |context| match (take_key(context), deadline) {
         (Ok(Ok(key)), _) => Ok(Reply::int(key)),
         (Ok(Err(Flags::EOF)), Some(_)) => Ok(Reply::failed(Flags::EOF | Flags::EMPTY)),
@@ -88,14 +92,19 @@ fn check_for_key(context: &mut Context, _: Args<'_>) -> Outcome {
             Ok(true) => Ok(Reply::none()),
             Ok(false) => Ok(Reply::flags(Flags::EMPTY | Flags::EOF)),
             // A program that polls never waits, and would otherwise never show its prompt.
-            Err(stop) if stop.is_blocked() => context.output().flush().map(|()| Reply::flags(Flags::EMPTY)),
+            Err(stop) if stop.is_blocked() => {
+                context.output().flush().map(|()| Reply::flags(Flags::EMPTY))
+            }
             Err(stop) => Err(stop),
         }
     })
 }
 
 /// Has the terminal raw for as long as an instruction takes, its waits included.
-fn in_raw_mode(context: &mut Context, instruction: impl FnOnce(&mut Context) -> Outcome) -> Outcome {
+fn in_raw_mode(
+    context: &mut Context,
+    instruction: impl FnOnce(&mut Context) -> Outcome,
+) -> Outcome {
     let chosen = context.state::<Terminal>().chosen;
     enter(context, if chosen == Mode::Cooked { Mode::Raw } else { chosen })?;
     let outcome = instruction(context);
@@ -127,8 +136,11 @@ fn peek_key(input: &mut InputStream) -> Outcome<Option<(u64, usize)>> {
         match keys::decode(input.buffered()) {
             Decoded::Key { key, length } => return Ok(Some((key, length))),
             Decoded::Unknown(length) => input.consume(length),
-            Decoded::Incomplete if ProcessInput::wait(SEQUENCE_GAP) && input.peek(arrived)?.is_some() => {}
-            Decoded::Incomplete if u64::from(input.buffered()[0]) == keys::ESC => return Ok(Some((keys::ESC, 1))),
+            Decoded::Incomplete
+                if ProcessInput::wait(SEQUENCE_GAP) && input.peek(arrived)?.is_some() => {}
+            Decoded::Incomplete if u64::from(input.buffered()[0]) == keys::ESC => {
+                return Ok(Some((keys::ESC, 1)));
+            }
             Decoded::Incomplete => input.consume(arrived),
         }
     }

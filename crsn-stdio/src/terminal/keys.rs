@@ -32,8 +32,10 @@ const F1: u64 = UP + 16;
 const LONGEST: usize = 16;
 
 pub(super) fn constants() -> impl Iterator<Item = (&'static str, u64)> {
-    let function_keys =
-        ["TM_F1", "TM_F2", "TM_F3", "TM_F4", "TM_F5", "TM_F6", "TM_F7", "TM_F8", "TM_F9", "TM_F10", "TM_F11", "TM_F12"];
+    let function_keys = [
+        "TM_F1", "TM_F2", "TM_F3", "TM_F4", "TM_F5", "TM_F6", "TM_F7", "TM_F8", "TM_F9", "TM_F10",
+        "TM_F11", "TM_F12",
+    ];
     [
         ("TM_ENTER", ENTER),
         ("TM_ESC", ESC),
@@ -77,7 +79,9 @@ pub(super) fn decode(bytes: &[u8]) -> Decoded {
             Decoded::Key { key: F1 + u64::from(letter - b'A'), length: 4 }
         }
         [ESC_BYTE, b'[' | b'O', rest @ ..] => sequence(rest),
-        [ESC_BYTE, letter @ b' '..=b'~', ..] => Decoded::Key { key: ALT | u64::from(*letter), length: 2 },
+        [ESC_BYTE, letter @ b' '..=b'~', ..] => {
+            Decoded::Key { key: ALT | u64::from(*letter), length: 2 }
+        }
         [byte, ..] if byte.is_ascii() => Decoded::Key { key: ascii(*byte), length: 1 },
         _ => character(&bytes[..bytes.len().min(4)]),
     }
@@ -105,15 +109,19 @@ fn character(bytes: &[u8]) -> Decoded {
 
 /// What follows `ESC [` or `ESC O`: a number, perhaps `;` and the modifiers, and a last letter or `~`.
 fn sequence(rest: &[u8]) -> Decoded {
-    let count = rest.iter().take(LONGEST - 3).take_while(|byte| (b' '..=b'?').contains(byte)).count();
+    let count =
+        rest.iter().take(LONGEST - 3).take_while(|byte| (b' '..=b'?').contains(byte)).count();
     let last = match rest.get(count) {
         None => return Decoded::Incomplete,
         Some(&last @ b'@'..=b'~') => last,
         Some(_) => return Decoded::Unknown(2 + count),
     };
-    let mut numbers =
-        str::from_utf8(&rest[..count]).unwrap_or_default().split(';').map(|number| number.parse().unwrap_or(0));
-    let (number, modifiers): (u64, u64) = (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0));
+    let mut numbers = str::from_utf8(&rest[..count])
+        .unwrap_or_default()
+        .split(';')
+        .map(|number| number.parse().unwrap_or(0));
+    let (number, modifiers): (u64, u64) =
+        (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0));
     let length = 3 + count;
     let key = match (last, number) {
         (b'A'..=b'D', _) => UP + u64::from(last - b'A'),
@@ -130,7 +138,9 @@ fn sequence(rest: &[u8]) -> Decoded {
         (b'~', 23 | 24) => F1 + number - 13,
         _ => return Decoded::Unknown(length),
     };
-    let held = [(1, SHIFT), (2, ALT), (4, CTRL)].into_iter().filter(|(bit, _)| modifiers.saturating_sub(1) & bit != 0);
+    let held = [(1, SHIFT), (2, ALT), (4, CTRL)]
+        .into_iter()
+        .filter(|(bit, _)| modifiers.saturating_sub(1) & bit != 0);
     Decoded::Key { key: held.fold(key, |key, (_, modifier)| key | modifier), length }
 }
 
@@ -164,7 +174,11 @@ mod tests {
     fn a_key_is_decoded_once_it_is_whole_and_no_further() {
         for &(text, key) in KEYS {
             for length in 0..text.len() {
-                assert_eq!(decode(&text.as_bytes()[..length]), Decoded::Incomplete, "{text:?} cut to {length}");
+                assert_eq!(
+                    decode(&text.as_bytes()[..length]),
+                    Decoded::Incomplete,
+                    "{text:?} cut to {length}"
+                );
             }
             assert_eq!(
                 decode(format!("{text}\x1b[B").as_bytes()),

@@ -39,9 +39,12 @@ impl Mode {
     /// could not stop a program that reads no keys.
     #[cfg(unix)]
     fn soften(self) -> io::Result<()> {
-        use rustix::termios::{LocalModes, OptionalActions, OutputModes, SpecialCodeIndex, tcgetattr, tcsetattr};
+        use rustix::termios::{
+            LocalModes, OptionalActions, OutputModes, SpecialCodeIndex, tcgetattr, tcsetattr,
+        };
         /// `_POSIX_VDISABLE`
-        const NO_KEY: u8 = if cfg!(any(target_os = "linux", target_os = "android")) { 0 } else { 0xff };
+        const NO_KEY: u8 =
+            if cfg!(any(target_os = "linux", target_os = "android")) { 0 } else { 0xff };
 
         let mut settings = tcgetattr(io::stdin())?;
         settings.output_modes.insert(OutputModes::OPOST | OutputModes::ONLCR);

@@ -93,8 +93,10 @@ mod system {
             Errno::from_io_error(error) == Some(Errno::NXIO)
                 && fs::metadata(path).is_ok_and(|metadata| metadata.file_type().is_fifo())
         };
-        waiting::poll(|| Some(options.open(path)).filter(|opened| !opened.as_ref().is_err_and(has_no_reader)))
-            .unwrap_or_else(|| Err(ErrorKind::WouldBlock.into()))
+        waiting::poll(|| {
+            Some(options.open(path)).filter(|opened| !opened.as_ref().is_err_and(has_no_reader))
+        })
+        .unwrap_or_else(|| Err(ErrorKind::WouldBlock.into()))
     }
 
     /// Waits for one slice. A named pipe that has had no writer yet is unready here, where a read would see its end.

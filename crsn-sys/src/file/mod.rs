@@ -7,7 +7,8 @@ use std::io::{self, ErrorKind};
 
 use crsn::Flags;
 use crsn::extension::{
-    Args, Context, Form, InputStream, Object, Opcode, Outcome, OutputStream, RD, Reply, TEXT, Taken, WR,
+    Args, Context, Form, InputStream, Object, Opcode, Outcome, OutputStream, RD, Reply, TEXT,
+    Taken, WR,
 };
 
 use self::descriptor::Descriptor;
@@ -65,17 +66,29 @@ fn open(context: &mut Context, args: Args<'_>) -> Outcome {
     context.allocate(2 * FOOTPRINT)?;
     context.release(2 * FOOTPRINT);
 
-    let mode = MODES.into_iter().zip(1..).find_map(|(mode, number)| (number == args.value(2)).then_some(mode));
-    let opened = mode.ok_or_else(|| io::Error::other("the mode is not one of the FILE_ constants")).and_then(
-        |(_, access, unit)| {
-            Ok((Descriptor::open(&path, options(access), context.interrupt_flag().clone())?, access, unit))
-        },
-    );
+    let mode = MODES
+        .into_iter()
+        .zip(1..)
+        .find_map(|(mode, number)| (number == args.value(2)).then_some(mode));
+    let opened = mode
+        .ok_or_else(|| io::Error::other("the mode is not one of the FILE_ constants"))
+        .and_then(|(_, access, unit)| {
+            Ok((
+                Descriptor::open(&path, options(access), context.interrupt_flag().clone())?,
+                access,
+                unit,
+            ))
+        });
     let handle = match opened {
-        Ok((file, Access::Read, unit)) => context.create(InputFile { stream: InputStream::new(file), unit }),
+        Ok((file, Access::Read, unit)) => {
+            context.create(InputFile { stream: InputStream::new(file), unit })
+        }
         Ok((file, Access::Write | Access::Append, unit)) => {
             let is_terminal = file.is_terminal();
-            context.create(OutputFile { stream: OutputStream::new(file).line_buffered(is_terminal), unit })
+            context.create(OutputFile {
+                stream: OutputStream::new(file).line_buffered(is_terminal),
+                unit,
+            })
         }
         Err(error) if error.kind() == ErrorKind::WouldBlock => Err(waiting::try_again(context)),
         Err(error) => {

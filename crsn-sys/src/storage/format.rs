@@ -23,7 +23,11 @@ impl Value {
     fn parse(text: &str) -> Option<Self> {
         let buffer = match text.as_bytes().first()? {
             b'"' => serde_json::from_str::<String>(text).ok()?.chars().map(u64::from).collect(),
-            b'[' => serde_json::from_str::<Vec<i64>>(text).ok()?.into_iter().map(i64::cast_unsigned).collect(),
+            b'[' => serde_json::from_str::<Vec<i64>>(text)
+                .ok()?
+                .into_iter()
+                .map(i64::cast_unsigned)
+                .collect(),
             _ => return text.parse().ok().map(i64::cast_unsigned).map(Self::Number),
         };
         Some(Self::Buffer(buffer))
@@ -47,7 +51,8 @@ impl fmt::Display for Value {
 }
 
 fn readable_char(item: u64) -> Option<char> {
-    char::from_u32(item.try_into().ok()?).filter(|&c| !c.is_control() || matches!(c, '\n' | '\r' | '\t'))
+    char::from_u32(item.try_into().ok()?)
+        .filter(|&c| !c.is_control() || matches!(c, '\n' | '\r' | '\t'))
 }
 
 fn quoted(text: &str) -> String {
@@ -65,7 +70,9 @@ impl fmt::Display for Unusable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Damaged { line, problem } => write!(f, "is damaged at line {line}: {problem}"),
-            Self::Version(version) => write!(f, "has format version {version}, and this crsn reads only {VERSION}"),
+            Self::Version(version) => {
+                write!(f, "has format version {version}, and this crsn reads only {VERSION}")
+            }
         }
     }
 }
@@ -98,11 +105,12 @@ impl Entries {
         let mut last = 1;
         while let Some((line, number)) = lines.next() {
             if line == END.trim_end() {
-                return lines
-                    .next()
-                    .map_or(Ok(entries), |(_, number)| Err(damaged(number, "there is text after `end`")));
+                return lines.next().map_or(Ok(entries), |(_, number)| {
+                    Err(damaged(number, "there is text after `end`"))
+                });
             }
-            let (key, _) = parse_line(line).ok_or(damaged(number, "this is not `\"key\" = value`"))?;
+            let (key, _) =
+                parse_line(line).ok_or(damaged(number, "this is not `\"key\" = value`"))?;
             entries.insert(key, format!("{line}\n"));
             last = number;
         }
@@ -148,7 +156,9 @@ fn parse_line(line: &str) -> Option<(String, Value)> {
 /// A storage file as `store` would write it again, or what is wrong with it. This is for fuzzing, and not stable.
 pub fn reformat_storage(bytes: &[u8]) -> Result<String, String> {
     let mut entries = Entries::parse(bytes).map_err(|unusable| unusable.to_string())?;
-    for (key, value) in std::mem::take(&mut entries.lines).values().filter_map(|line| parse_line(line)) {
+    for (key, value) in
+        std::mem::take(&mut entries.lines).values().filter_map(|line| parse_line(line))
+    {
         entries.set(&key, &value);
     }
     Ok(entries.to_text())
@@ -182,14 +192,20 @@ mod tests {
     #[test]
     fn a_file_cut_anywhere_is_damaged() {
         for length in 1..VERSION_1.trim_end().len() {
-            assert!(Entries::parse(&VERSION_1.as_bytes()[..length]).is_err(), "cut to {length} bytes");
+            assert!(
+                Entries::parse(&VERSION_1.as_bytes()[..length]).is_err(),
+                "cut to {length} bytes"
+            );
         }
     }
 
     #[test]
     fn a_file_saved_by_a_windows_editor_is_read() {
         let edited = format!("\u{feff}{}\r\n", VERSION_1.replace('\n', " \r\n"));
-        assert_eq!(reformat_storage(edited.as_bytes()), Ok(reformat_storage(VERSION_1.as_bytes()).unwrap()));
+        assert_eq!(
+            reformat_storage(edited.as_bytes()),
+            Ok(reformat_storage(VERSION_1.as_bytes()).unwrap())
+        );
     }
 
     #[test]

@@ -51,11 +51,16 @@ impl<'a> Locked<'a> {
     pub fn open(path: &'a Path, intent: Intent) -> io::Result<Self> {
         match fs::metadata(path) {
             // Replacing a device such as /dev/null would do harm, and opening a pipe would hang.
-            Ok(metadata) if !metadata.is_file() => return Err(io::Error::other("it is not a regular file")),
-            Err(_) if intent == Intent::Write => path.parent().map_or(Ok(()), fs::create_dir_all)?,
+            Ok(metadata) if !metadata.is_file() => {
+                return Err(io::Error::other("it is not a regular file"));
+            }
+            Err(_) if intent == Intent::Write => {
+                path.parent().map_or(Ok(()), fs::create_dir_all)?
+            }
             _ => {}
         }
-        waiting::poll(|| Self::attempt(path, intent).transpose()).unwrap_or_else(|| Err(ErrorKind::WouldBlock.into()))
+        waiting::poll(|| Self::attempt(path, intent).transpose())
+            .unwrap_or_else(|| Err(ErrorKind::WouldBlock.into()))
     }
 
     fn attempt(path: &'a Path, intent: Intent) -> io::Result<Option<Self>> {
@@ -94,8 +99,9 @@ impl<'a> Locked<'a> {
         if old_tail != END.as_bytes() {
             return Ok(None);
         }
-        let mut write_tail =
-            |tail: &str| file.seek(SeekFrom::Start(start)).and_then(|_| file.write_all(tail.as_bytes()));
+        let mut write_tail = |tail: &str| {
+            file.seek(SeekFrom::Start(start)).and_then(|_| file.write_all(tail.as_bytes()))
+        };
         if let Err(error) = write_tail(&tail) {
             // A full disk may have taken a part.
             write_tail(END)?;

@@ -39,7 +39,11 @@ fn store(context: &mut Context, args: Args<'_>) -> Outcome {
         context.cannot_undo("it changed the storage file");
         let key = args.text(context, 0)?;
         let is_buffer = args.literal(1).is_some() || args.buffer(1).is_some();
-        let value = if is_buffer { Value::Buffer(args.code_points(context, 1)?) } else { Value::Number(args.value(1)) };
+        let value = if is_buffer {
+            Value::Buffer(args.code_points(context, 1)?)
+        } else {
+            Value::Number(args.value(1))
+        };
         storage.set(path, &key, &value, context).map(|()| Reply::none())
     })
 }
@@ -67,17 +71,22 @@ fn with_storage(
     let path = context.with_state(|Found(found), context| {
         let place = context.state::<Config>().require_storage(instruction)?;
         *found = found.take().or_else(|| place.file());
-        found
-            .clone()
-            .ok_or_else(|| Stop::fault("there is no data folder to keep storage in; name a file with --storage"))
+        found.clone().ok_or_else(|| {
+            Stop::fault("there is no data folder to keep storage in; name a file with --storage")
+        })
     })?;
     let result = context.with_state(|storage, context| use_it(storage, &path, context));
     let path = path.display();
     result.map_err(|problem| match problem {
         Problem::Stop(stop) => stop,
         Problem::Io(error) if error.kind() == ErrorKind::WouldBlock => waiting::try_again(context),
-        Problem::Io(error) => Stop::fault(format!("cannot use the storage file `{path}`: {}", failure::reason(&error))),
-        Problem::Unusable(why) => Stop::fault(format!("the storage file `{path}` {why}; it is left as it is")),
+        Problem::Io(error) => Stop::fault(format!(
+            "cannot use the storage file `{path}`: {}",
+            failure::reason(&error)
+        )),
+        Problem::Unusable(why) => {
+            Stop::fault(format!("the storage file `{path}` {why}; it is left as it is"))
+        }
     })
 }
 
@@ -111,7 +120,12 @@ struct Storage {
 }
 
 impl Storage {
-    fn get(&mut self, path: &Path, key: &str, context: &mut Context) -> Result<Option<Value>, Problem> {
+    fn get(
+        &mut self,
+        path: &Path,
+        key: &str,
+        context: &mut Context,
+    ) -> Result<Option<Value>, Problem> {
         match Locked::open(path, Intent::Read) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             file => self.refresh(&file?, context)?,
@@ -119,7 +133,13 @@ impl Storage {
         Ok(self.entries.get(key))
     }
 
-    fn set(&mut self, path: &Path, key: &str, value: &Value, context: &mut Context) -> Result<(), Problem> {
+    fn set(
+        &mut self,
+        path: &Path,
+        key: &str,
+        value: &Value,
+        context: &mut Context,
+    ) -> Result<(), Problem> {
         let file = Locked::open(path, Intent::Write)?;
         self.refresh(&file, context)?;
         // Until the write has succeeded, the entries are ahead of the file.

@@ -12,7 +12,9 @@ use super::names::Names;
 use super::structure::Structure;
 use super::{Analysis, Assembler};
 use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Severity, excerpt, near_miss};
-use crate::program::{Assembled, Binding, Blocks, Definition, DefinitionId, Expansion, Links, Slot};
+use crate::program::{
+    Assembled, Binding, Blocks, Definition, DefinitionId, Expansion, Links, Slot,
+};
 use crate::source::{Source, Span};
 
 /// Something wrong, before it is reported.
@@ -34,11 +36,17 @@ impl Problem {
 
     /// A name that is defined where it already was.
     pub fn repeated(span: Span, what: &str, name: &str, first: Span) -> Self {
-        Self::new(span, format!("{what}`{}` is defined twice", excerpt(name))).note("first defined here", first)
+        Self::new(span, format!("{what}`{}` is defined twice", excerpt(name)))
+            .note("first defined here", first)
     }
 
     /// A name that is not known, with the nearest that is.
-    pub fn unknown<'a>(span: Span, what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+    pub fn unknown<'a>(
+        span: Span,
+        what: &str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
         let problem = Self::new(span, format!("unknown {what} `{}`", excerpt(name)));
         match near_miss(name, known) {
             Some(meant) => problem.help(format!("did you mean `{meant}`?")),
@@ -138,7 +146,12 @@ impl<'a> Assembly<'a> {
         self.errors.sort_by_key(|&(span, _)| span);
         self.warnings.sort_by_key(|&(span, _)| span);
         self.mention_list.sort_by_key(|&(span, _)| span);
-        let diagnostics = self.errors.into_iter().chain(self.warnings).map(|(_, diagnostic)| diagnostic).collect();
+        let diagnostics = self
+            .errors
+            .into_iter()
+            .chain(self.warnings)
+            .map(|(_, diagnostic)| diagnostic)
+            .collect();
         Analysis { program: Arc::new(self.program), diagnostics, mentions: self.mention_list }
     }
 
@@ -152,8 +165,10 @@ impl<'a> Assembly<'a> {
         slot.operands.iter().for_each(|operand| operand.each_leaf(&mut |_| values += 1));
         self.length += 1 + values / 8;
         if self.length > self.options.max_instructions {
-            let message =
-                format!("the program is longer than the limit of {} instructions", self.options.max_instructions);
+            let message = format!(
+                "the program is longer than the limit of {} instructions",
+                self.options.max_instructions
+            );
             return self.stop(Problem::new(slot.span, message));
         }
         self.program.slots.push(slot);
@@ -179,7 +194,9 @@ impl<'a> Assembly<'a> {
     }
 
     pub fn mention(&mut self, span: Span, id: DefinitionId) {
-        if self.analysing && self.mentions.insert((span, self.program.definitions[id.0 as usize].span)) {
+        if self.analysing
+            && self.mentions.insert((span, self.program.definitions[id.0 as usize].span))
+        {
             self.mention_list.push((span, id));
         }
     }
@@ -217,25 +234,34 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    fn diagnostic(&mut self, severity: Severity, Problem(details): Problem) -> Option<(Span, Diagnostic)> {
+    fn diagnostic(
+        &mut self,
+        severity: Severity,
+        Problem(details): Problem,
+    ) -> Option<(Span, Diagnostic)> {
         const INNERMOST_USES: usize = 3;
         let Details { span, message, help, note } = *details;
         if !self.reported.insert((span, message.clone())) {
             return None;
         }
         let program = &self.program;
-        let mut notes: Vec<_> = note.into_iter().map(|(note, span)| (note.to_owned(), program.locate(span))).collect();
-        for (level, expansion) in Expansion::chain(&program.expansions, self.macros.current).enumerate() {
+        let mut notes: Vec<_> =
+            note.into_iter().map(|(note, span)| (note.to_owned(), program.locate(span))).collect();
+        for (level, expansion) in
+            Expansion::chain(&program.expansions, self.macros.current).enumerate()
+        {
             let symbol = program.symbol(expansion.definition);
             let name = excerpt(symbol.name());
             if level == 0 {
                 notes.push((format!("the macro `{name}` is defined here"), symbol.location()));
                 // When an argument is at fault, this is what the macro made of it.
-                let used_in = self
-                    .macros
-                    .form
-                    .filter(|form| form.file != span.file || !(form.start..form.end).contains(&span.start));
-                notes.extend(used_in.map(|form| ("the argument is used here".to_owned(), program.locate(form))));
+                let used_in = self.macros.form.filter(|form| {
+                    form.file != span.file || !(form.start..form.end).contains(&span.start)
+                });
+                notes
+                    .extend(used_in.map(|form| {
+                        ("the argument is used here".to_owned(), program.locate(form))
+                    }));
             }
             if level < INNERMOST_USES || expansion.parent.is_none() {
                 notes.push((format!("in this use of `{name}`"), program.locate(expansion.span)));

@@ -36,8 +36,11 @@ impl<'a> Parts<'a> {
 
     pub fn wrong_count(&self, opcode: &Opcode) -> Problem {
         let name = excerpt(self.head.sexp.word().unwrap_or_default());
-        Problem::new(self.node.span(), format!("`{name}` does not take {} operand(s)", self.operands.len()))
-            .help(format!("write {}", opcode.usage().join(" or ")))
+        Problem::new(
+            self.node.span(),
+            format!("`{name}` does not take {} operand(s)", self.operands.len()),
+        )
+        .help(format!("write {}", opcode.usage().join(" or ")))
     }
 }
 
@@ -71,7 +74,12 @@ impl Assembly<'_> {
 
     /// A program's own macros come first, so that a new instruction never changes what a program means.
     fn named(&self, name: &str) -> Option<Named> {
-        let opcode = || self.program.registry.sized_opcode(name).map(|(opcode, width)| Named::Opcode(opcode, width));
+        let opcode = || {
+            self.program
+                .registry
+                .sized_opcode(name)
+                .map(|(opcode, width)| Named::Opcode(opcode, width))
+        };
         self.macros.defined.get(name).cloned().map(Named::Macro).or_else(opcode)
     }
 
@@ -86,7 +94,10 @@ impl Assembly<'_> {
             return Ok(());
         }
         let Some((head_sexp, rest)) = elements.and_then(<[Sexp]>::split_first) else {
-            return Err(Problem::new(node.span(), "expected an instruction in parentheses, such as (ld r0 1)"));
+            return Err(Problem::new(
+                node.span(),
+                "expected an instruction in parentheses, such as (ld r0 1)",
+            ));
         };
         let mut head = Node { sexp: head_sexp, scope: node.scope };
         // A parameter named like an instruction, as `j` might be, does not hide it.
@@ -98,32 +109,44 @@ impl Assembly<'_> {
         if word.starts_with(':') {
             return match rest.first() {
                 None => self.define_label(head).map(drop),
-                Some(extra) => Err(Problem::new(extra.span, "a label stands alone in its parentheses")),
+                Some(extra) => {
+                    Err(Problem::new(extra.span, "a label stands alone in its parentheses"))
+                }
             };
         }
 
         let (named, name, suffix) = self.mnemonic(head, word)?;
-        let condition = suffix.map_or(Ok(Condition::ALWAYS), |suffix| self.condition(head, suffix))?;
+        let condition =
+            suffix.map_or(Ok(Condition::ALWAYS), |suffix| self.condition(head, suffix))?;
         let fixed_operands = match &named {
             Named::Macro(definition) => definition.parameter_count(),
             Named::Opcode(opcode, _) if opcode.has_body() => rest.len(),
             Named::Opcode(..) => 0,
         };
-        let first_branch = (fixed_operands..rest.len()).find(|&position| node.child(&rest[position]).sexp.is_branch());
+        let first_branch = (fixed_operands..rest.len())
+            .find(|&position| node.child(&rest[position]).sexp.is_branch());
         let (operands, branches) = rest.split_at(first_branch.unwrap_or(rest.len()));
         let directive = match &named {
             Named::Opcode(opcode, _) => opcode.behaviour.directive,
             Named::Macro(_) => None,
         };
-        let is_executable = matches!(directive, None | Some(Directive::Loop | Directive::Break | Directive::Continue));
+        let is_executable = matches!(
+            directive,
+            None | Some(Directive::Loop | Directive::Break | Directive::Continue)
+        );
         if !is_executable && (suffix.is_some() || !branches.is_empty()) {
-            return Err(Problem::new(node.span(), format!("`{name}` cannot have a condition or a branch")));
+            return Err(Problem::new(
+                node.span(),
+                format!("`{name}` cannot have a condition or a branch"),
+            ));
         }
 
         // Where a form is more than one slot, its suffix becomes a jump over all of them.
-        let is_one_slot =
-            branches.is_empty() && matches!(named, Named::Opcode(..)) && directive != Some(Directive::Loop);
-        let end = (!branches.is_empty() || !is_one_slot && condition != Condition::ALWAYS).then(|| self.new_label());
+        let is_one_slot = branches.is_empty()
+            && matches!(named, Named::Opcode(..))
+            && directive != Some(Directive::Loop);
+        let end = (!branches.is_empty() || !is_one_slot && condition != Condition::ALWAYS)
+            .then(|| self.new_label());
         let mut parts = Parts { node, head, condition, operands };
         if let Some(end) = end.filter(|_| condition != Condition::ALWAYS) {
             self.emit_jump(node, condition.negated(), end);
@@ -147,12 +170,19 @@ impl Assembly<'_> {
     }
 
     /// What a head names, its name, and the text of its `.cond`.
-    fn mnemonic<'w>(&self, head: Node<'_>, word: &'w str) -> Parsed<(Named, &'w str, Option<&'w str>)> {
+    fn mnemonic<'w>(
+        &self,
+        head: Node<'_>,
+        word: &'w str,
+    ) -> Parsed<(Named, &'w str, Option<&'w str>)> {
         if let Some(named) = self.named(word) {
             return Ok((named, word, None));
         }
-        let (name, suffix) = word.rsplit_once('.').map_or((word, None), |(name, suffix)| (name, Some(suffix)));
-        if let Some(named) = self.named(name).or_else(|| self.named(head.argument(name)?.sexp.word()?)) {
+        let (name, suffix) =
+            word.rsplit_once('.').map_or((word, None), |(name, suffix)| (name, Some(suffix)));
+        if let Some(named) =
+            self.named(name).or_else(|| self.named(head.argument(name)?.sexp.word()?))
+        {
             return Ok((named, name, suffix));
         }
         if word.ends_with('?') {
@@ -184,16 +214,20 @@ impl Assembly<'_> {
                 continue;
             };
             let name = head.word().and_then(|word| word.strip_suffix('?')).unwrap_or_default();
-            let parsed = self.condition(Node { sexp: head, scope: node.scope }, name).and_then(|condition| {
-                let is_misplaced = condition == Condition::ALWAYS && !is_last;
-                if is_misplaced {
-                    Err(Problem::new(head.span, "`else?` must be the last branch"))
-                } else {
-                    Ok(condition)
-                }
-            });
+            let parsed = self.condition(Node { sexp: head, scope: node.scope }, name).and_then(
+                |condition| {
+                    let is_misplaced = condition == Condition::ALWAYS && !is_last;
+                    if is_misplaced {
+                        Err(Problem::new(head.span, "`else?` must be the last branch"))
+                    } else {
+                        Ok(condition)
+                    }
+                },
+            );
             let next = self.new_label();
-            if let Some(condition) = self.check(parsed).filter(|&condition| condition != Condition::ALWAYS) {
+            if let Some(condition) =
+                self.check(parsed).filter(|&condition| condition != Condition::ALWAYS)
+            {
                 self.emit_jump(node, condition.negated(), next);
             }
             self.forms(body, node.scope);
@@ -205,9 +239,17 @@ impl Assembly<'_> {
         self.bind(end);
     }
 
-    fn directive(&mut self, directive: Directive, opcode: &'static Opcode, parts: &Parts<'_>) -> Parsed<()> {
-        for name in
-            parts.operands.iter().map(|sexp| parts.node.child(sexp).sexp).take_while(|sexp| sexp.list().is_none())
+    fn directive(
+        &mut self,
+        directive: Directive,
+        opcode: &'static Opcode,
+        parts: &Parts<'_>,
+    ) -> Parsed<()> {
+        for name in parts
+            .operands
+            .iter()
+            .map(|sexp| parts.node.child(sexp).sexp)
+            .take_while(|sexp| sexp.list().is_none())
         {
             self.count_operand(name)?;
         }
@@ -216,13 +258,23 @@ impl Assembly<'_> {
             Directive::Def => parts.exactly(opcode).and_then(|[name, value]| self.def(name, value)),
             Directive::Unsym => parts.exactly(opcode).and_then(|[name]| self.end_name(name, true)),
             Directive::Undef => parts.exactly(opcode).and_then(|[name]| self.end_name(name, false)),
-            Directive::Far => parts.exactly(opcode).and_then(|[label]| self.define_far_label(label)),
+            Directive::Far => {
+                parts.exactly(opcode).and_then(|[label]| self.define_far_label(label))
+            }
             Directive::Proc => self.proc(opcode, parts),
-            Directive::Routine => parts.exactly(opcode).and_then(|[name]| self.routine(parts.node, name, None)),
+            Directive::Routine => {
+                parts.exactly(opcode).and_then(|[name]| self.routine(parts.node, name, None))
+            }
             Directive::Barrier => self.barrier(opcode, parts),
-            Directive::BarrierOpen => parts.exactly(opcode).and_then(|[name]| self.barrier_open(parts.node, name)),
-            Directive::BarrierClose => parts.exactly(opcode).and_then(|[name]| self.barrier_close(parts.node, name)),
-            Directive::Include => parts.exactly(opcode).and_then(|[path]| self.include(parts.node.span(), path)),
+            Directive::BarrierOpen => {
+                parts.exactly(opcode).and_then(|[name]| self.barrier_open(parts.node, name))
+            }
+            Directive::BarrierClose => {
+                parts.exactly(opcode).and_then(|[name]| self.barrier_close(parts.node, name))
+            }
+            Directive::Include => {
+                parts.exactly(opcode).and_then(|[path]| self.include(parts.node.span(), path))
+            }
             Directive::Macro => self.define_macro(parts.node),
             Directive::Loop => {
                 let (start, end) = (self.new_label(), self.new_label());
@@ -236,9 +288,18 @@ impl Assembly<'_> {
             }
             Directive::Break | Directive::Continue => {
                 let [] = parts.exactly(opcode)?;
-                let outside = || Problem::new(parts.node.span(), format!("`{}` is not inside a `loop`", opcode.name()));
+                let outside = || {
+                    Problem::new(
+                        parts.node.span(),
+                        format!("`{}` is not inside a `loop`", opcode.name()),
+                    )
+                };
                 let &(start, end) = self.structure.loops.last().ok_or_else(outside)?;
-                self.emit_jump(parts.node, parts.condition, if directive == Directive::Break { end } else { start });
+                self.emit_jump(
+                    parts.node,
+                    parts.condition,
+                    if directive == Directive::Break { end } else { start },
+                );
                 Ok(())
             }
         }
@@ -253,7 +314,9 @@ impl Assembly<'_> {
             let is_value = own.is_some() && self.find_name(argument, text).is_some();
             Condition::from_name(text.trim_end_matches('?')).filter(|_| !is_value)
         });
-        passed.or(own).ok_or_else(|| Problem::unknown(word.span_of(name), "condition", name, Condition::names()))
+        passed.or(own).ok_or_else(|| {
+            Problem::unknown(word.span_of(name), "condition", name, Condition::names())
+        })
     }
 
     fn emit_jump(&mut self, node: Node<'_>, condition: Condition, target: LabelRef) {
@@ -262,7 +325,11 @@ impl Assembly<'_> {
 }
 
 /// A slot of an opcode's first form, with no condition.
-pub(super) fn slot(opcode: &'static Opcode, node: Node<'_>, operands: impl Into<std::sync::Arc<[Operand]>>) -> Slot {
+pub(super) fn slot(
+    opcode: &'static Opcode,
+    node: Node<'_>,
+    operands: impl Into<std::sync::Arc<[Operand]>>,
+) -> Slot {
     Slot {
         opcode,
         form: 0,

@@ -30,8 +30,12 @@ impl Assembly<'_> {
     pub(super) fn file(&mut self, source: Source, include: Option<Span>) {
         if !self.includes.identities.insert(source.identity().to_owned()) {
             self.includes.repeated_size += source.size();
-            if let Some(form) = include.filter(|_| self.includes.repeated_size > MAX_REPEATED_SIZE) {
-                self.stop(Problem::new(form, "repeated includes add up to more than the limit of 256 MiB"));
+            if let Some(form) = include.filter(|_| self.includes.repeated_size > MAX_REPEATED_SIZE)
+            {
+                self.stop(Problem::new(
+                    form,
+                    "repeated includes add up to more than the limit of 256 MiB",
+                ));
             }
             return;
         }
@@ -40,20 +44,31 @@ impl Assembly<'_> {
         self.includes.total_size = self.includes.total_size.saturating_add(source.size());
         let limit = self.options.max_source_size;
         if self.includes.total_size > limit {
-            let limit = if limit == MAX_SOURCE_SIZE { "64 MiB".into() } else { format!("{limit} bytes") };
+            let limit =
+                if limit == MAX_SOURCE_SIZE { "64 MiB".into() } else { format!("{limit} bytes") };
             let span = include.unwrap_or(Span { file: id, start: 0, end: 0 });
-            return self.stop(Problem::new(span, format!("the source is larger than the limit of {limit}")));
+            return self.stop(Problem::new(
+                span,
+                format!("the source is larger than the limit of {limit}"),
+            ));
         }
 
         let read = sexp::read_file(&source, id);
         self.garbled |= read.garbled;
-        let start = |range: std::ops::Range<usize>| Span { file: id, start: range.start as u32, end: range.end as u32 };
-        self.errors.extend(read.errors.into_iter().map(|error| (start(error.location.range()), error)));
+        let start = |range: std::ops::Range<usize>| Span {
+            file: id,
+            start: range.start as u32,
+            end: range.end as u32,
+        };
+        self.errors
+            .extend(read.errors.into_iter().map(|error| (start(error.location.range()), error)));
         // An editor still wants the names in a file that is half typed.
         self.stopped |= self.garbled && !self.analysing;
         let forms = sexp::forms(&read.expressions).to_vec();
         drop(read.expressions);
-        let hidden = source.is_self_contained().then(|| (take(&mut self.names), take(&mut self.macros.defined)));
+        let hidden = source
+            .is_self_contained()
+            .then(|| (take(&mut self.names), take(&mut self.macros.defined)));
         // Each form is freed once it is assembled, so that its slots can have its memory.
         for form in forms {
             self.forms(std::slice::from_ref(&form), None);
@@ -72,11 +87,18 @@ impl Assembly<'_> {
             return Ok(());
         }
         if self.includes.depth == MAX_INCLUDE_DEPTH {
-            self.stop(Problem::new(form, format!("includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}")));
+            self.stop(Problem::new(
+                form,
+                format!("includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}"),
+            ));
             return Ok(());
         }
-        let failure =
-            |reason: String| Problem::new(path.span(), format!("cannot include \"{}\": {reason}", excerpt(path_text)));
+        let failure = |reason: String| {
+            Problem::new(
+                path.span(),
+                format!("cannot include \"{}\": {reason}", excerpt(path_text)),
+            )
+        };
         let loader = self.options.loader.ok_or_else(|| failure("this host has no files".into()))?;
         let from = &self.program.files[path.span().file.0 as usize];
         let source = loader.load(from, path_text).map_err(|error| failure(error.to_string()))?;

@@ -56,25 +56,45 @@ pub(super) fn checked_width(opcode: &Opcode, width: u64, head: Node<'_>) -> Pars
     u8::try_from(width).ok().filter(|width| widths.contains(width)).ok_or_else(|| {
         Problem::new(
             head.span(),
-            format!("the width of `{}` is from {} to {}", opcode.name(), widths.start(), widths.end()),
+            format!(
+                "the width of `{}` is from {} to {}",
+                opcode.name(),
+                widths.start(),
+                widths.end()
+            ),
         )
     })
 }
 
 impl Assembly<'_> {
-    pub(super) fn instruction(&mut self, opcode: &'static Opcode, width: u64, parts: &Parts<'_>) -> Parsed<()> {
+    pub(super) fn instruction(
+        &mut self,
+        opcode: &'static Opcode,
+        width: u64,
+        parts: &Parts<'_>,
+    ) -> Parsed<()> {
         let width = checked_width(opcode, width, parts.head)?;
         let spelling = choose_form(opcode, parts)?;
         let count = parts.operands.len();
         let last_param = spelling.form.params.len().saturating_sub(1);
-        if count > last_param + BANK_SIZE && spelling.form.param(last_param).repeat == Repeat::Passed {
+        if count > last_param + BANK_SIZE
+            && spelling.form.param(last_param).repeat == Repeat::Passed
+        {
             let first_extra = parts.operands[last_param + BANK_SIZE].span;
-            return Err(Problem::new(first_extra, "a call has at most 16 arguments and 16 results"));
+            return Err(Problem::new(
+                first_extra,
+                "a call has at most 16 arguments and 16 results",
+            ));
         }
 
         let mut operands: SmallVec<[Operand; 4]> = SmallVec::new();
         for (position, sexp) in parts.operands.iter().enumerate() {
-            let parsed = self.operand(parts.node.child(sexp), spelling.param(position), width, count - position - 1);
+            let parsed = self.operand(
+                parts.node.child(sexp),
+                spelling.param(position),
+                width,
+                count - position - 1,
+            );
             // The program will not run, but the other operands may have errors of their own.
             operands.push(self.check(parsed).unwrap_or(Operand::Discard));
         }
@@ -82,9 +102,9 @@ impl Assembly<'_> {
             operands.insert(implied, operands[0].clone());
         }
         let mut reads = 0;
-        operands
-            .iter()
-            .for_each(|operand| operand.each_leaf(&mut |leaf| reads += usize::from(!matches!(leaf, Leaf::Value(_)))));
+        operands.iter().for_each(|operand| {
+            operand.each_leaf(&mut |leaf| reads += usize::from(!matches!(leaf, Leaf::Value(_))))
+        });
         if reads > MAX_OBJECT_READS {
             return Err(Problem::new(
                 parts.head.span(),
@@ -92,10 +112,17 @@ impl Assembly<'_> {
             ));
         }
 
-        let operands: Arc<[Operand]> =
-            (0..operands.len()).map(|at| std::mem::replace(&mut operands[at], Operand::Discard)).collect();
+        let operands: Arc<[Operand]> = (0..operands.len())
+            .map(|at| std::mem::replace(&mut operands[at], Operand::Discard))
+            .collect();
         let (form, short) = (spelling.index as u8, spelling.implied.is_some());
-        self.emit(Slot { form, short, width, condition: parts.condition, ..slot(opcode, parts.node, operands) });
+        self.emit(Slot {
+            form,
+            short,
+            width,
+            condition: parts.condition,
+            ..slot(opcode, parts.node, operands)
+        });
         Ok(())
     }
 }
@@ -111,8 +138,14 @@ fn choose_form(opcode: &Opcode, parts: &Parts<'_>) -> Parsed<Spelling> {
     let first = with_count.next().ok_or_else(|| parts.wrong_count(opcode))?;
     let fits = |spelling: &Spelling| {
         let mut operands = parts.operands.iter().enumerate();
-        operands.all(|(position, sexp)| has_shape(parts.node.child(sexp).sexp, spelling.param(position).kind))
+        operands.all(|(position, sexp)| {
+            has_shape(parts.node.child(sexp).sexp, spelling.param(position).kind)
+        })
     };
     let mut others = with_count.peekable();
-    Ok(if others.peek().is_none() || fits(&first) { first } else { others.find(fits).unwrap_or(first) })
+    Ok(if others.peek().is_none() || fits(&first) {
+        first
+    } else {
+        others.find(fits).unwrap_or(first)
+    })
 }

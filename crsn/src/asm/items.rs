@@ -24,7 +24,11 @@ fn item_name(usage: &str) -> &str {
 
 impl Assembly<'_> {
     /// Macros can put one operand inside another far deeper than the reader allows.
-    fn nested<T>(&mut self, node: Node<'_>, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    fn nested<T>(
+        &mut self,
+        node: Node<'_>,
+        parse: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
         const SHALLOW: usize = 8;
         if self.operand_depth == MAX_NESTING {
             return Err(Problem::new(
@@ -53,9 +57,11 @@ impl Assembly<'_> {
                 let value = value_operand(node, atom, RD, 0)?;
                 Ok(match atom.literal.filter(|_| !atom.is_object) {
                     Some(Literal::Character(c)) => Operand::Text(c.to_string().into()),
-                    Some(Literal::Float(_)) => {
-                        Operand::Item(Box::new(Item::Number { style: Style::Float, value, digits: None }))
-                    }
+                    Some(Literal::Float(_)) => Operand::Item(Box::new(Item::Number {
+                        style: Style::Float,
+                        value,
+                        digits: None,
+                    })),
                     _ => value,
                 })
             }
@@ -94,11 +100,18 @@ impl Assembly<'_> {
                     .map(|item| self.operand(node.child(item), crate::extension::ITEM, 0, 0))
                     .collect::<Parsed<_>>()?,
             }),
-            ("int" | "uint" | "hex" | "bin" | "float", [value, digits @ ..]) if digits.len() <= 1 => Ok(Item::Number {
-                style,
-                value: self.operand(node.child(value), RD, 0, 0)?,
-                digits: digits.first().map(|digits| self.width(node.child(digits))).transpose()?,
-            }),
+            ("int" | "uint" | "hex" | "bin" | "float", [value, digits @ ..])
+                if digits.len() <= 1 =>
+            {
+                Ok(Item::Number {
+                    style,
+                    value: self.operand(node.child(value), RD, 0, 0)?,
+                    digits: digits
+                        .first()
+                        .map(|digits| self.width(node.child(digits)))
+                        .transpose()?,
+                })
+            }
             _ => Err(Problem::new(node.span(), format!("this item is written {usage}"))),
         }
     }
@@ -106,16 +119,21 @@ impl Assembly<'_> {
     fn width(&mut self, node: Node<'_>) -> Parsed<u16> {
         match self.constant(node, "a width or a number of decimals")? {
             width @ 0..=MAX_WIDTH => Ok(width as u16),
-            _ => Err(Problem::new(node.span(), "a width or a number of decimals is from 0 to 1,000")),
+            _ => {
+                Err(Problem::new(node.span(), "a width or a number of decimals is from 0 to 1,000"))
+            }
         }
     }
 
     /// The value of `(=OP a b…)`: the instruction is lowered as usual, and its constants fold.
     pub(super) fn computed(&mut self, node: Node<'_>) -> Parsed<u64> {
-        let Some([head, arguments @ ..]) = node.sexp.list() else { unreachable!("a computed operand has a head") };
+        let Some([head, arguments @ ..]) = node.sexp.list() else {
+            unreachable!("a computed operand has a head")
+        };
         let head = Node { sexp: head, scope: node.scope };
         let name = &head.word("an instruction's name")?[1..];
-        let problem = |message: &str| Problem::new(node.span(), format!("`{}` {message}", excerpt(name)));
+        let problem =
+            |message: &str| Problem::new(node.span(), format!("`{}` {message}", excerpt(name)));
         let registry = &self.program.registry;
         let passed = || registry.sized_opcode(head.argument(name)?.sexp.word()?);
         let (opcode, width) = registry.sized_opcode(name).or_else(passed).ok_or_else(|| {
@@ -129,21 +147,28 @@ impl Assembly<'_> {
         let width = checked_width(opcode, width, head)?;
         let mut computing = opcode.forms.iter().filter(|form| match form.params {
             [result, inputs @ ..] => {
-                result.kind == ParamKind::Write && inputs.iter().all(|input| input.kind == ParamKind::Read)
+                result.kind == ParamKind::Write
+                    && inputs.iter().all(|input| input.kind == ParamKind::Read)
             }
             [] => false,
         });
         const IMPURE: &str = "cannot be computed at assembly: it is not pure arithmetic";
         computing.clone().next().ok_or_else(|| problem(IMPURE))?;
         let wrong_count = || problem(&format!("is not computed from {} value(s)", arguments.len()));
-        let &form = computing.find(|form| form.accepts(1 + arguments.len())).ok_or_else(wrong_count)?;
+        let &form =
+            computing.find(|form| form.accepts(1 + arguments.len())).ok_or_else(wrong_count)?;
 
         let inputs = self.nested(node, |assembly| {
             let input = |(position, sexp): (usize, &Sexp)| {
                 let (argument, param) = (node.child(sexp), *form.param(1 + position));
                 assembly.count_operand(argument.sexp)?;
-                let atom @ Atom { place: Place::Constant(_), is_object: false, .. } = assembly.atom(argument)? else {
-                    return Err(Problem::new(argument.span(), "(=OP …) computes from literals and constants only"));
+                let atom @ Atom { place: Place::Constant(_), is_object: false, .. } =
+                    assembly.atom(argument)?
+                else {
+                    return Err(Problem::new(
+                        argument.span(),
+                        "(=OP …) computes from literals and constants only",
+                    ));
                 };
                 assembly.warn_of_literal(argument, atom.literal, param.expects);
                 value_operand(argument, atom, param, width)
@@ -152,7 +177,9 @@ impl Assembly<'_> {
         })?;
         lower::evaluate(&self.program, opcode, form, width, inputs).map_err(|why| match why {
             NotConstant::Impure => problem(IMPURE),
-            NotConstant::NoResult => problem("has no result for these values, as for a division by zero"),
+            NotConstant::NoResult => {
+                problem("has no result for these values, as for a division by zero")
+            }
         })
     }
 }

@@ -55,16 +55,22 @@ impl Macros {
     /// that, an explosion is refused before it has taken any time or memory.
     fn fewest_forms(&self, definition: &Macro, depth: usize) -> usize {
         // A macro that uses itself finds this 0, and is then stopped by the limit on depth.
-        if let Some(known) = definition.fewest_forms.replace(Some(0)).or((depth == MAX_DEPTH).then_some(0)) {
+        if let Some(known) =
+            definition.fewest_forms.replace(Some(0)).or((depth == MAX_DEPTH).then_some(0))
+        {
             definition.fewest_forms.set(Some(known));
             return known;
         }
         let (mut count, mut work) = (0usize, Vec::from_iter(&definition.form[Macro::BODY..]));
         while let Some(form) = work.pop() {
             let (Some(head), Some([_, rest @ ..])) = (form.head(), form.list()) else { continue };
-            let used = self.defined.get(head).or_else(|| self.defined.get(head.rsplit_once('.')?.0));
-            count = count.saturating_add(used.map_or(0, |used| self.fewest_forms(used, depth + 1))).saturating_add(1);
-            let has_body = used.is_none() && (form.is_branch() || head.eq_ignore_ascii_case("loop"));
+            let used =
+                self.defined.get(head).or_else(|| self.defined.get(head.rsplit_once('.')?.0));
+            count = count
+                .saturating_add(used.map_or(0, |used| self.fewest_forms(used, depth + 1)))
+                .saturating_add(1);
+            let has_body =
+                used.is_none() && (form.is_branch() || head.eq_ignore_ascii_case("loop"));
             let after_arguments = rest.iter().skip(used.map_or(0, |used| used.parameter_count()));
             work.extend(after_arguments.filter(|part| has_body || part.is_branch()));
         }
@@ -141,13 +147,18 @@ impl Assembly<'_> {
         if node.scope.is_some() {
             return Err(Problem::new(node.span(), "a macro cannot be defined inside another"));
         }
-        let (Kind::List(form), Some([_, name_sexp, parameter_list, ..])) = (&node.sexp.kind, node.sexp.list()) else {
+        let (Kind::List(form), Some([_, name_sexp, parameter_list, ..])) =
+            (&node.sexp.kind, node.sexp.list())
+        else {
             return Err(Problem::new(node.span(), USAGE));
         };
         let name = node.child(name_sexp).word("the macro's name")?;
         check_name(name, name_sexp.span)?;
         if name.ends_with('?') {
-            return Err(Problem::new(name_sexp.span, "a macro's name cannot end in `?`, which marks a branch"));
+            return Err(Problem::new(
+                name_sexp.span,
+                "a macro's name cannot end in `?`, which marks a branch",
+            ));
         }
         if let Some(first) = self.macros.defined.get(name) {
             return Err(Problem::repeated(
@@ -158,29 +169,49 @@ impl Assembly<'_> {
             ));
         }
         let mut parameters = HashMap::new();
-        for (position, sexp) in
-            parameter_list.list().ok_or_else(|| Problem::new(parameter_list.span, USAGE))?.iter().enumerate()
+        for (position, sexp) in parameter_list
+            .list()
+            .ok_or_else(|| Problem::new(parameter_list.span, USAGE))?
+            .iter()
+            .enumerate()
         {
             let parameter = node.child(sexp).word("a parameter's name")?;
             check_name(parameter, sexp.span)?;
             let id = self.define(parameter, sexp.span, Binding::Parameter);
             self.definition(id).owner = Some(node.span());
             if let Some((_, first)) = parameters.insert(SmolStr::new(parameter), (position, id)) {
-                return Err(Problem::repeated(sexp.span, "the parameter ", parameter, self.definition(first).span));
+                return Err(Problem::repeated(
+                    sexp.span,
+                    "the parameter ",
+                    parameter,
+                    self.definition(first).span,
+                ));
             }
         }
         let definition = self.define(name, name_sexp.span, Binding::Macro);
-        let defined =
-            Macro { definition, parameters, form: form.clone(), span: node.span(), fewest_forms: Cell::new(None) };
+        let defined = Macro {
+            definition,
+            parameters,
+            form: form.clone(),
+            span: node.span(),
+            fewest_forms: Cell::new(None),
+        };
         if self.analysing {
-            self.mention_words(&form[Macro::BODY..], false, &|name| defined.parameters.get(name).map(|&(_, id)| id));
+            self.mention_words(&form[Macro::BODY..], false, &|name| {
+                defined.parameters.get(name).map(|&(_, id)| id)
+            });
         }
         self.macros.defined.insert(SmolStr::new(name), Rc::new(defined));
         Ok(())
     }
 
     /// This goes by the text alone, so that it also covers a macro that is never used.
-    fn mention_words(&mut self, expressions: &[Sexp], has_head: bool, find: &dyn Fn(&str) -> Option<DefinitionId>) {
+    fn mention_words(
+        &mut self,
+        expressions: &[Sexp],
+        has_head: bool,
+        find: &dyn Fn(&str) -> Option<DefinitionId>,
+    ) {
         for (position, sexp) in expressions.iter().enumerate() {
             match &sexp.kind {
                 Kind::List(elements) => self.mention_words(elements, true, find),
@@ -203,17 +234,24 @@ impl Assembly<'_> {
 
     /// A macro that is never used is never assembled, so the program's names in it are found by their text.
     pub(super) fn mention_names_in_unused_macros(&mut self) {
-        let used: HashSet<u32> = self.program.expansions.iter().map(|expansion| expansion.definition.0).collect();
-        let unused: Vec<_> =
-            self.macros.defined.values().filter(|it| !used.contains(&it.definition.0)).cloned().collect();
+        let used: HashSet<u32> =
+            self.program.expansions.iter().map(|expansion| expansion.definition.0).collect();
+        let unused: Vec<_> = self
+            .macros
+            .defined
+            .values()
+            .filter(|it| !used.contains(&it.definition.0))
+            .cloned()
+            .collect();
         if unused.is_empty() {
             return;
         }
-        let shared = (0..)
-            .map(DefinitionId)
-            .zip(&self.program.definitions)
-            .filter(|(_, definition)| definition.owner.is_none() && !matches!(definition.binding, Binding::Label(_)));
-        let names: HashMap<_, _> = shared.map(|(id, definition)| (definition.name.clone(), id)).collect();
+        let shared =
+            (0..).map(DefinitionId).zip(&self.program.definitions).filter(|(_, definition)| {
+                definition.owner.is_none() && !matches!(definition.binding, Binding::Label(_))
+            });
+        let names: HashMap<_, _> =
+            shared.map(|(id, definition)| (definition.name.clone(), id)).collect();
         for defined in unused {
             self.mention_words(&defined.form[Macro::BODY..], false, &|name| {
                 names.get(name).copied().filter(|_| !defined.parameters.contains_key(name))
@@ -221,7 +259,13 @@ impl Assembly<'_> {
         }
     }
 
-    pub(super) fn expand<'a>(&mut self, node: Node<'a>, name: Span, definition: &'a Macro, arguments: &'a [Sexp]) {
+    pub(super) fn expand<'a>(
+        &mut self,
+        node: Node<'a>,
+        name: Span,
+        definition: &'a Macro,
+        arguments: &'a [Sexp],
+    ) {
         self.mention(name, definition.definition);
         if arguments.len() != definition.parameter_count() {
             let defined = self.definition(definition.definition);
@@ -231,25 +275,36 @@ impl Assembly<'_> {
                 definition.parameter_count(),
                 arguments.len()
             );
-            let problem = Problem::new(node.span(), message).note("it is defined here", defined.span);
+            let problem =
+                Problem::new(node.span(), message).note("it is defined here", defined.span);
             return self.report(problem);
         }
         if self.macros.depth == MAX_DEPTH {
-            return self.stop(Problem::new(node.span(), format!("macros expand deeper than the limit of {MAX_DEPTH}")));
+            return self.stop(Problem::new(
+                node.span(),
+                format!("macros expand deeper than the limit of {MAX_DEPTH}"),
+            ));
         }
         if self.macros.fewest_forms(definition, 0) > MAX_FORMS.saturating_sub(self.macros.forms) {
             return self.stop(Problem::new(node.span(), TOO_MANY_FORMS));
         }
         let id = ExpansionId(self.program.expansions.len() as u32);
         let parent = self.macros.current.replace(id);
-        self.program.expansions.push(Expansion { definition: definition.definition, span: node.span(), parent });
+        self.program.expansions.push(Expansion {
+            definition: definition.definition,
+            span: node.span(),
+            parent,
+        });
         self.macros.depth += 1;
         if parent.is_none() {
             self.count_form(node.span());
         }
 
         let first_private = self.names.private_count();
-        self.forms(&definition.form[Macro::BODY..], Some(&Use { id, definition, arguments, caller: node.scope }));
+        self.forms(
+            &definition.form[Macro::BODY..],
+            Some(&Use { id, definition, arguments, caller: node.scope }),
+        );
         self.end_private_aliases(first_private, id);
         self.macros.depth -= 1;
         self.macros.current = parent;
@@ -275,7 +330,12 @@ impl Assembly<'_> {
         if self.macros.depth > 0 {
             self.macros.operands += 1 + text.len() / 8;
             if self.macros.operands > MAX_OPERANDS {
-                let problem = || Problem::new(span, "macros expand to more than the limit of 32,000,000 operands");
+                let problem = || {
+                    Problem::new(
+                        span,
+                        "macros expand to more than the limit of 32,000,000 operands",
+                    )
+                };
                 self.stop(problem());
                 return Err(problem());
             }

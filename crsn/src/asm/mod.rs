@@ -35,7 +35,12 @@ pub struct Assembler<'a> {
 impl<'a> Assembler<'a> {
     /// An assembler for this instruction set. It has no loader, so `include` is an error.
     pub fn new(registry: &'a Registry) -> Self {
-        Self { registry, loader: None, max_source_size: MAX_SOURCE_SIZE, max_instructions: usize::MAX }
+        Self {
+            registry,
+            loader: None,
+            max_source_size: MAX_SOURCE_SIZE,
+            max_instructions: usize::MAX,
+        }
     }
 
     /// Lets programs `include` what this loader finds.
@@ -57,7 +62,11 @@ impl<'a> Assembler<'a> {
     /// Assembles a program, or gives all its errors.
     pub fn assemble(self, source: Source) -> Result<Program, AssemblyError> {
         let analysis = Assembly::run(self, source, false);
-        if analysis.has_errors() { Err(AssemblyError(analysis.diagnostics)) } else { Ok(Program(analysis.program)) }
+        if analysis.has_errors() {
+            Err(AssemblyError(analysis.diagnostics))
+        } else {
+            Ok(Program(analysis.program))
+        }
     }
 
     /// Finds a program's errors and warnings, and what its names refer to. It gets as far as it can with a broken one.
@@ -92,7 +101,10 @@ impl Analysis {
 
     /// The names that the program defines, in order.
     pub fn symbols(&self) -> impl Iterator<Item = Symbol<'_>> {
-        self.program.definitions.iter().map(|definition| Symbol { program: &self.program, definition })
+        self.program
+            .definitions
+            .iter()
+            .map(|definition| Symbol { program: &self.program, definition })
     }
 
     /// Each place where such a name stands, its definition included, in source order. The location

@@ -77,16 +77,26 @@ impl Assembly<'_> {
             .chain(self.names.globals.keys())
             .map(SmolStr::as_str)
             .chain(self.program.registry.constants().map(|(_, name, _)| name))
-            .chain(registers.iter().map(String::as_str).filter(|_| name.contains(|c: char| c.is_ascii_digit())));
+            .chain(
+                registers
+                    .iter()
+                    .map(String::as_str)
+                    .filter(|_| name.contains(|c: char| c.is_ascii_digit())),
+            );
         let problem = Problem::unknown(span, "name", name, known);
         let is_register_like = name.trim_end_matches(|c: char| c.is_ascii_digit());
-        let same_name = self.program.definitions.iter().rev().find(|definition| definition.name == name);
+        let same_name =
+            self.program.definitions.iter().rev().find(|definition| definition.name == name);
         match same_name.map(|definition| (definition.binding, definition.span)) {
-            Some((Binding::Place(_), span)) => problem.note("this definition does not reach here", span),
+            Some((Binding::Place(_), span)) => {
+                problem.note("this definition does not reach here", span)
+            }
             Some((Binding::Routine(_), _)) => {
                 problem.help(format!("a routine as a value is written `&{}`", excerpt(name)))
             }
-            _ if is_register_like != name && Register::from_name(&format!("{is_register_like}0")).is_some() => {
+            _ if is_register_like != name
+                && Register::from_name(&format!("{is_register_like}0")).is_some() =>
+            {
                 problem.help("registers are numbered from 0 to 15")
             }
             _ => problem,
@@ -96,37 +106,46 @@ impl Assembly<'_> {
     pub(super) fn sym(&mut self, name: Node<'_>, value: Node<'_>) -> Parsed<()> {
         match self.plain_place(value)? {
             Place::Register(register) => self.define_alias(name, register),
-            _ => {
-                Err(Problem::new(value.span(), "an alias stands for a register")
-                    .help("a constant is defined with `def`"))
-            }
+            _ => Err(Problem::new(value.span(), "an alias stands for a register")
+                .help("a constant is defined with `def`")),
         }
     }
 
     pub(super) fn def(&mut self, name: Node<'_>, value: Node<'_>) -> Parsed<()> {
         match self.plain_place(value)? {
-            Place::Register(_) => Err(Problem::new(value.span(), "a constant's value must be known at assembly")
-                .help("a register's alias is defined with `sym`")),
+            Place::Register(_) => {
+                Err(Problem::new(value.span(), "a constant's value must be known at assembly")
+                    .help("a register's alias is defined with `sym`"))
+            }
             place => self.define_name(name, place, false),
         }
     }
 
     pub(super) fn define_alias(&mut self, name: Node<'_>, register: Register) -> Parsed<()> {
-        self.define_name(name, Place::Register(register), register.bank() != Bank::Global || name.scope.is_some())
+        self.define_name(
+            name,
+            Place::Register(register),
+            register.bank() != Bank::Global || name.scope.is_some(),
+        )
     }
 
     fn define_name(&mut self, node: Node<'_>, place: Place, is_local: bool) -> Parsed<()> {
         let name = node.word("a name")?;
         check_name(name, node.span())?;
         let key = (node.scope_id(), SmolStr::new(name));
-        if let Some(&first) = if is_local { self.names.locals.get(&key) } else { self.names.globals.get(name) } {
+        if let Some(&first) =
+            if is_local { self.names.locals.get(&key) } else { self.names.globals.get(name) }
+        {
             let first = self.definition(first).span;
             let problem = Problem::repeated(node.span(), "", name, first);
             let help = "a `def` in a macro holds for the whole program: end it with `undef`";
             return Err(if first == node.span() { problem.help(help) } else { problem });
         }
-        let (id, here, proc) =
-            (self.define(name, node.span(), Binding::Place(place)), self.here(), self.structure.proc);
+        let (id, here, proc) = (
+            self.define(name, node.span(), Binding::Place(place)),
+            self.here(),
+            self.structure.proc,
+        );
         let definition = self.definition(id);
         definition.slots = here..u32::MAX;
         if is_local {
@@ -144,16 +163,21 @@ impl Assembly<'_> {
     pub(super) fn end_name(&mut self, node: Node<'_>, is_alias: bool) -> Parsed<()> {
         let name = node.word("a name")?;
         let Names { locals, globals, .. } = &mut self.names;
-        let mut local = |scope| if is_alias { locals.remove(&(scope, SmolStr::new(name))) } else { None };
+        let mut local =
+            |scope| if is_alias { locals.remove(&(scope, SmolStr::new(name))) } else { None };
         let is_of_that_kind = |id: &DefinitionId| {
-            matches!(self.program.definitions[id.0 as usize].binding, Binding::Place(Place::Register(_))) == is_alias
+            matches!(
+                self.program.definitions[id.0 as usize].binding,
+                Binding::Place(Place::Register(_))
+            ) == is_alias
         };
-        let ended = local(node.scope_id())
-            .or_else(|| local(None))
-            .or_else(|| globals.get(name).copied().filter(is_of_that_kind).and_then(|_| globals.remove(name)));
+        let ended = local(node.scope_id()).or_else(|| local(None)).or_else(|| {
+            globals.get(name).copied().filter(is_of_that_kind).and_then(|_| globals.remove(name))
+        });
         let what = if is_alias { "alias" } else { "`def`" };
-        let id =
-            ended.ok_or_else(|| Problem::new(node.span(), format!("there is no {what} `{}` to end", excerpt(name))))?;
+        let id = ended.ok_or_else(|| {
+            Problem::new(node.span(), format!("there is no {what} `{}` to end", excerpt(name)))
+        })?;
         self.mention(node.span(), id);
         self.definition(id).slots.end = self.here();
         Ok(())

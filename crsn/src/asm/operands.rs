@@ -27,11 +27,19 @@ impl Atom {
 
 impl Assembly<'_> {
     /// `following` is how many operands come after it.
-    pub(super) fn operand(&mut self, node: Node<'_>, param: Param, width: u8, following: usize) -> Parsed<Operand> {
+    pub(super) fn operand(
+        &mut self,
+        node: Node<'_>,
+        param: Param,
+        width: u8,
+        following: usize,
+    ) -> Parsed<Operand> {
         self.count_operand(node.sexp)?;
         let expected = |what: &str| Problem::new(node.span(), format!("expected {what}"));
         match (param.kind, &node.sexp.kind) {
-            (ParamKind::Write | ParamKind::Sink, Kind::Word(word)) if word == "_" => Ok(Operand::Discard),
+            (ParamKind::Write | ParamKind::Sink, Kind::Word(word)) if word == "_" => {
+                Ok(Operand::Discard)
+            }
             (ParamKind::String | ParamKind::Text | ParamKind::File, Kind::String(text)) => {
                 Ok(Operand::Text(text.clone()))
             }
@@ -49,9 +57,12 @@ impl Assembly<'_> {
                 let values = elements.iter().map(|sexp| self.operand(node.child(sexp), RD, 0, 0));
                 values.collect::<Parsed<_>>().map(Operand::List)
             }
-            (ParamKind::List, _) => Err(expected("a list of values in parentheses, a string or an @object")),
+            (ParamKind::List, _) => {
+                Err(expected("a list of values in parentheses, a string or an @object"))
+            }
             (ParamKind::Routine, _) => {
-                let mention = self.use_routine(node, node.word("a routine's name")?, Some(following))?;
+                let mention =
+                    self.use_routine(node, node.word("a routine's name")?, Some(following))?;
                 Ok(Operand::Value(Place::Routine(mention), 0))
             }
             (ParamKind::Label, _) => self.use_label(node, false).map(Operand::Label),
@@ -87,7 +98,8 @@ impl Assembly<'_> {
                 return Err(Problem::new(node.span(), "expected a value, not a list").help(help));
             }
             Kind::String(_) => {
-                let help = "a character takes single quotes; `lds`, `mkbf` and `print` take strings";
+                let help =
+                    "a character takes single quotes; `lds`, `mkbf` and `print` take strings";
                 return Err(Problem::new(node.span(), "expected a value, not a string").help(help));
             }
         };
@@ -102,7 +114,9 @@ impl Assembly<'_> {
         };
 
         let mut atom = self.base(node, base)?;
-        if is_object && (atom.is_object || atom.offset.is_some()) || offset.is_some() && atom.offset.is_some() {
+        if is_object && (atom.is_object || atom.offset.is_some())
+            || offset.is_some() && atom.offset.is_some()
+        {
             return Err(Problem::new(node.span(), "the argument already has an `@` or an offset"));
         }
         atom.is_object |= is_object;
@@ -121,14 +135,23 @@ impl Assembly<'_> {
         }
         if Literal::is_attempted(text) {
             let literal = Literal::parse(text).map_err(problem)?;
-            return Ok(Atom { literal: Some(literal), ..Atom::new(Place::Constant(literal.value())) });
+            return Ok(Atom {
+                literal: Some(literal),
+                ..Atom::new(Place::Constant(literal.value()))
+            });
         }
         match text.strip_prefix('&') {
-            Some(name) if !name.is_empty() => self.use_routine(node, name, None).map(Place::Routine),
+            Some(name) if !name.is_empty() => {
+                self.use_routine(node, name, None).map(Place::Routine)
+            }
             _ if text == "_" => Err(problem("`_` can only be written, not read")),
             _ if text.is_empty() => Err(problem("expected a name or a number here")),
-            _ if text.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit()) => {
-                self.look_up(node, text).map_err(|_| problem("a number starts with a digit, or with `-` and a digit"))
+            _ if text
+                .trim_start_matches(['-', '+', '.'])
+                .starts_with(|c: char| c.is_ascii_digit()) =>
+            {
+                self.look_up(node, text)
+                    .map_err(|_| problem("a number starts with a digit, or with `-` and a digit"))
             }
             _ => self.look_up(node, text),
         }
@@ -140,7 +163,10 @@ impl Assembly<'_> {
         self.count_operand(node.sexp)?;
         match self.atom(node)? {
             Atom { place, is_object: false, offset: None, .. } => Ok(place),
-            _ => Err(Problem::new(node.span(), "expected a plain register or constant, with no `@` or offset")),
+            _ => Err(Problem::new(
+                node.span(),
+                "expected a plain register or constant, with no `@` or offset",
+            )),
         }
     }
 
@@ -150,7 +176,8 @@ impl Assembly<'_> {
     }
 
     fn custom(&mut self, node: Node<'_>, param: Param) -> Parsed<Operand> {
-        let mut syntax = Syntax { assembly: self, scope: node.scope, values: Vec::new(), problem: None };
+        let mut syntax =
+            Syntax { assembly: self, scope: node.scope, values: Vec::new(), problem: None };
         match param.parse.map_or(Ok(()), |parse| parse(&mut syntax, node.sexp)) {
             Ok(()) => {
                 // A word goes along for the listing, since its values would mean nothing to a reader.
@@ -173,23 +200,34 @@ fn constant_of(atom: Atom, node: Node<'_>, what: &str) -> Parsed<u64> {
     }
 }
 
-pub(super) fn value_operand(node: Node<'_>, atom: Atom, param: Param, width: u8) -> Parsed<Operand> {
+pub(super) fn value_operand(
+    node: Node<'_>,
+    atom: Atom,
+    param: Param,
+    width: u8,
+) -> Parsed<Operand> {
     let problem = |message: String| Err(Problem::new(node.span(), message));
     let text = || excerpt(node.sexp.word().unwrap_or("(=…)"));
     let offset = atom.offset.unwrap_or(0);
     match param.kind {
-        _ if atom.offset.is_some() && !param.sliced => problem("this operand cannot have a bit offset".into()),
+        _ if atom.offset.is_some() && !param.sliced => {
+            problem("this operand cannot have a bit offset".into())
+        }
         _ if offset.saturating_add(width.max(1).into()) > 64 => {
             problem(format!("{width} bits at offset {offset} do not fit in 64"))
         }
-        ParamKind::Constant => {
-            constant_of(atom, node, "this operand").map(|value| Operand::Value(Place::Constant(value), 0))
-        }
+        ParamKind::Constant => constant_of(atom, node, "this operand")
+            .map(|value| Operand::Value(Place::Constant(value), 0)),
         _ if atom.is_object => Ok(Operand::Object(atom.place, offset as u8)),
         ParamKind::Object => problem(format!("expected an object: write `@{}`", text())),
-        ParamKind::Write | ParamKind::ReadWrite | ParamKind::Sink if !matches!(atom.place, Place::Register(_)) => {
-            Err(Problem::new(node.span(), format!("`{}` is a constant, and cannot be written", text()))
-                .help("destinations come first: a register, an @object or `_`"))
+        ParamKind::Write | ParamKind::ReadWrite | ParamKind::Sink
+            if !matches!(atom.place, Place::Register(_)) =>
+        {
+            Err(Problem::new(
+                node.span(),
+                format!("`{}` is a constant, and cannot be written", text()),
+            )
+            .help("destinations come first: a register, an @object or `_`"))
         }
         _ => Ok(Operand::Value(atom.place, offset as u8)),
     }

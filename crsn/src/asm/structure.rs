@@ -48,8 +48,17 @@ impl Assembly<'_> {
 
     fn open_block(&mut self, form: Node<'_>, text: &str, name: Option<PairName>) {
         let past_end = self.new_label();
-        self.emit(slot(&builtin::BARRIER_OPEN, form, [Operand::Text(text.into()), Operand::Label(past_end)]));
-        self.structure.open.push(OpenBlock { name, span: form.span(), outer: self.structure.segment, past_end });
+        self.emit(slot(
+            &builtin::BARRIER_OPEN,
+            form,
+            [Operand::Text(text.into()), Operand::Label(past_end)],
+        ));
+        self.structure.open.push(OpenBlock {
+            name,
+            span: form.span(),
+            outer: self.structure.segment,
+            past_end,
+        });
         self.start_segment(|block| Segment { block, ..Segment::default() });
     }
 
@@ -85,8 +94,9 @@ impl Assembly<'_> {
 
     pub(super) fn barrier_close(&mut self, form: Node<'_>, name: Node<'_>) -> Parsed<()> {
         let key = self.pair_name(name)?;
-        let problem =
-            |message: &str| Problem::new(name.span(), format!("the barrier pair `{}` {message}", excerpt(&key.1)));
+        let problem = |message: &str| {
+            Problem::new(name.span(), format!("the barrier pair `{}` {message}", excerpt(&key.1)))
+        };
         let result = match self.structure.open.last() {
             Some(OpenBlock { name: Some(open), .. }) if *open == key => Ok(()),
             Some(OpenBlock { name: Some(_), span, .. }) => {
@@ -114,12 +124,15 @@ impl Assembly<'_> {
         let name = form.child(name);
         let text = name.word("the routine's name")?;
         if let Some(outer) = self.structure.proc {
-            let problem =
-                Problem::new(name.span(), "a `proc` cannot be inside another").help("a `)` may be missing before it");
-            self.report(problem.note("it is inside this one", Span { end: outer.start + 1, ..outer }));
+            let problem = Problem::new(name.span(), "a `proc` cannot be inside another")
+                .help("a `)` may be missing before it");
+            self.report(
+                problem.note("it is inside this one", Span { end: outer.start + 1, ..outer }),
+            );
         }
-        let (arguments, body) =
-            rest.split_at(rest.iter().take_while(|sexp| form.child(sexp).sexp.word().is_some()).count());
+        let (arguments, body) = rest.split_at(
+            rest.iter().take_while(|sexp| form.child(sexp).sexp.word().is_some()).count(),
+        );
 
         self.open_block(form, text, None);
         let start = self.here();
@@ -130,7 +143,8 @@ impl Assembly<'_> {
         );
         let defined = self.routine(form, name, Some(arguments.len()));
         self.check(defined);
-        for (argument, register) in arguments.iter().zip((0..).map_while(|index| Register::new(Bank::Argument, index)))
+        for (argument, register) in
+            arguments.iter().zip((0..).map_while(|index| Register::new(Bank::Argument, index)))
         {
             let defined = self.define_alias(form.child(argument), register);
             self.check(defined);
@@ -147,7 +161,12 @@ impl Assembly<'_> {
     }
 
     /// `named_arguments` is how many a `proc` names; `None` for a bare `routine`.
-    pub(super) fn routine(&mut self, form: Node<'_>, mut name: Node<'_>, named_arguments: Option<usize>) -> Parsed<()> {
+    pub(super) fn routine(
+        &mut self,
+        form: Node<'_>,
+        mut name: Node<'_>,
+        named_arguments: Option<usize>,
+    ) -> Parsed<()> {
         let (mut stem, stated) = split_arity(name.word("the routine's name")?);
         if let Some(argument) = name.argument(stem) {
             self.count_operand(argument.sexp)?;
@@ -158,7 +177,10 @@ impl Assembly<'_> {
         let text = arity.map_or_else(|| stem.to_owned(), |arity| format!("{stem}/{arity}"));
         self.emit(slot(&builtin::ROUTINE_ENTRY, form, [Operand::Text(text.into())]));
         if arity < named_arguments {
-            return Err(Problem::new(name.span(), "the routine names more arguments than its arity"));
+            return Err(Problem::new(
+                name.span(),
+                "the routine names more arguments than its arity",
+            ));
         }
         defined
     }

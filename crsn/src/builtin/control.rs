@@ -1,6 +1,8 @@
 //! Jumps, calls, and ways to stop.
 
-use crate::extension::{Builder, FAR_LABEL, Flow, Form, ITEM, LABEL, Opcode, PASSED, RD, ROUTINE, Reason, Stop, WORD};
+use crate::extension::{
+    Builder, FAR_LABEL, Flow, Form, ITEM, LABEL, Opcode, PASSED, RD, ROUTINE, Reason, Stop, WORD,
+};
 use crate::ir::{Callee, Inst, Reg, Val};
 use crate::lower::Label;
 use crate::program::{Operand, Place, RoutineId};
@@ -91,7 +93,9 @@ fn go_to(b: &mut Builder<'_>, slot: i64, barred: bool) {
 }
 
 pub(super) fn jump(b: &mut Builder<'_>) {
-    let Some(&Operand::Label(label)) = b.operands.last() else { unreachable!("a jump has a label") };
+    let Some(&Operand::Label(label)) = b.operands.last() else {
+        unreachable!("a jump has a label")
+    };
     let target = b.links.label(label);
     go_to(b, target.slot.into(), target.barred);
 }
@@ -101,14 +105,20 @@ fn skip(b: &mut Builder<'_>) {
     const MOST_TABLES: usize = 256;
     if let Operand::Value(Place::Constant(distance), _) = b.operands[0] {
         let (from, distance) = (b.emitter.origin, distance.cast_signed());
-        return go_to(b, distance.saturating_add(from.into()), b.blocks.skip(from, distance).is_err());
+        return go_to(
+            b,
+            distance.saturating_add(from.into()),
+            b.blocks.skip(from, distance).is_err(),
+        );
     }
     let distance = b.read(0);
     let distance = b.emitter.in_register(distance.0);
     if b.emitter.out.tables.len() < MOST_TABLES {
         // The usual use is a short way forward, into a list of jumps. A table makes that as fast as `jtab`.
         let (from, elsewhere) = (b.emitter.origin, b.emitter.label());
-        let landing = |distance| b.blocks.skip(from, distance).ok().filter(|_| distance > 0).unwrap_or(elsewhere.0);
+        let landing = |distance| {
+            b.blocks.skip(from, distance).ok().filter(|_| distance > 0).unwrap_or(elsewhere.0)
+        };
         let reach = (b.blocks.segment_of.len() as i64 - i64::from(from)).min(NEAR);
         push_table(b, distance, (0..reach).map(landing).collect());
         b.emitter.bind(elsewhere);
@@ -154,11 +164,14 @@ fn call(b: &mut Builder<'_>, callee: impl FnOnce(Val) -> Callee) {
     let words = b.read_all().words;
     let callee = callee(b.emitter.resolve(words[0]));
     let count = match callee {
-        Callee::Direct(routine) | Callee::Guarded(routine) => b.emitter.out.routines[routine.index()].arguments,
+        Callee::Direct(routine) | Callee::Guarded(routine) => {
+            b.emitter.out.routines[routine.index()].arguments
+        }
         Callee::Indirect(_) => words.len() as u8 - 1,
     };
     for index in 0..count.into() {
-        b.emitter.assign(Reg::outgoing(index), words.get(1 + index).copied().unwrap_or(Val::Imm(0)));
+        b.emitter
+            .assign(Reg::outgoing(index), words.get(1 + index).copied().unwrap_or(Val::Imm(0)));
     }
     b.emitter.push(Inst::Call { callee, count });
     b.emitter.load_cached_globals();

@@ -1,7 +1,9 @@
 //! Moving values about.
 
 use super::sequence;
-use crate::extension::{Binary, Builder, Form, LIST, OBJ, Opcode, RD, RW, Reply, SINK, STRING, Value, WR};
+use crate::extension::{
+    Binary, Builder, Form, LIST, OBJ, Opcode, RD, RW, Reply, SINK, STRING, Value, WR,
+};
 use crate::ir::{Reg, Val};
 
 pub(super) const OPCODES: &[Opcode] = &[
@@ -73,7 +75,8 @@ fn exchange_slices(b: &mut Builder<'_>) {
     let (first_bits, second_bits) = (b.slice(first, 0), b.slice(second, 1));
     let new_first = replace_slice(b, first, 0, second_bits);
     let is_one_register = matches!(b.operands[..], [Operand::Value(Place::Register(x), _), Operand::Value(Place::Register(y), _)] if x == y);
-    let new_second = replace_slice(b, if is_one_register { new_first } else { second }, 1, first_bits);
+    let new_second =
+        replace_slice(b, if is_one_register { new_first } else { second }, 1, first_bits);
     b.write(0, new_first);
     b.write(1, new_second);
 }

@@ -3,7 +3,8 @@
 use super::control::jump;
 use crate::diagnostic::excerpt;
 use crate::extension::{
-    BODY, Builder, CONST, Directive, Flow, Form, LABEL, NAME, Opcode, Param, ParamKind, STRING, Stop, WORD,
+    BODY, Builder, CONST, Directive, Flow, Form, LABEL, NAME, Opcode, Param, ParamKind, STRING,
+    Stop, WORD,
 };
 
 const REG: Param = Param::new(ParamKind::Name, "REG");
@@ -79,9 +80,10 @@ pub(super) const OPCODES: &[Opcode] = &[
 fn run_into_barrier(b: &mut Builder<'_>) {
     b.call(|_, args| {
         let message = (args.count() > 0).then(|| args.literal(0)).flatten();
-        Err(Stop::fault(
-            message.map_or_else(|| "ran into a barrier".into(), |message| format!("ran into a barrier: {message}")),
-        ))
+        Err(Stop::fault(message.map_or_else(
+            || "ran into a barrier".into(),
+            |message| format!("ran into a barrier: {message}"),
+        )))
     });
 }
 

@@ -1,6 +1,8 @@
 //! `ldn` and `lds`: many loads in one instruction.
 
-use crate::extension::{Args, Binary, Builder, Compare, Context, Outcome, Reason, Reply, Stop, Test, Value};
+use crate::extension::{
+    Args, Binary, Builder, Compare, Context, Outcome, Reason, Reply, Stop, Test, Value,
+};
 use crate::flags::Flags;
 use crate::ir::{Inst, Reg, Val};
 use crate::lower::Label;
@@ -30,26 +32,42 @@ impl Loads {
     /// One `ld`. `stores_failed` is whether a register gets the 0 of a failed read.
     fn load(&self, b: &mut Builder<'_>, source: &Operand, stores_failed: bool) {
         let (first_temp, last, status) = (b.emitter.temps, Val::Reg(self.last), self.failure);
-        let (&Operand::Value(place, _) | &Operand::Object(place, _)) = source else { unreachable!("a source is read") };
+        let (&Operand::Value(place, _) | &Operand::Object(place, _)) = source else {
+            unreachable!("a source is read")
+        };
         let (value, can_fail) = (b.peek(place), matches!(source, Operand::Object(..)));
         if can_fail {
             b.emitter.expect_globals_to_change();
-            b.emitter.push(Inst::Take { dst: self.last, status, handle: value, access: Access::Mode });
+            b.emitter.push(Inst::Take {
+                dst: self.last,
+                status,
+                handle: value,
+                access: Access::Mode,
+            });
         } else {
             b.emitter.assign(self.last, value);
         }
-        if let (true, &Operand::Value(Place::Register(register), _)) = (stores_failed, &b.operands[0]) {
+        if let (true, &Operand::Value(Place::Register(register), _)) =
+            (stores_failed, &b.operands[0])
+        {
             b.emitter.write(register, last);
         }
         if can_fail {
             self.stop_if_failed(b);
         }
         match b.operands[0] {
-            Operand::Value(Place::Register(register), _) if !stores_failed => b.emitter.write(register, last),
+            Operand::Value(Place::Register(register), _) if !stores_failed => {
+                b.emitter.write(register, last)
+            }
             Operand::Object(place, _) => {
                 let handle = b.peek(place);
                 let handle = b.emitter.resolve(handle);
-                b.emitter.push(Inst::Put { status, handle, value: self.last, access: Access::Mode });
+                b.emitter.push(Inst::Put {
+                    status,
+                    handle,
+                    value: self.last,
+                    access: Access::Mode,
+                });
                 self.stop_if_failed(b);
             }
             _ => {}
@@ -64,7 +82,9 @@ impl Loads {
         let next = b.binary(Binary::Add, Value(Val::Reg(rounds)), 1);
         b.emitter.assign(rounds, next.0);
         if b.metered {
-            let end = b.emitter.begin_if(&[!Test::any_bits(Val::Reg(rounds), Meter::VALUES_PER_STEP as u64 - 1)]);
+            let end = b
+                .emitter
+                .begin_if(&[!Test::any_bits(Val::Reg(rounds), Meter::VALUES_PER_STEP as u64 - 1)]);
             charge(b, Meter::VALUES_PER_STEP);
             b.emitter.end_nested(end);
         }
@@ -111,7 +131,8 @@ pub(super) fn load_sequence(b: &mut Builder<'_>) {
         }),
         // No load can change what a later one reads, so all can be read first.
         Operand::List(items)
-            if items.is_empty() || into_object && items.iter().all(|item| matches!(item, Operand::Value(..))) =>
+            if items.is_empty()
+                || into_object && items.iter().all(|item| matches!(item, Operand::Value(..))) =>
         {
             b.call(|context, args| {
                 context.charge(args.list(1).len())?;
@@ -152,8 +173,14 @@ fn load_from_object(b: &mut Builder<'_>, source: &Operand) {
 }
 
 /// Loads values that cannot fail to be read into the sink.
-fn load_all(context: &mut Context, args: Args<'_>, mut values: impl DoubleEndedIterator<Item = u64>) -> Outcome {
-    let Some(sink) = args.sink(0) else { return Ok(values.next_back().map_or(Reply::none(), Reply::int)) };
+fn load_all(
+    context: &mut Context,
+    args: Args<'_>,
+    mut values: impl DoubleEndedIterator<Item = u64>,
+) -> Outcome {
+    let Some(sink) = args.sink(0) else {
+        return Ok(values.next_back().map_or(Reply::none(), Reply::int));
+    };
     let mut flags = Flags::empty();
     for value in values {
         let failure = context.write(sink, value)?;

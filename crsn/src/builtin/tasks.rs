@@ -67,5 +67,7 @@ pub(super) const OPCODES: &[Opcode] = &[
 ];
 
 fn sleep(b: &mut Builder<'_>, duration: fn(u64) -> Duration) {
-    b.call(move |context, args| Err(Stop::sleep_until(context.now().saturating_add(duration(args.value(0))))));
+    b.call(move |context, args| {
+        Err(Stop::sleep_until(context.now().saturating_add(duration(args.value(0)))))
+    });
 }

@@ -11,7 +11,9 @@ use crate::program::{Item, Operand};
 /// the reply written in place. Copying either right after it was written would stall the processor.
 pub(crate) type Function = dyn Fn(&mut Context, &Inputs, &[u64]) -> Outcome + Send + Sync;
 
-pub(crate) fn boxed(function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) -> Box<Function> {
+pub(crate) fn boxed(
+    function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static,
+) -> Box<Function> {
     Box::new(move |context, inputs, words| function(context, Args { inputs, words }))
 }
 
@@ -75,7 +77,8 @@ impl<'a> Args<'a> {
     /// The values of a list, or of an operand with a custom syntax.
     #[inline]
     pub fn list(self, position: usize) -> &'a [u64] {
-        &self.words[self.inputs.starts[position] as usize..self.inputs.starts[position + 1] as usize]
+        &self.words
+            [self.inputs.starts[position] as usize..self.inputs.starts[position + 1] as usize]
     }
 
     /// The object of a [`SINK`](super::SINK), which the function writes to itself. If there is
@@ -107,7 +110,12 @@ impl<'a> Args<'a> {
             return Ok(literal.into());
         }
         let mut text = String::new();
-        text::render(context, &self.inputs.operands[position..=position], self.list(position), &mut text)?;
+        text::render(
+            context,
+            &self.inputs.operands[position..=position],
+            self.list(position),
+            &mut text,
+        )?;
         Ok(text.into())
     }
 

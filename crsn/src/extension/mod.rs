@@ -25,7 +25,9 @@ mod text;
 
 pub use args::Args;
 pub use opcode::{Form, Opcode};
-pub use param::{CONST, FILE, FLOAT, INT, ITEM, LIST, OBJ, Param, RD, ROUTINE, RW, SINK, STRING, TEXT, UINT, WR};
+pub use param::{
+    CONST, FILE, FLOAT, INT, ITEM, LIST, OBJ, Param, RD, ROUTINE, RW, SINK, STRING, TEXT, UINT, WR,
+};
 pub use registry::{Registry, RegistryError};
 pub use reply::{Outcome, Reply, Stop};
 pub use text::{ITEM_FORMS, to_char};
@@ -34,7 +36,9 @@ pub use crate::asm::Syntax;
 pub use crate::ir::{Binary, Compare, Unary};
 pub use crate::lower::{Builder, Test, Value};
 pub use crate::machine::Context;
-pub use crate::object::{ArrayMut, Canvas, End, Handle, InputStream, Object, OutputStream, Stream, Taken};
+pub use crate::object::{
+    ArrayMut, Canvas, End, Handle, InputStream, Object, OutputStream, Stream, Taken,
+};
 
 pub(crate) use args::{Function, Inputs, boxed};
 pub(crate) use opcode::{Directive, Flow};
@@ -85,7 +89,12 @@ impl Extension {
 
     /// [`Extension::device`] for an object that uses the machine's standard streams as `stream`
     /// says. The engines then do the usual cases inline, without calling the object.
-    pub fn stream(mut self, name: &'static str, stream: Stream, create: fn() -> Box<dyn Object>) -> Self {
+    pub fn stream(
+        mut self,
+        name: &'static str,
+        stream: Stream,
+        create: fn() -> Box<dyn Object>,
+    ) -> Self {
         self.devices.push(Device { name, create, stream: Some(stream) });
         self
     }

@@ -28,12 +28,18 @@ impl Form {
 
     /// The position of the operand that the short form leaves out.
     pub(crate) fn implied(self) -> Option<usize> {
-        self.params.iter().position(|param| param.kind == ParamKind::Read).filter(|_| self.has_short)
+        self.params
+            .iter()
+            .position(|param| param.kind == ParamKind::Read)
+            .filter(|_| self.has_short)
     }
 
     pub(crate) fn accepts(self, count: usize) -> bool {
         let required = self.params.iter().filter(|param| param.repeat == Repeat::Once).count();
-        let open_ended = self.params.last().is_some_and(|param| matches!(param.repeat, Repeat::Many | Repeat::Passed));
+        let open_ended = self
+            .params
+            .last()
+            .is_some_and(|param| matches!(param.repeat, Repeat::Many | Repeat::Passed));
         count >= required && (open_ended || count <= self.params.len())
     }
 
@@ -102,8 +108,18 @@ pub struct Opcode {
 
 impl Opcode {
     /// An instruction that clears the flags and then does what `lower` builds. The name is in lower case.
-    pub const fn new(name: &'static str, forms: &'static [Form], lower: fn(&mut Builder<'_>)) -> Self {
-        let behaviour = Behaviour { lower, directive: None, flow: Flow::Next, keeps_flags: false, reads_flags: false };
+    pub const fn new(
+        name: &'static str,
+        forms: &'static [Form],
+        lower: fn(&mut Builder<'_>),
+    ) -> Self {
+        let behaviour = Behaviour {
+            lower,
+            directive: None,
+            flow: Flow::Next,
+            keeps_flags: false,
+            reads_flags: false,
+        };
         Self { name, forms, widths: None, behaviour, help: "", flags: "none", example: "" }
     }
 
@@ -180,7 +196,8 @@ impl Opcode {
     /// If it ends in a body of forms, as `proc` does, how many operands must come before that.
     pub fn operands_before_body(&self) -> Option<usize> {
         let (last, before) = self.forms.first()?.params.split_last()?;
-        (last.kind == ParamKind::Body).then(|| before.iter().filter(|param| param.repeat == Repeat::Once).count())
+        (last.kind == ParamKind::Body)
+            .then(|| before.iter().filter(|param| param.repeat == Repeat::Once).count())
     }
 
     pub(crate) fn has_body(&self) -> bool {

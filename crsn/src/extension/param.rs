@@ -115,7 +115,10 @@ impl Param {
 
     /// An operand with a syntax of its own, shown as `notation`. `parse` turns it into a list of
     /// values, which the instruction gets as it would a [`LIST`], or says what is wrong with it.
-    pub const fn custom(notation: &'static str, parse: fn(&mut Syntax<'_, '_>, &Sexp) -> Result<(), String>) -> Self {
+    pub const fn custom(
+        notation: &'static str,
+        parse: fn(&mut Syntax<'_, '_>, &Sexp) -> Result<(), String>,
+    ) -> Self {
         Self { parse: Some(parse), ..Self::new(ParamKind::Custom, notation) }
     }
 

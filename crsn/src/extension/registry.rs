@@ -57,10 +57,9 @@ impl Registry {
 
     /// Every instruction with the name of its extension, in the order registered.
     pub fn opcodes(&self) -> impl Iterator<Item = (&'static str, &'static Opcode)> + '_ {
-        self.0
-            .extensions
-            .iter()
-            .flat_map(|extension| extension.opcodes.iter().copied().flatten().map(|opcode| (extension.name, opcode)))
+        self.0.extensions.iter().flat_map(|extension| {
+            extension.opcodes.iter().copied().flatten().map(|opcode| (extension.name, opcode))
+        })
     }
 
     /// Every predefined constant as its extension's name, its own name and its value, in the order registered.
@@ -74,7 +73,8 @@ impl Registry {
 
     /// The instruction that a mnemonic names, in any letter case: `add`, `ld8` or `ldXX`.
     pub fn opcode(&self, mnemonic: &str) -> Option<&'static Opcode> {
-        let family = || self.0.families.get(mnemonic.to_ascii_lowercase().strip_suffix("xx")?).copied();
+        let family =
+            || self.0.families.get(mnemonic.to_ascii_lowercase().strip_suffix("xx")?).copied();
         self.sized_opcode(mnemonic).map(|(opcode, _)| opcode).or_else(family)
     }
 
@@ -91,7 +91,8 @@ impl Registry {
         if mnemonic.bytes().any(|byte| byte.is_ascii_uppercase()) {
             return self.sized_opcode(&mnemonic.to_ascii_lowercase());
         }
-        let (stem, width) = mnemonic.split_at(mnemonic.trim_end_matches(|c: char| c.is_ascii_digit()).len());
+        let (stem, width) =
+            mnemonic.split_at(mnemonic.trim_end_matches(|c: char| c.is_ascii_digit()).len());
         Some((self.0.families.get(stem)?, width.parse().ok()?))
     }
 
@@ -113,11 +114,16 @@ impl Tables {
         const TWICE: &str = "is registered twice";
         for opcode in extension.opcodes.iter().copied().flatten() {
             let (table, key) = match opcode.widths {
-                Some(_) => (&mut self.families, opcode.name().strip_suffix("XX").unwrap_or_default()),
+                Some(_) => {
+                    (&mut self.families, opcode.name().strip_suffix("XX").unwrap_or_default())
+                }
                 None => (&mut self.opcodes, opcode.name()),
             };
             if key.is_empty() || key.bytes().any(|byte| byte.is_ascii_uppercase() || byte == b'.') {
-                return Err((opcode.name(), "must be in lower case with no period, and end in XX if it has widths"));
+                return Err((
+                    opcode.name(),
+                    "must be in lower case with no period, and end in XX if it has widths",
+                ));
             }
             if table.insert(key, opcode).is_some() {
                 return Err((opcode.name(), TWICE));

@@ -26,7 +26,12 @@ pub fn to_char(value: u64) -> char {
     u32::try_from(value).ok().and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER)
 }
 
-pub(super) fn render(context: &mut Context, items: &[Operand], words: &[u64], text: &mut String) -> Outcome<()> {
+pub(super) fn render(
+    context: &mut Context,
+    items: &[Operand],
+    words: &[u64],
+    text: &mut String,
+) -> Outcome<()> {
     let mut renderer = Renderer { context, words: words.iter(), text, items: 0 };
     let rendered = renderer.items(items);
     // Work that ends in a fault, or gives no text, is work all the same.
@@ -81,7 +86,10 @@ impl Renderer<'_> {
                 let width = usize::from(*width);
                 let padding = " ".repeat(width - self.text[start..].chars().take(width).count());
                 self.context.reserve_text(self.text, padding.len())?;
-                self.text.insert_str(if *side == Side::Left { self.text.len() } else { start }, &padding);
+                self.text.insert_str(
+                    if *side == Side::Left { self.text.len() } else { start },
+                    &padding,
+                );
             }
         }
         Ok(())
@@ -95,7 +103,9 @@ impl Renderer<'_> {
         // Writing to a `String` cannot fail.
         let _ = match (style, digits) {
             (Style::Int, None) => text.write_str(itoa::Buffer::new().format(value.cast_signed())),
-            (Style::Int, _) if value.cast_signed() < 0 => write!(text, "-{:0width$}", value.wrapping_neg()),
+            (Style::Int, _) if value.cast_signed() < 0 => {
+                write!(text, "-{:0width$}", value.wrapping_neg())
+            }
             (Style::Int | Style::Uint, _) => write!(text, "{value:0width$}"),
             (Style::Hex, _) => write!(text, "{value:0width$x}"),
             (Style::Bin, _) => write!(text, "{value:0width$b}"),

@@ -103,7 +103,15 @@ impl Run<'_> {
         // Hiding the address keeps these fields in memory, out of the way of the hot ones.
         let env_ref = std::hint::black_box(&mut env);
         let (op, frame) = (first_op.wrapping_add(pc), stack.start.wrapping_add(fiber.base));
-        let mut cpu = Cpu { op, frame, fuel: *fuel, latest: 0, table: table_of(context), context, env: env_ref };
+        let mut cpu = Cpu {
+            op,
+            frame,
+            fuel: *fuel,
+            latest: 0,
+            table: table_of(context),
+            context,
+            env: env_ref,
+        };
         // SAFETY: `op` and `frame` are the fiber's position and top frame, and `first` is that operation's handler.
         let leave = unsafe { cpu.dispatch(first) };
 
@@ -119,7 +127,9 @@ impl Run<'_> {
             Leave::Gate => Exit::Gate,
             Leave::Rare => Exit::Rare,
             Leave::Stopped => Exit::Stopped(cpu.env.stop.take().expect("the step left its reason")),
-            Leave::NotAnArray => Exit::Stopped(cpu.context.wrong_object(Handle::new(cpu.env.bad_handle), "buffer")),
+            Leave::NotAnArray => {
+                Exit::Stopped(cpu.context.wrong_object(Handle::new(cpu.env.bad_handle), "buffer"))
+            }
         }
     }
 }
@@ -171,7 +181,9 @@ impl Cpu<'_, '_> {
         match step {
             Step::Move(src) => self.set(op.a, self.source(src, op.imm)),
             Step::Unary(unary) => self.set(op.a, unary.apply(self.get(op.b()))),
-            Step::Binary(binary, Src::Imm) => self.set(op.a, binary.apply(chain(self.get(op.b())), op.imm)),
+            Step::Binary(binary, Src::Imm) => {
+                self.set(op.a, binary.apply(chain(self.get(op.b())), op.imm))
+            }
             Step::Binary(binary, src) => {
                 self.set(op.a, binary.apply(self.get(op.b()), chain(self.source(src, op.imm))))
             }
@@ -183,7 +195,9 @@ impl Cpu<'_, '_> {
             Step::Jump => return self.jump(self.op.byte_offset(op.distance())),
             Step::Table => {
                 let table = &self.env.code.lowered.tables[op.imm as usize];
-                if let Some(&target) = usize::try_from(self.get(op.a)).ok().and_then(|index| table.get(index)) {
+                if let Some(&target) =
+                    usize::try_from(self.get(op.a)).ok().and_then(|index| table.get(index))
+                {
                     return self.jump(self.env.first_op.add(target as usize));
                 }
             }
@@ -194,16 +208,24 @@ impl Cpu<'_, '_> {
                 self.set(op.a, item);
             }
             Step::Store(Src::Imm) => self.store(op.a, chain(self.get(op.b())), op.imm)?,
-            Step::Store(src) => self.store(op.a, self.get(op.b()), chain(self.source(src, op.imm)))?,
+            Step::Store(src) => {
+                self.store(op.a, self.get(op.b()), chain(self.source(src, op.imm)))?
+            }
             Step::StoreAt => self.store(op.a, op.imm, self.get(op.b()))?,
             Step::Len => {
-                let len = self.context.objects.array_mut(Handle::new(self.get(op.b()))).map_or(0, |array| array.len);
+                let len = self
+                    .context
+                    .objects
+                    .array_mut(Handle::new(self.get(op.b())))
+                    .map_or(0, |array| array.len);
                 self.set(op.a, len as u64);
             }
             Step::Check => _ = self.array(op.a)?,
             Step::Take(src) => {
-                let (handle, access) =
-                    (Handle::new(self.source(src, op.imm)), *ACCESSES.get_unchecked(op.c() as usize));
+                let (handle, access) = (
+                    Handle::new(self.source(src, op.imm)),
+                    *ACCESSES.get_unchecked(op.c() as usize),
+                );
                 // A constant handle is a device's.
                 let quickly = match src {
                     Src::Imm => self.context.try_take_input(handle, access),
@@ -221,8 +243,10 @@ impl Cpu<'_, '_> {
                 self.set(op.a, taken.unwrap_or(0));
             }
             Step::Put(src) => {
-                let (handle, access) =
-                    (Handle::new(self.source(src, op.imm)), *ACCESSES.get_unchecked(op.c() as usize));
+                let (handle, access) = (
+                    Handle::new(self.source(src, op.imm)),
+                    *ACCESSES.get_unchecked(op.c() as usize),
+                );
                 let mut failure = 0;
                 let is_done = match src {
                     Src::Imm => self.context.try_put_output(handle, access, self.get(op.a)),
@@ -254,7 +278,9 @@ impl Cpu<'_, '_> {
                 return self.call(op, self.env.first_op.add(entry.pc as usize));
             }
             Step::Ret => {
-                let Some(depth) = self.env.depth.checked_sub(1) else { return leave(Leave::NoCaller) };
+                let Some(depth) = self.env.depth.checked_sub(1) else {
+                    return leave(Leave::NoCaller);
+                };
                 self.env.depth = depth;
                 self.op = self.env.first_op.add(*self.frame as usize);
                 self.frame = self.frame.offset(-isize::from((*self.op).a));
@@ -271,7 +297,9 @@ impl Cpu<'_, '_> {
             Step::Peek => {
                 let call = &self.env.code.calls[op.imm as usize];
                 let [x, y] = self.words(call);
-                let Some(&mut pixel) = self.context.canvas.inline_pixel(x, y) else { return self.host(op) };
+                let Some(&mut pixel) = self.context.canvas.inline_pixel(x, y) else {
+                    return self.host(op);
+                };
                 self.set(call.outputs[0], pixel.into());
                 self.set(call.status, Flags::of_int(pixel.into()).word());
             }
@@ -324,7 +352,9 @@ impl Cpu<'_, '_> {
     #[inline(always)]
     unsafe fn call(&mut self, op: &Op, entry: *const Op) -> ControlFlow<Leave> {
         let frame = self.frame.offset(op.a.into());
-        if frame.wrapping_add(op.imm as usize) > self.env.stack_end || self.env.depth >= self.env.max_depth {
+        if frame.wrapping_add(op.imm as usize) > self.env.stack_end
+            || self.env.depth >= self.env.max_depth
+        {
             return leave(Leave::NoRoom);
         }
         *frame = self.pc().into();
@@ -360,7 +390,11 @@ impl Cpu<'_, '_> {
         self.or_stop(called)?;
         self.op = self.op.add(1);
         // One call can take long, so Ctrl-C does not wait for the next breather.
-        if self.context.interrupt.load(Ordering::Relaxed) { leave(Leave::Breather) } else { Continue(()) }
+        if self.context.interrupt.load(Ordering::Relaxed) {
+            leave(Leave::Breather)
+        } else {
+            Continue(())
+        }
     }
 
     #[inline(always)]
@@ -427,7 +461,12 @@ unsafe fn source(frame: *mut u64, src: Src, imm: u64) -> u64 {
 /// # Safety
 /// `frame` must be a frame of the unit that the site is in.
 #[inline(never)]
-unsafe fn call_site(code: &Code, index: usize, context: &mut Context, frame: *mut u64) -> Outcome<()> {
+unsafe fn call_site(
+    code: &Code,
+    index: usize,
+    context: &mut Context,
+    frame: *mut u64,
+) -> Outcome<()> {
     let (site, Call { words, outputs, status }) = (&code.lowered.sites[index], &code.calls[index]);
     let (mut few, mut many) = ([0; 8], Vec::new());
     let values = few.get_mut(..words.len()).unwrap_or_else(|| {

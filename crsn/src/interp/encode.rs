@@ -31,7 +31,8 @@ pub(super) struct Call {
     pub status: i16,
 }
 
-pub(super) const ACCESSES: [Access; 3] = [Access::End(End::Front), Access::End(End::Back), Access::Mode];
+pub(super) const ACCESSES: [Access; 3] =
+    [Access::End(End::Front), Access::End(End::Back), Access::Mode];
 
 impl Code {
     pub fn new(lowered: Lowered, mode: Mode) -> Self {
@@ -45,7 +46,10 @@ impl Code {
         };
         let mut ops = Vec::with_capacity(lowered.insts.len());
         for unit in &lowered.units {
-            assert!(ops.len() == unit.range.start as usize && !lowered.inst(unit.range.end - 1).goes_on());
+            assert!(
+                ops.len() == unit.range.start as usize
+                    && !lowered.inst(unit.range.end - 1).goes_on()
+            );
             ops.extend(unit.range.clone().map(|pc| encoder.op(unit, pc)));
         }
         for entry in lowered.routines.iter().chain([&lowered.root]) {
@@ -55,7 +59,8 @@ impl Code {
             ops[pc].handler = Handler::fusing(&ops[pc..]);
         }
         let calls = encoder.calls;
-        let caches_globals = lowered.units.iter().any(|unit| !unit.layout.cached_globals().is_empty());
+        let caches_globals =
+            lowered.units.iter().any(|unit| !unit.layout.cached_globals().is_empty());
         Self { lowered, mode, caches_globals, margin, ops, calls }
     }
 
@@ -71,7 +76,9 @@ fn margin(lowered: &Lowered) -> usize {
         Inst::Call { count, .. } | Inst::Ret { count } => count,
         _ => 0,
     });
-    1 + usize::from(passed.chain(lowered.routines.iter().map(|entry| entry.arguments)).max().unwrap_or(0))
+    1 + usize::from(
+        passed.chain(lowered.routines.iter().map(|entry| entry.arguments)).max().unwrap_or(0),
+    )
 }
 
 struct Encoder<'a> {
@@ -100,20 +107,26 @@ fn canonical(compare: Compare, b: Val) -> (Compare, Val) {
 
 impl Encoder<'_> {
     fn op(&mut self, unit: &Unit, pc: Pc) -> Op {
-        assert!(self.lowered.targets(pc).iter().all(|target| unit.range.contains(target)), "jumps stay in their unit");
+        assert!(
+            self.lowered.targets(pc).iter().all(|target| unit.range.contains(target)),
+            "jumps stay in their unit"
+        );
         let reach = 1 - self.margin as isize..(unit.layout.size() + self.margin) as isize;
-        let is_within_reach =
-            |reg| assert!(reach.contains(&unit.layout.offset(reg).into()), "{reg:?} is in the margin");
+        let is_within_reach = |reg| {
+            assert!(reach.contains(&unit.layout.offset(reg).into()), "{reg:?} is in the margin")
+        };
         self.lowered.each_operand(self.lowered.inst(pc), is_within_reach);
         self.lowered.each_destination(self.lowered.inst(pc), is_within_reach);
 
         let at = |reg: Reg| unit.layout.offset(reg);
-        let pair = |b: i16, c: i16| u32::from(b.cast_unsigned()) | u32::from(c.cast_unsigned()) << 16;
+        let pair =
+            |b: i16, c: i16| u32::from(b.cast_unsigned()) | u32::from(c.cast_unsigned()) << 16;
         let distance = |target: Pc| {
             let words = (i64::from(target) - i64::from(pc)) * (size_of::<Op>() / 8) as i64;
             i32::try_from(words).expect("the source limit keeps code within reach").cast_unsigned()
         };
-        let access = |access| ACCESSES.iter().position(|&known| known == access).unwrap_or_default() as i16;
+        let access =
+            |access| ACCESSES.iter().position(|&known| known == access).unwrap_or_default() as i16;
         let op = |step: Step, a, b_and_c, imm| Op { handler: step.handler(), a, b_and_c, imm };
         let with = |step: &dyn Fn(Src) -> Step, a, b_and_c, x| {
             let (src, imm) = source(unit, x);
@@ -132,10 +145,15 @@ impl Encoder<'_> {
             {
                 with(&|src| Step::Binary(op, src), at(dst), pair(at(b), 0), Val::Reg(a))
             }
-            Inst::Binary { op, dst, a, b } => with(&|src| Step::Binary(op, src), at(dst), pair(at(a), 0), b),
-            Inst::Pure { function, dst, a, b } => {
-                op(Step::Pure, at(dst), pair(at(a), at(b)), (function as *const ()).expose_provenance() as u64)
+            Inst::Binary { op, dst, a, b } => {
+                with(&|src| Step::Binary(op, src), at(dst), pair(at(a), 0), b)
             }
+            Inst::Pure { function, dst, a, b } => op(
+                Step::Pure,
+                at(dst),
+                pair(at(a), at(b)),
+                (function as *const ()).expose_provenance() as u64,
+            ),
             Inst::GetGlobal { dst, index } => op(Step::GetGlobal, at(dst), 0, index.into()),
             Inst::SetGlobal { index, src } => op(Step::SetGlobal, at(src), 0, index.into()),
             Inst::Jump { target } => op(Step::Jump, 0, distance(target), 0),
@@ -146,19 +164,31 @@ impl Encoder<'_> {
             Inst::Table { index, table } => op(Step::Table, at(index), 0, table.into()),
             Inst::Call { callee: Callee::Direct(routine) | Callee::Guarded(routine), .. } => {
                 let entry = self.lowered.entry(routine);
-                op(Step::Call, frame_size, distance(entry.pc), room(self.lowered.unit_of(entry).layout.size()))
+                op(
+                    Step::Call,
+                    frame_size,
+                    distance(entry.pc),
+                    room(self.lowered.unit_of(entry).layout.size()),
+                )
             }
-            Inst::Call { callee: Callee::Indirect(value), count } => {
-                op(Step::CallIndirect, frame_size, pair(at(value), count.into()), room(self.largest_frame))
-            }
+            Inst::Call { callee: Callee::Indirect(value), count } => op(
+                Step::CallIndirect,
+                frame_size,
+                pair(at(value), count.into()),
+                room(self.largest_frame),
+            ),
             Inst::Ret { .. } => op(Step::Ret, 0, 0, 0),
             Inst::Check { handle } => op(Step::Check, at(handle), 0, 0),
             Inst::Len { dst, handle } => op(Step::Len, at(dst), pair(at(handle), 0), 0),
-            Inst::Load { dst, handle, index } => with(&Step::Load, at(dst), pair(at(handle), 0), index),
+            Inst::Load { dst, handle, index } => {
+                with(&Step::Load, at(dst), pair(at(handle), 0), index)
+            }
             Inst::Store { handle, index: Val::Reg(index), value } if self.mode.is_optimised() => {
                 with(&Step::Store, at(handle), pair(at(index), 0), value)
             }
-            Inst::Store { handle, index: Val::Imm(index), value: Val::Reg(value) } if self.mode.is_optimised() => {
+            Inst::Store { handle, index: Val::Imm(index), value: Val::Reg(value) }
+                if self.mode.is_optimised() =>
+            {
                 op(Step::StoreAt, at(handle), pair(at(value), 0), index)
             }
             Inst::Take { dst, status, handle, access: how } => {
@@ -182,7 +212,9 @@ impl Encoder<'_> {
                 op(step, 0, 0, site.into())
             }
             // A store that a debugger may have to undo is among these.
-            Inst::Nop | Inst::Store { .. } | Inst::Skip { .. } | Inst::Finish => op(Step::Rare, 0, 0, 0),
+            Inst::Nop | Inst::Store { .. } | Inst::Skip { .. } | Inst::Finish => {
+                op(Step::Rare, 0, 0, 0)
+            }
         }
     }
 }

@@ -75,7 +75,9 @@ impl Fiber {
 
     /// From the top down.
     pub fn frames(&self, code: &Code) -> impl Iterator<Item = FrameRef> {
-        std::iter::successors(self.is_live().then(|| self.top()), move |&frame| self.caller(code, frame))
+        std::iter::successors(self.is_live().then(|| self.top()), move |&frame| {
+            self.caller(code, frame)
+        })
     }
 
     fn position(unit: &Unit, frame: FrameRef, reg: Reg) -> Option<usize> {
@@ -84,7 +86,8 @@ impl Fiber {
 
     /// A register's value, if the frame has that register.
     pub fn get(&self, code: &Code, frame: FrameRef, reg: Reg) -> Option<u64> {
-        Self::position(code.lowered.unit_at(frame.pc), frame, reg).map(|position| self.stack[position])
+        Self::position(code.lowered.unit_at(frame.pc), frame, reg)
+            .map(|position| self.stack[position])
     }
 
     /// Sets a register if the frame has it, and says whether it has.
@@ -135,7 +138,10 @@ impl Fiber {
     /// Makes the call that is next, as native code has done in its own way, and goes on at `pc` in the callee.
     #[cfg(feature = "jit")]
     pub fn push_frame(&mut self, code: &Code, pc: Pc) -> Outcome<()> {
-        assert!(matches!(code.lowered.inst(self.pc), Inst::Call { .. }), "a frame is made by a call");
+        assert!(
+            matches!(code.lowered.inst(self.pc), Inst::Call { .. }),
+            "a frame is made by a call"
+        );
         let base = self.base + code.caller_size(self.pc);
         self.reserve(base + code.lowered.unit_at(pc).layout.size() + code.margin)?;
         self.stack[base] = self.pc.into();
@@ -192,7 +198,8 @@ impl Fiber {
 
     /// Of the frames from `lowest` up.
     pub fn snapshot(&self, code: &Code, lowest: FrameRef) -> Snapshot {
-        let (start, end) = (lowest.base - code.margin, self.base + code.lowered.unit_at(self.pc).layout.size());
+        let (start, end) =
+            (lowest.base - code.margin, self.base + code.lowered.unit_at(self.pc).layout.size());
         Snapshot { top: self.top(), start, words: self.stack[start..end].into() }
     }
 

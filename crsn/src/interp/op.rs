@@ -243,7 +243,10 @@ const PLACE_IN_PAIR: [Option<u8>; SINGLES] = {
     let mut places = [None; SINGLES];
     let mut index = 0;
     while index < SINGLES {
-        assert!(Step::single(index).handler().0 as usize == index, "the two numberings of steps agree");
+        assert!(
+            Step::single(index).handler().0 as usize == index,
+            "the two numberings of steps agree"
+        );
         if index < SECONDS {
             places[Step::second(index).handler().0 as usize] = Some(index as u8);
         }
@@ -293,14 +296,19 @@ impl Handler {
     /// The handler that does as many of these unfused operations as one can, from the first.
     pub(super) fn fusing(ops: &[Op]) -> Self {
         let place = |op: &Op| PLACE_IN_PAIR[usize::from(op.handler.0)].map(usize::from);
-        let (Some(first @ 0..COMMON_COUNT), Some(second)) = (place(&ops[0]), ops.get(1).and_then(place)) else {
+        let (Some(first @ 0..COMMON_COUNT), Some(second)) =
+            (place(&ops[0]), ops.get(1).and_then(place))
+        else {
             return ops[0].handler;
         };
         let feeds = |from: &Op, to: &Op| {
-            from.handler.steps().0.computes() && to.handler.steps().0.chained_operand(to) == Some(from.a)
+            from.handler.steps().0.computes()
+                && to.handler.steps().0.chained_operand(to) == Some(from.a)
         };
         let loop_end = ops.get(1..3).and_then(|next| {
-            let end = LOOP_ENDS.iter().position(|end| end.map(Step::handler) == [next[0].handler, next[1].handler]);
+            let end = LOOP_ENDS
+                .iter()
+                .position(|end| end.map(Step::handler) == [next[0].handler, next[1].handler]);
             end.filter(|_| feeds(&next[0], &next[1]))
         });
         Self(match loop_end {

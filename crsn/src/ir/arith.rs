@@ -203,7 +203,10 @@ impl Binary {
 
 impl Compare {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    #[expect(clippy::neg_cmp_op_on_partial_ord, reason = "these negations are meant to hold for NaN")]
+    #[expect(
+        clippy::neg_cmp_op_on_partial_ord,
+        reason = "these negations are meant to hold for NaN"
+    )]
     pub(crate) fn holds(self, a: u64, b: u64) -> bool {
         let (i, j) = (a.cast_signed(), b.cast_signed());
         let (x, y) = (f64::from_bits(a), f64::from_bits(b));
@@ -299,7 +302,8 @@ mod tests {
 
     #[test]
     fn rewritten_comparisons_keep_their_meaning() {
-        for (&compare, a, b) in Compare::ALL.iter().flat_map(|c| SAMPLES.map(|a| SAMPLES.map(|b| (c, a, b)))).flatten()
+        for (&compare, a, b) in
+            Compare::ALL.iter().flat_map(|c| SAMPLES.map(|a| SAMPLES.map(|b| (c, a, b)))).flatten()
         {
             assert_eq!(compare.negated().holds(a, b), !compare.holds(a, b), "{compare:?}");
             assert_eq!(compare.swapped().holds(b, a), compare.holds(a, b), "{compare:?}");

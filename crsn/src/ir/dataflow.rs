@@ -34,7 +34,8 @@ impl Graph {
     }
 
     pub fn predecessors(&self, node: u32) -> &[u32] {
-        &self.predecessors[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+        &self.predecessors
+            [self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 
     /// The facts after each node, given how to get those before it.

@@ -181,7 +181,15 @@ impl Inst {
     /// Whether it can be left out when nothing reads its destination.
     pub fn is_removable(self) -> bool {
         use Inst::*;
-        matches!(self, Move { .. } | Unary { .. } | Binary { .. } | Pure { .. } | GetGlobal { .. } | Len { .. })
+        matches!(
+            self,
+            Move { .. }
+                | Unary { .. }
+                | Binary { .. }
+                | Pure { .. }
+                | GetGlobal { .. }
+                | Len { .. }
+        )
     }
 
     pub fn goes_on(self) -> bool {

@@ -78,7 +78,9 @@ impl Lowered {
     /// The unit that a call goes to, if that is known before it runs.
     pub fn callee_unit(&self, callee: Callee) -> Option<&Unit> {
         match callee {
-            Callee::Direct(routine) | Callee::Guarded(routine) => Some(self.unit_of(self.entry(routine))),
+            Callee::Direct(routine) | Callee::Guarded(routine) => {
+                Some(self.unit_of(self.entry(routine)))
+            }
             Callee::Indirect(_) => None,
         }
     }
@@ -94,7 +96,8 @@ impl Lowered {
 
     /// Visits the registers that an operation names as operands to read.
     pub fn each_operand(&self, inst: Inst, mut visit: impl FnMut(Reg)) {
-        let mut visit_all = |values: &[Val]| values.iter().filter_map(|value| value.reg()).for_each(&mut visit);
+        let mut visit_all =
+            |values: &[Val]| values.iter().filter_map(|value| value.reg()).for_each(&mut visit);
         let reg = Val::Reg;
         match inst {
             Inst::Move { src: a, .. } | Inst::Take { handle: a, .. } => visit_all(&[a]),
@@ -169,12 +172,19 @@ impl Lowered {
     }
 
     /// Solves a backward problem over a stretch of one unit: the facts after each of its operations.
-    pub fn flow_backwards<T: dataflow::Facts>(&self, range: &Range<Pc>, before: impl Fn(Pc, T) -> T) -> Vec<T> {
+    pub fn flow_backwards<T: dataflow::Facts>(
+        &self,
+        range: &Range<Pc>,
+        before: impl Fn(Pc, T) -> T,
+    ) -> Vec<T> {
         let start = range.start;
-        let edges = range
-            .clone()
-            .flat_map(|pc| self.successors(pc).filter(|to| range.contains(to)).map(move |to| (pc - start, to - start)));
-        dataflow::Graph::new(range.len(), edges).solve_backwards(|node, after| before(start + node, after))
+        let edges = range.clone().flat_map(|pc| {
+            self.successors(pc)
+                .filter(|to| range.contains(to))
+                .map(move |to| (pc - start, to - start))
+        });
+        dataflow::Graph::new(range.len(), edges)
+            .solve_backwards(|node, after| before(start + node, after))
     }
 
     /// What may run next in the same frame, after a computed skip aside.

@@ -90,7 +90,8 @@ impl Builder<'_> {
     /// Reads the first `N` operands that can be read, from left to right; an `@Obj` gives its handle.
     pub fn inputs<const N: usize>(&mut self) -> [Value; N] {
         let form = self.form;
-        let mut positions = (0..self.count()).filter(|&position| form.param(position).kind != ParamKind::Write);
+        let mut positions =
+            (0..self.count()).filter(|&position| form.param(position).kind != ParamKind::Write);
         std::array::from_fn(|_| match positions.next().expect("the form has that many inputs") {
             position if form.param(position).kind == ParamKind::Object => self.handle(position),
             position => self.read(position),
@@ -116,8 +117,12 @@ impl Builder<'_> {
             }
             Operand::Object(place, _) => {
                 let handle = self.peek(place);
-                let guards: Tests =
-                    self.required.iter().copied().chain(self.failures.iter().map(|&test| !test)).collect();
+                let guards: Tests = self
+                    .required
+                    .iter()
+                    .copied()
+                    .chain(self.failures.iter().map(|&test| !test))
+                    .collect();
                 self.put(&guards, handle, value, Access::Mode);
             }
             _ => panic!("operand {position} cannot be written"),
@@ -168,12 +173,22 @@ impl Builder<'_> {
     }
 
     /// A Rust function whose result depends on its arguments alone. It may be called at assembly, or not at all.
-    pub fn pure(&mut self, function: fn(u64, u64) -> u64, a: impl Into<Value>, b: impl Into<Value>) -> Value {
+    pub fn pure(
+        &mut self,
+        function: fn(u64, u64) -> u64,
+        a: impl Into<Value>,
+        b: impl Into<Value>,
+    ) -> Value {
         Value(self.emitter.pure(function, a.into().0, b.into().0))
     }
 
     /// `then` if the test holds, else `otherwise`.
-    pub fn select(&mut self, test: Test, then: impl Into<Value>, otherwise: impl Into<Value>) -> Value {
+    pub fn select(
+        &mut self,
+        test: Test,
+        then: impl Into<Value>,
+        otherwise: impl Into<Value>,
+    ) -> Value {
         let (then, otherwise) = (then.into(), otherwise.into());
         if let Some(holds) = test.known() {
             return if holds { then } else { otherwise };
@@ -205,7 +220,9 @@ impl Builder<'_> {
 
     /// Sets the flags of [`Flags::of_int`].
     pub fn int_flags(&mut self, value: Value) {
-        for (flag, compare) in [(Flags::Z, Compare::Eq), (Flags::POS, Compare::SGt), (Flags::NEG, Compare::SLt)] {
+        for (flag, compare) in
+            [(Flags::Z, Compare::Eq), (Flags::POS, Compare::SGt), (Flags::NEG, Compare::SLt)]
+        {
             self.flag(flag, &[Test::new(value, compare, 0)]);
         }
     }

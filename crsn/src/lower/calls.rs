@@ -4,7 +4,8 @@ use smallvec::SmallVec;
 
 use super::{Builder, Test, Value};
 use crate::extension::{
-    Args, Context, Function, Inputs, MAX_REPLY_VALUES, NOTHING_WRITTEN, Outcome, ParamKind, READ_FAILED, Reply, boxed,
+    Args, Context, Function, Inputs, MAX_REPLY_VALUES, NOTHING_WRITTEN, Outcome, ParamKind,
+    READ_FAILED, Reply, boxed,
 };
 use crate::ir::{Inst, Reg, Site, SiteKind, Val};
 use crate::object::{Access, Handle};
@@ -25,24 +26,36 @@ pub(crate) struct Read {
 impl Builder<'_> {
     /// Makes the whole instruction a call: reads every operand, calls the function, sets the
     /// reply's flags and writes its values to the destinations.
-    pub fn call(&mut self, function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) {
+    pub fn call(
+        &mut self,
+        function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static,
+    ) {
         self.call_as(SiteKind::Plain, false, boxed(function));
     }
 
     /// Like [`Builder::call`], but after a failed read the function is not called and nothing is written.
-    pub fn call_unless_failed(&mut self, function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) {
+    pub fn call_unless_failed(
+        &mut self,
+        function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static,
+    ) {
         self.call_as(SiteKind::Plain, true, boxed(function));
     }
 
     /// For an instruction whose operands are x, y and a colour: sets that pixel of the machine's
     /// [`Canvas`](crate::extension::Canvas) inline if the canvas allows it, and otherwise is [`Builder::call`].
-    pub fn plot(&mut self, function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) {
+    pub fn plot(
+        &mut self,
+        function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static,
+    ) {
         self.call_as(SiteKind::Plot, false, boxed(function));
     }
 
     /// The counterpart of [`Builder::plot`] for the operands `Wr`, x and y: gives that pixel inline,
     /// as [`Reply::int`] would, whenever the canvas would allow setting it.
-    pub fn pixel(&mut self, function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static) {
+    pub fn pixel(
+        &mut self,
+        function: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static,
+    ) {
         self.call_as(SiteKind::Peek, false, boxed(function));
     }
 
@@ -54,7 +67,10 @@ impl Builder<'_> {
         let destinations: SmallVec<[usize; 4]> =
             (0..self.count()).filter(|&position| self.is_destination(position)).collect();
         assert!(destinations.len() <= MAX_REPLY_VALUES, "a call has too many destinations");
-        assert!(kind != SiteKind::Plot || (words.len(), destinations.len()) == (3, 0), "a plot reads three values");
+        assert!(
+            kind != SiteKind::Plot || (words.len(), destinations.len()) == (3, 0),
+            "a plot reads three values"
+        );
         assert!(
             kind != SiteKind::Peek || (words.len(), destinations.len()) == (2, 1),
             "a pixel is found by two values"
@@ -115,7 +131,11 @@ impl Builder<'_> {
         }
         starts.push(leaves.len() as u32);
 
-        let inputs = Inputs { operands: self.operands.clone(), form: self.form_index, starts: starts.into() };
+        let inputs = Inputs {
+            operands: self.operands.clone(),
+            form: self.form_index,
+            starts: starts.into(),
+        };
         let mut read = Read { inputs, words: Words::new(), has_copies: false };
         let last_read = leaves.iter().rposition(|leaf| matches!(leaf, Leaf::Read(_))).unwrap_or(0);
         // A list may name one global any number of times, and each fetch takes a temporary.
@@ -159,7 +179,8 @@ impl Builder<'_> {
             self.emitter.expect_globals_to_change();
         }
         let words = words.into_iter().map(|word| self.emitter.resolve(word)).collect();
-        let outputs: SmallVec<[Reg; 4]> = (0..output_count).map(|_| self.emitter.variable(Val::Imm(0))).collect();
+        let outputs: SmallVec<[Reg; 4]> =
+            (0..output_count).map(|_| self.emitter.variable(Val::Imm(0))).collect();
         let status = self.emitter.variable(Val::Imm(NOTHING_WRITTEN));
         let site = Site { function, inputs, words, outputs: outputs.clone(), status, kind };
         self.emitter.when(&self.required, |emitter| {

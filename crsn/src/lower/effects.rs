@@ -16,7 +16,9 @@ pub(super) fn summarise(lowered: &mut Lowered) {
         unit.results = (BANK_SIZE as u8, 0);
         for pc in unit.range.clone() {
             match lowered.insts[pc as usize] {
-                Inst::Ret { count } => unit.results = (unit.results.0.min(count), unit.results.1.max(count)),
+                Inst::Ret { count } => {
+                    unit.results = (unit.results.0.min(count), unit.results.1.max(count))
+                }
                 Inst::SetGlobal { index: global, .. } => own_effects[index] |= 1 << global,
                 Inst::Call { callee: Callee::Direct(routine), .. } => {
                     calls.push((index as u32, lowered.routines[routine.index()].unit));
@@ -30,7 +32,8 @@ pub(super) fn summarise(lowered: &mut Lowered) {
         }
     }
     let graph = Graph::new(own_effects.len(), calls.into_iter());
-    let of_callees = graph.solve_backwards(|unit, callees: u32| own_effects[unit as usize] | callees);
+    let of_callees =
+        graph.solve_backwards(|unit, callees: u32| own_effects[unit as usize] | callees);
     for ((unit, own), callees) in lowered.units.iter_mut().zip(own_effects).zip(of_callees) {
         unit.disturbs = (own | callees) & DISTURBS != 0;
         unit.writes_globals = if unit.disturbs { u16::MAX } else { (own | callees) as u16 };
@@ -42,7 +45,9 @@ fn drop_needless_reloads(lowered: &mut Lowered) {
     let mut unchanged = 0;
     for pc in 0..lowered.insts.len() {
         match lowered.insts[pc] {
-            Inst::Call { callee, .. } => unchanged = lowered.callee_unit(callee).map_or(0, |unit| !unit.writes_globals),
+            Inst::Call { callee, .. } => {
+                unchanged = lowered.callee_unit(callee).map_or(0, |unit| !unit.writes_globals)
+            }
             Inst::GetGlobal { dst, index } if dst.temp_index().is_none() => {
                 if unchanged & 1 << index != 0 {
                     lowered.insts[pc] = Inst::Nop;
@@ -66,8 +71,12 @@ pub(super) fn lay_out_frames(lowered: &mut Lowered, mode: Mode) {
             lowered.each_operand(inst, |reg| layout.include(reg));
             lowered.each_destination(inst, |reg| layout.include(reg));
             let results = match inst {
-                Inst::Call { callee, .. } => lowered.callee_unit(callee).map_or(most_of_any, |unit| unit.results.1),
-                Inst::Host { site } if lowered.sites[site as usize].kind == SiteKind::Join => most_of_any,
+                Inst::Call { callee, .. } => {
+                    lowered.callee_unit(callee).map_or(most_of_any, |unit| unit.results.1)
+                }
+                Inst::Host { site } if lowered.sites[site as usize].kind == SiteKind::Join => {
+                    most_of_any
+                }
                 _ => 0,
             };
             if let Some(last) = results.checked_sub(1) {

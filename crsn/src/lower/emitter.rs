@@ -43,7 +43,8 @@ impl Emitter {
 
     /// Whether the code so far can come to the next operation, by running on or by a jump to its end.
     pub fn falls_through(&self) -> bool {
-        self.labelled == Some(self.here()) || self.out.insts.last().is_some_and(|inst| inst.goes_on())
+        self.labelled == Some(self.here())
+            || self.out.insts.last().is_some_and(|inst| inst.goes_on())
     }
 
     /// Frees the temporaries from `first` on.
@@ -96,7 +97,11 @@ impl Emitter {
 
     /// A register's value, good until the next write to any register.
     pub fn peek(&mut self, register: Register) -> Val {
-        if register.bank() == Bank::Global { self.read(register) } else { Val::Reg(register.into()) }
+        if register.bank() == Bank::Global {
+            self.read(register)
+        } else {
+            Val::Reg(register.into())
+        }
     }
 
     /// A register's value, good for the rest of the instruction.
@@ -119,7 +124,8 @@ impl Emitter {
             let source = self.resolve(value).reg().filter(|source| source.temp_index().is_some());
             self.assign(register.into(), value);
             // From now on the temporary is unused, so its value can be computed in place.
-            self.copies.extend(source.filter(|_| self.nesting == 0).map(|temp| (temp, register.into())));
+            self.copies
+                .extend(source.filter(|_| self.nesting == 0).map(|temp| (temp, register.into())));
             value = Val::Reg(register.into());
         }
         if register.bank() == Bank::Global {
@@ -149,7 +155,9 @@ impl Emitter {
             (Add | Or | Xor | Shl | Shr | Sar, _, Val::Imm(0)) | (And, _, Val::Imm(u64::MAX)) => a,
             (And, _, Val::Imm(0)) => b,
             (Sub, _, Val::Imm(b)) => self.binary(Add, a, Val::Imm(b.wrapping_neg())),
-            (UDiv, _, Val::Imm(b)) if b.is_power_of_two() => self.binary(Shr, a, Val::Imm(b.ilog2().into())),
+            (UDiv, _, Val::Imm(b)) if b.is_power_of_two() => {
+                self.binary(Shr, a, Val::Imm(b.ilog2().into()))
+            }
             (URem, _, Val::Imm(b)) if b.is_power_of_two() => self.binary(And, a, Val::Imm(b - 1)),
             _ => {
                 let (a, b) = (self.in_register(a), self.resolve(b));
@@ -195,7 +203,9 @@ impl Emitter {
         let target = label.0;
         match (self.resolve(test.a), self.resolve(test.b)) {
             (Val::Reg(a), b) => self.push(Inst::Branch { compare: test.compare, a, b, target }),
-            (b, Val::Reg(a)) => self.push(Inst::Branch { compare: test.compare.swapped(), a, b, target }),
+            (b, Val::Reg(a)) => {
+                self.push(Inst::Branch { compare: test.compare.swapped(), a, b, target })
+            }
             _ if test.known() == Some(true) => self.jump(label),
             _ => {}
         }

@@ -133,7 +133,9 @@ impl Formula {
         let if_set = if condition.when_set { target } else { emitter.label() };
         for way in &ways {
             match way.split_last() {
-                Some((&last, others)) => emitter.when(others, |emitter| emitter.branch(last, if_set)),
+                Some((&last, others)) => {
+                    emitter.when(others, |emitter| emitter.branch(last, if_set))
+                }
                 None => emitter.jump(if_set),
             }
         }

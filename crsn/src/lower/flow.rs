@@ -11,7 +11,9 @@ use crate::program::{Assembled, Operand, Place, Slot};
 /// The distance of a skip that is known at assembly.
 pub(crate) fn constant_skip(slot: &Slot) -> Option<i64> {
     match (slot.opcode.behaviour.flow, slot.operands.first()) {
-        (Flow::Skip, Some(Operand::Value(Place::Constant(distance), _))) => Some(distance.cast_signed()),
+        (Flow::Skip, Some(Operand::Value(Place::Constant(distance), _))) => {
+            Some(distance.cast_signed())
+        }
         _ => None,
     }
 }
@@ -34,7 +36,9 @@ pub(crate) fn successors(program: &Assembled, index: u32) -> SmallVec<[u32; 2]> 
     }
     if matches!(flow, Flow::Jump | Flow::Table) {
         next.extend(slot.operands.iter().filter_map(|operand| match operand {
-            Operand::Label(mention) => Some(program.links.label(*mention)).filter(|to| !to.barred).map(|to| to.slot),
+            Operand::Label(mention) => {
+                Some(program.links.label(*mention)).filter(|to| !to.barred).map(|to| to.slot)
+            }
             _ => None,
         }));
     }
@@ -67,7 +71,8 @@ pub(crate) struct FlowFacts {
 
 impl FlowFacts {
     pub fn new(program: &Assembled, mode: Mode) -> Self {
-        let mut facts = Self { slots: vec![SlotFacts::default(); program.slots.len() + 1], units: Vec::new() };
+        let mut facts =
+            Self { slots: vec![SlotFacts::default(); program.slots.len() + 1], units: Vec::new() };
         let edges = facts.find_units(program);
         facts.find_loops(&edges);
         if mode.is_optimised() {
@@ -85,9 +90,12 @@ impl FlowFacts {
         let mut edges = Vec::with_capacity(program.slots.len());
         let mut sets = DisjointSets((0..=program.end()).collect());
         let mut segment_slots: Option<Vec<Vec<u32>>> = None;
-        let mut work: Vec<u32> = program.routines.iter().map(|routine| routine.slot).chain([0]).collect();
+        let mut work: Vec<u32> =
+            program.routines.iter().map(|routine| routine.slot).chain([0]).collect();
         while let Some(index) = work.pop() {
-            if std::mem::replace(&mut self.slots[index as usize].reachable, true) || index == program.end() {
+            if std::mem::replace(&mut self.slots[index as usize].reachable, true)
+                || index == program.end()
+            {
                 continue;
             }
             let mut next = successors(program, index);
@@ -95,7 +103,8 @@ impl FlowFacts {
             if is_computed_skip(program.slot(index)) {
                 let all = segment_slots.get_or_insert_with(|| slots_by_segment(program));
                 // Taking the list means that the segment's other skips do not walk it again.
-                let landings = std::mem::take(&mut all[program.blocks.segment_of[index as usize].0 as usize]);
+                let landings =
+                    std::mem::take(&mut all[program.blocks.segment_of[index as usize].0 as usize]);
                 landings.iter().for_each(|&to| self.slots[to as usize].skip_target = true);
                 next.extend(landings);
             }
@@ -138,14 +147,19 @@ impl FlowFacts {
                 continue;
             }
             let before = program.slot(from);
-            let changes_nothing =
-                matches!(before.opcode.behaviour.flow, Flow::Jump | Flow::Leave) || constant_skip(before).is_some();
-            if always_sets_flags(before) || changes_nothing && self.slots[from as usize].inherits_from.is_some() {
+            let changes_nothing = matches!(before.opcode.behaviour.flow, Flow::Jump | Flow::Leave)
+                || constant_skip(before).is_some();
+            if always_sets_flags(before)
+                || changes_nothing && self.slots[from as usize].inherits_from.is_some()
+            {
                 self.slots[index as usize].inherits_from = Some(from);
             }
         }
         for index in (0..program.end()).rev() {
-            let SlotFacts { inherits_from: Some(from), tested, .. } = self.slots[index as usize] else { continue };
+            let SlotFacts { inherits_from: Some(from), tested, .. } = self.slots[index as usize]
+            else {
+                continue;
+            };
             let slot = program.slot(index);
             let passed_on = if always_sets_flags(slot) { Flags::empty() } else { tested };
             self.slots[from as usize].tested |= passed_on | slot.condition.any_of;

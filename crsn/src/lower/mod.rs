@@ -49,9 +49,17 @@ impl Mode {
 
 pub(crate) fn lower(program: &Assembled, mode: Mode) -> Lowered {
     let facts = FlowFacts::new(program, mode);
-    let entry_to_be =
-        |routine: &Routine| Entry { arguments: routine.arity.unwrap_or(BANK_SIZE as u8), ..Entry::default() };
-    let mut lowering = Lowering { program, mode, facts: &facts, emitter: Emitter::default(), formulas: HashMap::new() };
+    let entry_to_be = |routine: &Routine| Entry {
+        arguments: routine.arity.unwrap_or(BANK_SIZE as u8),
+        ..Entry::default()
+    };
+    let mut lowering = Lowering {
+        program,
+        mode,
+        facts: &facts,
+        emitter: Emitter::default(),
+        formulas: HashMap::new(),
+    };
     lowering.emitter.labels = vec![Pc::MAX; facts.slots.len()];
     lowering.emitter.out.routines = program.routines.iter().map(entry_to_be).collect();
     for slots in &facts.units {
@@ -80,7 +88,8 @@ pub(crate) fn evaluate(
     inputs: Vec<Operand>,
 ) -> Result<u64, NotConstant> {
     let result = Register::all().next().expect("there are registers");
-    let operands = std::iter::once(Operand::Value(Place::Register(result), 0)).chain(inputs).collect();
+    let operands =
+        std::iter::once(Operand::Value(Place::Register(result), 0)).chain(inputs).collect();
     if opcode.behaviour.keeps_flags || opcode.behaviour.flow != Flow::Next {
         return Err(NotConstant::Impure);
     }
@@ -153,7 +162,14 @@ impl Lowering<'_> {
 
         let range = start..self.emitter.here();
         self.resolve_labels(start);
-        let unit = Unit { range, live, layout: Layout::default(), results: (0, 0), writes_globals: 0, disturbs: false };
+        let unit = Unit {
+            range,
+            live,
+            layout: Layout::default(),
+            results: (0, 0),
+            writes_globals: 0,
+            disturbs: false,
+        };
         self.emitter.out.units.push(unit);
         self.formulas.clear();
     }
@@ -162,7 +178,8 @@ impl Lowering<'_> {
     fn choose_registers(&mut self, slots: &[u32]) -> RegSet {
         let (mut named, mut in_loops) = (RegSet::of(Reg::FLAGS), RegSet::EMPTY);
         for &index in slots {
-            let set = if self.facts.slots[index as usize].in_loop { &mut in_loops } else { &mut named };
+            let set =
+                if self.facts.slots[index as usize].in_loop { &mut in_loops } else { &mut named };
             for operand in self.program.slot(index).operands.iter() {
                 operand.each_leaf(&mut |leaf| {
                     if let Place::Register(register) = leaf.place() {
@@ -173,8 +190,13 @@ impl Lowering<'_> {
         }
         let globals = RegSet::bank(Bank::Global);
         // A counted machine can stop anywhere, and its host may then change a global.
-        self.emitter.cached = if self.mode.is_counted() { RegSet::EMPTY } else { in_loops & globals };
-        if self.mode.is_optimised() { ((named | in_loops) - globals) | self.emitter.cached } else { RegSet::VISIBLE }
+        self.emitter.cached =
+            if self.mode.is_counted() { RegSet::EMPTY } else { in_loops & globals };
+        if self.mode.is_optimised() {
+            ((named | in_loops) - globals) | self.emitter.cached
+        } else {
+            RegSet::VISIBLE
+        }
     }
 
     /// Sets up a fresh frame. Liveness then drops whatever is written before it is read.
@@ -209,7 +231,8 @@ impl Lowering<'_> {
             formula.jump_if(emitter, slot.condition.negated(), Label(index + 1));
         }
 
-        let mut builder = Builder::new(emitter, self.program, &slot.operands, slot.form(), slot.width);
+        let mut builder =
+            Builder::new(emitter, self.program, &slot.operands, slot.form(), slot.width);
         builder.form_index = slot.form;
         builder.metered = self.mode.is_counted();
         if !behaviour.keeps_flags {

@@ -41,17 +41,21 @@ fn remove_dead_values(lowered: &mut Lowered, pinned: RegSet) {
     let is_target = find_targets(lowered);
     for index in 0..lowered.units.len() {
         let unit = &lowered.units[index];
-        let live_after = lowered
-            .flow_backwards(&unit.range, |pc, after| lowered.live_before(unit, lowered.inst(pc), after | pinned));
+        let live_after = lowered.flow_backwards(&unit.range, |pc, after| {
+            lowered.live_before(unit, lowered.inst(pc), after | pinned)
+        });
         let mut previous: Option<usize> = None;
         for (pc, live) in unit.range.clone().map(|pc| pc as usize).zip(live_after) {
             let live = live | pinned;
             previous = previous.filter(|_| !is_target[pc]);
             let inst = lowered.insts[pc];
-            let mut needless = inst.is_removable() && inst.dst().is_some_and(|dst| !live.contains(dst));
-            if let (false, Inst::Move { dst, src: Val::Reg(src) }, Some(previous)) = (needless, inst, previous)
+            let mut needless =
+                inst.is_removable() && inst.dst().is_some_and(|dst| !live.contains(dst));
+            if let (false, Inst::Move { dst, src: Val::Reg(src) }, Some(previous)) =
+                (needless, inst, previous)
                 && !live.contains(src)
-                && let Some(computed) = lowered.insts[previous].dst_mut().filter(|computed| **computed == src)
+                && let Some(computed) =
+                    lowered.insts[previous].dst_mut().filter(|computed| **computed == src)
             {
                 *computed = dst;
                 needless = true;
@@ -77,7 +81,9 @@ fn tidy_jumps(lowered: &mut Lowered) -> bool {
         match (insts[pc], insts.get(pc + 1).copied()) {
             _ if !reachable => insts[pc] = Inst::Nop,
             (Inst::Jump { target }, _) if target == next => insts[pc] = Inst::Nop,
-            (Inst::Branch { target, .. }, _) if target == next => (insts[pc], dropped_a_branch) = (Inst::Nop, true),
+            (Inst::Branch { target, .. }, _) if target == next => {
+                (insts[pc], dropped_a_branch) = (Inst::Nop, true)
+            }
             (Inst::Branch { compare, a, b, target: over }, Some(Inst::Jump { target }))
                 if over == next + 1 && !is_target[pc + 1] =>
             {

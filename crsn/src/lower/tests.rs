@@ -13,7 +13,9 @@ const OPCODES: &[Opcode] = &[
     }),
     Opcode::new("cmp", &[Form::new(&[RD, RD])], |b| {
         let [x, y] = b.inputs();
-        for (flag, compare) in [(Flags::LT, Compare::ULt), (Flags::EQ, Compare::Eq), (Flags::GT, Compare::UGt)] {
+        for (flag, compare) in
+            [(Flags::LT, Compare::ULt), (Flags::EQ, Compare::Eq), (Flags::GT, Compare::UGt)]
+        {
             b.flag(flag, &[Test::new(x, compare, y)]);
         }
     }),
@@ -34,7 +36,10 @@ fn a_counted_loop_computes_no_flags() {
         "Finish",
     ];
     assert_eq!(lowered("(:top) (add r0 1) (cmp r0 9 (le? (j :top)))"), expected);
-    assert_eq!(lowered("(macro up (x) (add x 1)) (loop (up r0) (cmp r0 9) (continue.le) (break))"), expected);
+    assert_eq!(
+        lowered("(macro up (x) (add x 1)) (loop (up r0) (cmp r0 9) (continue.le) (break))"),
+        expected
+    );
 }
 
 #[test]
@@ -52,7 +57,11 @@ fn arguments_and_results_are_computed_in_place() {
 #[test]
 fn a_global_is_loaded_before_a_loop_and_not_after_a_call_that_leaves_it() {
     let code = lowered("(proc idle (ret)) (loop (call idle) (add r0 1) (cmp r0 g3 (eq? (break))))");
-    let loads: Vec<_> =
-        code.iter().enumerate().filter(|(_, inst)| inst.starts_with("GetGlobal")).map(|(pc, _)| pc).collect();
+    let loads: Vec<_> = code
+        .iter()
+        .enumerate()
+        .filter(|(_, inst)| inst.starts_with("GetGlobal"))
+        .map(|(pc, _)| pc)
+        .collect();
     assert_eq!(loads, [1], "{code:#?}");
 }

@@ -79,7 +79,10 @@ impl Context {
     }
 
     /// Lends the state to a function that needs the context too. Meanwhile the context holds a default one.
-    pub fn with_state<T: Any + Send + Default, R>(&mut self, use_it: impl FnOnce(&mut T, &mut Self) -> R) -> R {
+    pub fn with_state<T: Any + Send + Default, R>(
+        &mut self,
+        use_it: impl FnOnce(&mut T, &mut Self) -> R,
+    ) -> R {
         let mut state = std::mem::take(self.state::<T>());
         let result = use_it(&mut state, self);
         *self.state::<T>() = state;
@@ -159,7 +162,11 @@ impl Context {
     }
 
     /// [`Context::allocate`] with the allocation itself, which gives `None` if the system refuses it.
-    pub fn allocate_with<T>(&mut self, bytes: usize, allocate: impl FnOnce() -> Option<T>) -> Outcome<T> {
+    pub fn allocate_with<T>(
+        &mut self,
+        bytes: usize,
+        allocate: impl FnOnce() -> Option<T>,
+    ) -> Outcome<T> {
         self.memory.allocate_with(bytes, allocate)
     }
 
@@ -185,6 +192,10 @@ impl Context {
     }
 
     fn check_scratch(&self, bytes: usize) -> Outcome<()> {
-        if bytes <= self.memory.limit.max(SCRATCH_ALLOWANCE) { Ok(()) } else { Err(self.memory.exceeded()) }
+        if bytes <= self.memory.limit.max(SCRATCH_ALLOWANCE) {
+            Ok(())
+        } else {
+            Err(self.memory.exceeded())
+        }
     }
 }

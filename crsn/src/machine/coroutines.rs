@@ -13,11 +13,17 @@ const NEXT_TURN: Stop = Stop(Cause::NextTurn);
 const WAIT: Stop = Stop(Cause::Wait);
 
 impl Context {
-    fn add_task(&mut self, role: Role, routine: u64, arguments: &[u64]) -> Outcome<(Handle, TaskId)> {
+    fn add_task(
+        &mut self,
+        role: Role,
+        routine: u64,
+        arguments: &[u64],
+    ) -> Outcome<(Handle, TaskId)> {
         self.cannot_undo(UNDO_OBSTACLE);
         let routine = self.program.0.routine_of_value(routine, arguments.len())?;
         let room = self.tasks.reserve();
-        let handle = self.insert(Content::Task(self.tasks.next_id()), TASK_SIZE, || room.map(|()| Vec::new()))?;
+        let handle = self
+            .insert(Content::Task(self.tasks.next_id()), TASK_SIZE, || room.map(|()| Vec::new()))?;
         Ok((handle, self.tasks.add(role, Some(routine), arguments)))
     }
 
@@ -82,7 +88,9 @@ impl Context {
 
     /// Ends a task's instruction, be it by a fault or by the task's own end.
     pub(crate) fn delete_copies(&mut self, id: TaskId) {
-        for copy in self.tasks.find(id).map(|task| std::mem::take(&mut task.copies)).unwrap_or_default() {
+        for copy in
+            self.tasks.find(id).map(|task| std::mem::take(&mut task.copies)).unwrap_or_default()
+        {
             // It fails only if the program has guessed the handle and deleted it.
             let _ = self.delete(copy);
         }
@@ -107,7 +115,9 @@ impl Context {
     }
 
     pub(crate) fn join(&mut self, handle: Handle) -> Stop {
-        let &Content::Task(id) = self.objects.content(handle) else { return self.wrong_object(handle, "coroutine") };
+        let &Content::Task(id) = self.objects.content(handle) else {
+            return self.wrong_object(handle, "coroutine");
+        };
         if let Status::Finished(results) = &self.tasks.get(id).status {
             return Stop::new(Reason::Results(results.clone()));
         }

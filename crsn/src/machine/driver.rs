@@ -36,10 +36,13 @@ impl Machine {
 
     /// Flushes what the host should have when a run returns.
     pub(super) fn hand_over(&mut self, ending: Result<Event, Fault>) -> Result<Event, Fault> {
-        self.context.wait =
-            ending.iter().find(|event| matches!(event, Event::Sleeping(_) | Event::Blocked(_))).cloned();
+        self.context.wait = ending
+            .iter()
+            .find(|event| matches!(event, Event::Sleeping(_) | Event::Blocked(_)))
+            .cloned();
         let is_over = matches!(ending, Err(_) | Ok(Event::Exited(_)));
-        let flushed = if is_over { self.context.flush_objects() } else { self.context.flush_devices() };
+        let flushed =
+            if is_over { self.context.flush_objects() } else { self.context.flush_devices() };
         match (ending, self.flush_failure(flushed)) {
             (Ok(_), Some(fault)) => {
                 self.state = State::Faulted(fault.clone());
@@ -51,7 +54,9 @@ impl Machine {
 
     pub(super) fn flush_failure(&self, flushed: Outcome<()>) -> Option<Fault> {
         match flushed.err()?.reason()? {
-            Reason::Fault(message) | Reason::Limit(message) => Some(self.fault_here(message.to_string(), false)),
+            Reason::Fault(message) | Reason::Limit(message) => {
+                Some(self.fault_here(message.to_string(), false))
+            }
             _ => None,
         }
     }
@@ -73,7 +78,11 @@ impl Machine {
     }
 
     /// `jumps_left` is the budget of a machine that counts no cycles.
-    pub(super) fn run_engines(&mut self, code: &Arc<Code>, mut jumps_left: Option<u64>) -> Result<Event, Fault> {
+    pub(super) fn run_engines(
+        &mut self,
+        code: &Arc<Code>,
+        mut jumps_left: Option<u64>,
+    ) -> Result<Event, Fault> {
         if matches!(self.state, State::New) {
             self.context.tasks.ready.push_back(TaskId::ROOT);
             self.state = State::Switching;
@@ -105,9 +114,16 @@ impl Machine {
             let max_depth = self.own_depth_limit();
             let (context, fiber) = (&mut *self.context, &mut self.fiber);
             let pass = std::mem::take(&mut pass_gate);
-            let exit =
-                Run { code, gated: self.tier.gated(), context, fiber, max_depth, fuel: &mut fuel, pass_gate: pass }
-                    .interpret();
+            let exit = Run {
+                code,
+                gated: self.tier.gated(),
+                context,
+                fiber,
+                max_depth,
+                fuel: &mut fuel,
+                pass_gate: pass,
+            }
+            .interpret();
             let progress = match exit {
                 Exit::Breather => {
                     if fuel == 0 {
@@ -130,7 +146,11 @@ impl Machine {
                 Exit::OutOfSteps if context.meter.is_budget_spent() => Break(Ok(Event::Paused)),
                 Exit::OutOfSteps => self.stopped(code, self.context.meter.exceeded()),
                 Exit::NoRoom => {
-                    let grown = if fiber.depth() < max_depth { fiber.grow(code) } else { Err(self.too_deep()) };
+                    let grown = if fiber.depth() < max_depth {
+                        fiber.grow(code)
+                    } else {
+                        Err(self.too_deep())
+                    };
                     grown.map_or_else(|stop| self.stopped(code, stop), Continue)
                 }
                 Exit::NoCaller => self.task_returned(code),
@@ -160,14 +180,18 @@ impl Machine {
         match lowered.inst(pc) {
             Inst::Skip { distance } => {
                 let program = &self.context.program.0;
-                let slot = program.skip(lowered.origins[pc as usize], value(Val::Reg(distance)).cast_signed())?;
+                let slot = program
+                    .skip(lowered.origins[pc as usize], value(Val::Reg(distance)).cast_signed())?;
                 // Only the slot past the last has no code.
-                let found =
-                    lowered.skip_targets.binary_search_by_key(&slot, |&(slot, _)| slot).map_err(|_| Stop::exit(0))?;
+                let found = lowered
+                    .skip_targets
+                    .binary_search_by_key(&slot, |&(slot, _)| slot)
+                    .map_err(|_| Stop::exit(0))?;
                 self.fiber.jump(code, lowered.skip_targets[found].1);
             }
             Inst::Store { handle, index, value: item } => {
-                let (handle, index, item) = (Handle::new(value(Val::Reg(handle))), value(index), value(item));
+                let (handle, index, item) =
+                    (Handle::new(value(Val::Reg(handle))), value(index), value(item));
                 self.context.array_mut(handle)?.set(index, item);
                 self.fiber.advance(code);
             }
@@ -215,7 +239,8 @@ impl Machine {
 
     /// Goes on after the innermost `try`, or fails if there is none.
     fn unwind(&mut self, code: &Code, message: &str) -> Progress {
-        let Some(frame) = self.fiber.frames(code).skip(1).find(|frame| is_in_try(code, *frame)) else {
+        let Some(frame) = self.fiber.frames(code).skip(1).find(|frame| is_in_try(code, *frame))
+        else {
             return self.fail(message.into(), false);
         };
         self.keep_unwound_frames(code, frame);
@@ -247,6 +272,9 @@ impl Machine {
     }
 
     pub(super) fn too_deep(&self) -> Stop {
-        Stop::limit(format!("the call depth limit of {} is exceeded (--max-depth)", self.settings.max_depth))
+        Stop::limit(format!(
+            "the call depth limit of {} is exceeded (--max-depth)",
+            self.settings.max_depth
+        ))
     }
 }

@@ -39,7 +39,9 @@ impl Fault {
         let mut stack: Vec<_> = slots
             .enumerate()
             .filter(|&(level, _)| level < INNERMOST || level + OUTERMOST >= count)
-            .map(|(level, slot)| StackEntry::new(program, level, slot, ends_in_root && level + 1 == count))
+            .map(|(level, slot)| {
+                StackEntry::new(program, level, slot, ends_in_root && level + 1 == count)
+            })
             .collect();
         if stack.is_empty() {
             stack.push(StackEntry::new(program, 0, program.0.end(), true));
@@ -85,8 +87,10 @@ impl StackEntry {
         Self {
             level,
             routine: program.0.routine_at(slot).filter(|_| !is_root).map(ToString::to_string),
-            location: instruction
-                .map_or_else(|| program.0.locate(Span::default()), |instruction| instruction.location()),
+            location: instruction.map_or_else(
+                || program.0.locate(Span::default()),
+                |instruction| instruction.location(),
+            ),
             macro_uses: macro_uses.map(|(name, location)| (name.to_owned(), location)).collect(),
         }
     }

@@ -64,7 +64,8 @@ impl Machine {
     pub fn step_back(&mut self) -> Result<(), CannotUndo> {
         let history = self.history.get_or_insert_default();
         let no_history = (self.settings.history == 0).then_some(NO_HISTORY);
-        let record = history.records.pop_back().ok_or(CannotUndo(no_history.or(history.barrier)))?;
+        let record =
+            history.records.pop_back().ok_or(CannotUndo(no_history.or(history.barrier)))?;
         history.bytes -= record.undos.bytes;
         history.changes.clear();
 
@@ -80,7 +81,12 @@ impl Machine {
         *context.virtual_time() = record.virtual_time;
         context.tasks.resume_current();
         let code = self.code.as_deref().expect("a machine that has stepped has its code");
-        record.undos.frames.iter().chain([&record.frame]).for_each(|frames| self.fiber.restore(code, frames));
+        record
+            .undos
+            .frames
+            .iter()
+            .chain([&record.frame])
+            .for_each(|frames| self.fiber.restore(code, frames));
         self.state = State::Running;
         self.status = None;
         undone.map_err(|_| {
@@ -105,7 +111,11 @@ impl Machine {
         if let Some(code) = self.code.as_ref().filter(|_| at_start && self.settings.history > 0) {
             // A return also finishes its caller's `try`, which sets the flags there.
             let top = self.fiber.top();
-            let lowest = self.fiber.caller(code, top).filter(|&caller| is_in_try(code, caller)).unwrap_or(top);
+            let lowest = self
+                .fiber
+                .caller(code, top)
+                .filter(|&caller| is_in_try(code, caller))
+                .unwrap_or(top);
             history.records.push_back(Record {
                 frame: self.fiber.snapshot(code, lowest),
                 globals: context.globals,
@@ -117,7 +127,8 @@ impl Machine {
         }
         let undos = history.records.back_mut().map(|record| std::mem::take(&mut record.undos));
         history.bytes -= undos.as_ref().map_or(0, |undos| undos.bytes);
-        context.journal = Some(Journal::new(undos.ok_or(NO_HISTORY), std::mem::take(&mut history.changes)));
+        context.journal =
+            Some(Journal::new(undos.ok_or(NO_HISTORY), std::mem::take(&mut history.changes)));
     }
 
     /// Before a fault drops the frames above this one.
@@ -129,7 +140,9 @@ impl Machine {
 
     pub(super) fn close_record(&mut self) {
         let context = &mut *self.context;
-        let (Some(history), Some(mut journal)) = (&mut self.history, context.journal.take()) else { return };
+        let (Some(history), Some(mut journal)) = (&mut self.history, context.journal.take()) else {
+            return;
+        };
         history.changes = std::mem::take(&mut journal.changes);
         let Some(record) = history.records.back_mut() else { return };
         match journal.into_undos() {

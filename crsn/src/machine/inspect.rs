@@ -106,8 +106,9 @@ impl Machine {
     /// The frames of the coroutine that ran last, innermost first. They stay as they are after a fault.
     pub fn frames(&self) -> impl Iterator<Item = Frame<'_>> {
         let code = self.code.as_deref();
-        code.into_iter()
-            .flat_map(move |code| self.fiber.frames(code).map(move |frame| Frame { machine: self, code, frame }))
+        code.into_iter().flat_map(move |code| {
+            self.fiber.frames(code).map(move |frame| Frame { machine: self, code, frame })
+        })
     }
 
     /// The coroutine that ran last.
@@ -118,7 +119,11 @@ impl Machine {
 
     /// Whether one of its coroutines has begun and not yet returned or been deleted.
     pub fn has_frames(&self, coroutine: Coroutine) -> bool {
-        if coroutine == self.coroutine() { self.fiber.is_live() } else { self.context.tasks.is_parked(coroutine.0) }
+        if coroutine == self.coroutine() {
+            self.fiber.is_live()
+        } else {
+            self.context.tasks.is_parked(coroutine.0)
+        }
     }
 
     /// Sets a register of the innermost frame, or a global; see [`Frame`] for the engine that this needs.
@@ -150,7 +155,9 @@ impl Machine {
     /// Returns whether it has such a port.
     #[must_use]
     pub fn wire(&mut self, name: &str, reader: &Port) -> bool {
-        let Some(handle) = self.program().registry().constant(name).map(Handle::new) else { return false };
+        let Some(handle) = self.program().registry().constant(name).map(Handle::new) else {
+            return false;
+        };
         let wire = |guest: &mut GuestPort, _: &mut Context| {
             guest.wire_to(reader);
             Ok(())

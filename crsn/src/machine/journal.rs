@@ -44,7 +44,12 @@ pub(crate) struct Journal {
 impl Journal {
     /// Goes on with an instruction's undos, or keeps none, for the reason given.
     pub(super) fn new(undos: Result<Undos, &'static str>, changes: Vec<Change>) -> Self {
-        Self { obstacle: undos.as_ref().err().copied(), undos: undos.unwrap_or_default(), awaits_undo: false, changes }
+        Self {
+            obstacle: undos.as_ref().err().copied(),
+            undos: undos.unwrap_or_default(),
+            awaits_undo: false,
+            changes,
+        }
     }
 
     /// The undos, or why there are none.
@@ -83,7 +88,11 @@ impl Context {
     /// Whether changes are being recorded, and a record of this size still fits.
     #[inline]
     pub fn can_record(&mut self, bytes: usize) -> bool {
-        if self.journal.as_ref().is_some_and(|journal| journal.undos.bytes.saturating_add(bytes) > HISTORY_BYTES) {
+        if self
+            .journal
+            .as_ref()
+            .is_some_and(|journal| journal.undos.bytes.saturating_add(bytes) > HISTORY_BYTES)
+        {
             self.cannot_undo("it changed too much to keep");
         }
         self.journal.as_ref().is_some_and(|journal| journal.obstacle.is_none())
@@ -91,7 +100,11 @@ impl Context {
 
     /// Gives the way to undo a change that this instruction makes. `bytes` is what the function holds on to.
     #[inline]
-    pub fn on_undo(&mut self, bytes: usize, undo: impl FnOnce(&mut Self) -> Outcome<()> + Send + 'static) {
+    pub fn on_undo(
+        &mut self,
+        bytes: usize,
+        undo: impl FnOnce(&mut Self) -> Outcome<()> + Send + 'static,
+    ) {
         if let Some(journal) = &mut self.journal {
             journal.awaits_undo = false;
             self.keep_undo(bytes, undo);
@@ -108,7 +121,11 @@ impl Context {
 
     /// [`Context::on_undo`] for the core's own changes, which do not vouch for an extension's object.
     #[inline]
-    pub(crate) fn keep_undo(&mut self, bytes: usize, undo: impl FnOnce(&mut Self) -> Outcome<()> + Send + 'static) {
+    pub(crate) fn keep_undo(
+        &mut self,
+        bytes: usize,
+        undo: impl FnOnce(&mut Self) -> Outcome<()> + Send + 'static,
+    ) {
         /// The function's place in the list, with the list's spare room and the allocator's share.
         const OVERHEAD: usize = 64;
         if self.can_record(bytes)

@@ -21,9 +21,13 @@ impl Memory {
     #[cold]
     pub fn exceeded(&self) -> Stop {
         let units = [(30, "GiB"), (20, "MiB"), (10, "KiB")];
-        let whole = |&(shift, _): &(u32, &str)| self.limit != 0 && self.limit.trailing_zeros() >= shift;
+        let whole =
+            |&(shift, _): &(u32, &str)| self.limit != 0 && self.limit.trailing_zeros() >= shift;
         let (shift, unit) = units.into_iter().find(whole).unwrap_or((0, "bytes"));
-        Stop::limit(format!("the memory limit of {} {unit} is exceeded (--max-memory)", self.limit >> shift))
+        Stop::limit(format!(
+            "the memory limit of {} {unit} is exceeded (--max-memory)",
+            self.limit >> shift
+        ))
     }
 
     pub fn check(&self, bytes: usize) -> Outcome<()> {
@@ -31,7 +35,11 @@ impl Memory {
     }
 
     /// Counts `bytes` if the limit allows them and `allocate` gets them from the system.
-    pub fn allocate_with<T>(&mut self, bytes: usize, allocate: impl FnOnce() -> Option<T>) -> Outcome<T> {
+    pub fn allocate_with<T>(
+        &mut self,
+        bytes: usize,
+        allocate: impl FnOnce() -> Option<T>,
+    ) -> Outcome<T> {
         self.check(bytes)?;
         if self.used > self.next_check {
             self.check_headroom()?;
@@ -79,7 +87,14 @@ impl Meter {
     pub const VALUES_PER_STEP: usize = 64;
 
     pub fn new(limit: Option<u64>) -> Self {
-        Self { steps: 0, stop_at: 0, bulk: 0, budget_end: 0, limit: limit.unwrap_or(u64::MAX), pauses_inside: true }
+        Self {
+            steps: 0,
+            stop_at: 0,
+            bulk: 0,
+            budget_end: 0,
+            limit: limit.unwrap_or(u64::MAX),
+            pauses_inside: true,
+        }
     }
 
     pub fn cycles(&self) -> u64 {

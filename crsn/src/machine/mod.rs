@@ -173,7 +173,12 @@ impl Machine {
     }
 
     /// Calls a routine and gives its results, if it returns within this many cycles and without waiting.
-    pub fn call(&mut self, name: &str, arguments: &[u64], cycles: u64) -> Result<Vec<u64>, CallError> {
+    pub fn call(
+        &mut self,
+        name: &str,
+        arguments: &[u64],
+        cycles: u64,
+    ) -> Result<Vec<u64>, CallError> {
         self.start_call(name, arguments)?;
         let event = self.run_for(cycles);
         self.abandon_call();

@@ -47,9 +47,9 @@ impl Context {
         bytes: usize,
         items: impl FnOnce() -> Option<Vec<u64>>,
     ) -> Outcome<Handle> {
-        let items = self
-            .memory
-            .allocate_with(bytes.saturating_add(OBJECT_OVERHEAD), || self.objects.reserve().and_then(|()| items()))?;
+        let items = self.memory.allocate_with(bytes.saturating_add(OBJECT_OVERHEAD), || {
+            self.objects.reserve().and_then(|()| items())
+        })?;
         let handle = self.objects.insert(content, items);
         self.note_change(handle, 0..0);
         self.keep_undo(0, move |context| {
@@ -63,8 +63,12 @@ impl Context {
     /// `(del @handle)`: frees an object. A device stays, with `inval`.
     pub fn delete(&mut self, handle: Handle) -> Outcome<Flags> {
         let flushed = match self.objects.content(handle) {
-            Content::Vacant | Content::Object(None) => return Err(self.wrong_object(handle, "object")),
-            _ if handle.index() < self.program.registry().devices().len() => return Ok(Flags::INVAL),
+            Content::Vacant | Content::Object(None) => {
+                return Err(self.wrong_object(handle, "object"));
+            }
+            _ if handle.index() < self.program.registry().devices().len() => {
+                return Ok(Flags::INVAL);
+            }
             Content::Object(_) => self.lend(handle, |object, context| object.flush(context)),
             Content::Array | Content::Task(_) => Ok(()),
         };
@@ -128,7 +132,10 @@ impl Context {
     ) -> Outcome<R> {
         self.object::<T>(handle, kind)?;
         self.lend_for_change(handle, |object, context| {
-            change((object as &mut dyn Any).downcast_mut().expect("its type was just checked"), context)
+            change(
+                (object as &mut dyn Any).downcast_mut().expect("its type was just checked"),
+                context,
+            )
         })
     }
 
@@ -140,7 +147,9 @@ impl Context {
     /// A line from a stream; see [`Object::read_line`].
     pub fn read_line(&mut self, handle: Handle) -> Outcome<Taken<Vec<u64>>> {
         match self.objects.content(handle) {
-            Content::Object(_) => self.lend_for_change(handle, |object, context| object.read_line(context)),
+            Content::Object(_) => {
+                self.lend_for_change(handle, |object, context| object.read_line(context))
+            }
             _ => Err(self.wrong_object(handle, "stream")),
         }
     }
@@ -153,7 +162,9 @@ impl Context {
     /// A write of each code point to `@handle`, up to the first that fails.
     pub fn write_text(&mut self, handle: Handle, text: &str) -> Outcome<Flags> {
         match self.objects.content(handle) {
-            Content::Object(_) => self.lend_for_change(handle, |object, context| object.write_text(context, text)),
+            Content::Object(_) => {
+                self.lend_for_change(handle, |object, context| object.write_text(context, text))
+            }
             _ => text.chars().try_fold(Flags::empty(), |_, c| self.write(handle, c.into())),
         }
     }
@@ -193,7 +204,8 @@ impl Context {
             Content::Task(task) => Some(self.tasks.describe(*task)),
             Content::Array => {
                 let items = self.objects.entry(handle).items();
-                let shown: Vec<_> = items.iter().take(SHOWN).map(|item| item.cast_signed().to_string()).collect();
+                let shown: Vec<_> =
+                    items.iter().take(SHOWN).map(|item| item.cast_signed().to_string()).collect();
                 Some(format!(
                     "buffer of {}: [{}{}]",
                     items.len(),
@@ -221,7 +233,8 @@ impl Context {
 
     #[inline]
     pub(crate) fn take(&mut self, handle: Handle, access: Access) -> Outcome<Taken> {
-        self.try_take(handle, access).map_or_else(|| self.take_slowly(handle, access), |value| Ok(Ok(value)))
+        self.try_take(handle, access)
+            .map_or_else(|| self.take_slowly(handle, access), |value| Ok(Ok(value)))
     }
 
     #[inline(never)]
@@ -230,7 +243,9 @@ impl Context {
             return Ok(Ok(value));
         }
         match (self.objects.content(handle), access) {
-            (Content::Object(_), Access::Mode) => self.lend_for_change(handle, |object, context| object.read(context)),
+            (Content::Object(_), Access::Mode) => {
+                self.lend_for_change(handle, |object, context| object.read(context))
+            }
             (&Content::Task(task), Access::Mode) => self.read_task(task),
             _ => {
                 let mut array = self.array_mut(handle)?;
@@ -256,11 +271,20 @@ impl Context {
 
     #[inline]
     pub(crate) fn put(&mut self, handle: Handle, access: Access, value: u64) -> Outcome<Flags> {
-        if self.try_put(handle, access, value) { Ok(Flags::empty()) } else { self.put_slowly(handle, access, value) }
+        if self.try_put(handle, access, value) {
+            Ok(Flags::empty())
+        } else {
+            self.put_slowly(handle, access, value)
+        }
     }
 
     #[inline(never)]
-    pub(crate) fn put_slowly(&mut self, handle: Handle, access: Access, value: u64) -> Outcome<Flags> {
+    pub(crate) fn put_slowly(
+        &mut self,
+        handle: Handle,
+        access: Access,
+        value: u64,
+    ) -> Outcome<Flags> {
         match (self.objects.content(handle), access) {
             (Content::Object(_), Access::Mode) => {
                 self.lend_for_change(handle, |object, context| object.write(context, value))
@@ -275,7 +299,11 @@ impl Context {
 
     /// Takes an object out of the table while it runs, so that it can use the context.
     #[inline(always)]
-    fn lend<R>(&mut self, handle: Handle, use_it: impl FnOnce(&mut dyn Object, &mut Self) -> Outcome<R>) -> Outcome<R> {
+    fn lend<R>(
+        &mut self,
+        handle: Handle,
+        use_it: impl FnOnce(&mut dyn Object, &mut Self) -> Outcome<R>,
+    ) -> Outcome<R> {
         let Some(mut object) = self.objects.object_mut(handle).and_then(Option::take) else {
             return Err(self.wrong_object(handle, "object"));
         };
@@ -308,9 +336,14 @@ impl Context {
                 return Stop::fault("the handle's object has been deleted");
             }
             Content::Vacant => {
-                return Stop::fault(format!("{} is not the handle of an object", handle.value().cast_signed()));
+                return Stop::fault(format!(
+                    "{} is not the handle of an object",
+                    handle.value().cast_signed()
+                ));
             }
-            Content::Object(None) => return Stop::fault("the object is in use by this very instruction"),
+            Content::Object(None) => {
+                return Stop::fault("the object is in use by this very instruction");
+            }
             Content::Object(Some(object)) => object.kind(),
             Content::Array => "buffer",
             Content::Task(_) => "coroutine",

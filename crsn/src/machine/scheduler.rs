@@ -106,10 +106,18 @@ impl Scheduler {
 
     /// The id that the next task gets.
     pub(super) fn next_id(&self) -> TaskId {
-        TaskId { index: self.vacant.last().copied().unwrap_or(self.tasks.len() as u32), serial: self.counter }
+        TaskId {
+            index: self.vacant.last().copied().unwrap_or(self.tasks.len() as u32),
+            serial: self.counter,
+        }
     }
 
-    pub(super) fn add(&mut self, role: Role, routine: Option<RoutineId>, arguments: &[u64]) -> TaskId {
+    pub(super) fn add(
+        &mut self,
+        role: Role,
+        routine: Option<RoutineId>,
+        arguments: &[u64],
+    ) -> TaskId {
         let id = self.next_id();
         self.counter += 1;
         if self.vacant.pop().is_none() {
@@ -181,14 +189,17 @@ impl Scheduler {
         let current = self.current;
         self.requeue = false;
         self.ready.retain(|&id| id != current);
-        if let Status::Asleep(alarm) = std::mem::replace(&mut self.get(current).status, Status::Active) {
+        if let Status::Asleep(alarm) =
+            std::mem::replace(&mut self.get(current).status, Status::Active)
+        {
             self.sleepers.remove(&alarm);
         }
     }
 
     pub(super) fn wake_waiters(&mut self, id: TaskId) {
         let task = self.get(id);
-        let (readers, joiners) = (std::mem::take(&mut task.readers), std::mem::take(&mut task.joiners));
+        let (readers, joiners) =
+            (std::mem::take(&mut task.readers), std::mem::take(&mut task.joiners));
         readers.into_iter().chain(joiners).for_each(|waiter| self.make_ready(waiter));
     }
 
@@ -202,7 +213,11 @@ impl Scheduler {
 
     /// Puts the current task in one of the lists of those that wait for `id`.
     #[inline]
-    pub(super) fn wait_for(&mut self, id: TaskId, list: impl Fn(&mut Task) -> &mut VecDeque<TaskId>) {
+    pub(super) fn wait_for(
+        &mut self,
+        id: TaskId,
+        list: impl Fn(&mut Task) -> &mut VecDeque<TaskId>,
+    ) {
         if is_full(list(self.get(id))) {
             let mut waiters = std::mem::take(list(self.get(id)));
             prune(&mut waiters, &self.tasks);
@@ -217,7 +232,8 @@ impl Scheduler {
         self.busy_turns = 0;
         let order = self.counter;
         let Some(task) = self.find(id) else { return };
-        let alarm = Alarm { at: until, after_timers: !matches!(task.role, Role::Timer { .. }), order };
+        let alarm =
+            Alarm { at: until, after_timers: !matches!(task.role, Role::Timer { .. }), order };
         task.status = Status::Asleep(alarm);
         self.sleepers.insert(alarm, id);
     }
@@ -229,7 +245,9 @@ impl Scheduler {
 
     /// Makes ready the sleepers whose time has come.
     pub(super) fn wake(&mut self, now: Duration) {
-        while let Some(sleeper) = self.sleepers.first_entry().filter(|sleeper| sleeper.key().at <= now) {
+        while let Some(sleeper) =
+            self.sleepers.first_entry().filter(|sleeper| sleeper.key().at <= now)
+        {
             let id = sleeper.remove();
             self.get(id).status = Status::Active;
             self.make_ready(id);
@@ -255,7 +273,9 @@ impl Scheduler {
         match self.tasks[id.index as usize].as_ref().map(|task| (task.role, &task.status)) {
             Some((Role::Timer { interval, .. }, _)) => format!("timer, every {interval:?}"),
             Some((_, Status::Asleep(_))) => "coroutine, asleep".into(),
-            Some((_, Status::Offering(value))) => format!("coroutine, yielding {}", value.cast_signed()),
+            Some((_, Status::Offering(value))) => {
+                format!("coroutine, yielding {}", value.cast_signed())
+            }
             Some((_, Status::Finished(_))) => "coroutine, finished".into(),
             _ => "coroutine".into(),
         }
@@ -276,6 +296,8 @@ fn is_full(queue: &VecDeque<TaskId>) -> bool {
 /// Drops the ids of tasks that are gone. Doing so whenever a queue would have to grow bounds it, in amortised O(1).
 #[cold]
 fn prune(queue: &mut VecDeque<TaskId>, tasks: &[Option<Task>]) {
-    queue.retain(|id| tasks[id.index as usize].as_ref().is_some_and(|task| task.serial == id.serial));
+    queue.retain(|id| {
+        tasks[id.index as usize].as_ref().is_some_and(|task| task.serial == id.serial)
+    });
     queue.reserve(queue.len() + 1);
 }

@@ -10,7 +10,11 @@ pub(super) struct States(Vec<(TypeId, Box<dyn Any + Send>)>);
 impl States {
     #[inline]
     pub fn get_or_default<T: Any + Send + Default>(&mut self) -> &mut T {
-        let index = self.0.iter().position(|(id, _)| *id == TypeId::of::<T>()).unwrap_or_else(|| self.add::<T>());
+        let index = self
+            .0
+            .iter()
+            .position(|(id, _)| *id == TypeId::of::<T>())
+            .unwrap_or_else(|| self.add::<T>());
         let value: *mut (dyn Any + Send) = &mut *self.0[index].1;
         // SAFETY: only `add` makes entries, and it files a `T` under the id of `T`.
         unsafe { &mut *value.cast::<T>() }

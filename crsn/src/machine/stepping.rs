@@ -39,11 +39,17 @@ impl Machine {
     #[inline]
     pub fn is_between_instructions(&self) -> bool {
         let code = self.code.as_ref().filter(|_| matches!(self.state, State::Running));
-        code.is_some_and(|code| !code.mode.is_counted() || matches!(code.lowered.inst(self.fiber.pc()), Inst::Tick))
+        code.is_some_and(|code| {
+            !code.mode.is_counted() || matches!(code.lowered.inst(self.fiber.pc()), Inst::Tick)
+        })
     }
 
     /// [`Machine::run_for`], which also tells a function of each cycle. It is much faster than as many steps.
-    pub fn run_sampled(&mut self, cycles: u64, mut sample: impl FnMut(Cycle)) -> Result<Event, Fault> {
+    pub fn run_sampled(
+        &mut self,
+        cycles: u64,
+        mut sample: impl FnMut(Cycle),
+    ) -> Result<Event, Fault> {
         let code = self.code.clone().unwrap_or_else(|| self.prepare(true));
         if !code.mode.is_counted() {
             return self.run_for(cycles);
@@ -57,7 +63,11 @@ impl Machine {
             self.context.meter.set_budget(self.is_between_instructions().into());
             ending = self.run_engines(&code, None);
             if self.cycles() != before {
-                sample(Cycle { slot: code.lowered.origins[pc as usize] as usize, depth, coroutine });
+                sample(Cycle {
+                    slot: code.lowered.origins[pc as usize] as usize,
+                    depth,
+                    coroutine,
+                });
             }
             if !matches!(ending, Ok(Event::Paused)) {
                 break;

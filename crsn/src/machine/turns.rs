@@ -118,19 +118,27 @@ impl Machine {
     #[inline]
     pub(super) fn own_depth_limit(&self) -> usize {
         let tasks = &self.context.tasks;
-        self.settings.max_depth.saturating_sub(tasks.parked_frames + usize::from(tasks.current != TaskId::ROOT))
+        self.settings
+            .max_depth
+            .saturating_sub(tasks.parked_frames + usize::from(tasks.current != TaskId::ROOT))
     }
 
     /// The current task's first frame has run `ret`.
     pub(super) fn task_returned(&mut self, code: &Code) -> Progress {
-        let Inst::Ret { count } = code.lowered.inst(self.fiber.pc()) else { unreachable!("only `ret` lacks a caller") };
-        let result = |index| self.fiber.get(code, self.fiber.top(), Reg::returned(index)).unwrap_or_default();
+        let Inst::Ret { count } = code.lowered.inst(self.fiber.pc()) else {
+            unreachable!("only `ret` lacks a caller")
+        };
+        let result = |index| {
+            self.fiber.get(code, self.fiber.top(), Reg::returned(index)).unwrap_or_default()
+        };
         let results: Vec<u64> = (0..count.into()).map(result).collect();
         let tasks = &mut self.context.tasks;
         let current = tasks.current;
         let task = tasks.get(current);
         match &mut task.role {
-            Role::Root => return self.stopped(code, Stop::fault("`ret` has no caller to return to")),
+            Role::Root => {
+                return self.stopped(code, Stop::fault("`ret` has no caller to return to"));
+            }
             Role::HostCall => {
                 self.abandon_call();
                 return Break(Ok(Event::Returned(results)));

@@ -125,7 +125,12 @@ impl WordArray {
     }
 
     /// Inserts `count` items of no particular value before index `at`, moving the shorter side.
-    pub fn open_gap(&mut self, at: usize, count: usize, memory: &mut Memory) -> Outcome<&mut [u64]> {
+    pub fn open_gap(
+        &mut self,
+        at: usize,
+        count: usize,
+        memory: &mut Memory,
+    ) -> Outcome<&mut [u64]> {
         let end = if at < self.len - at { End::Front } else { End::Back };
         self.make_room(end, count, memory)?;
         let head = self.head();
@@ -210,7 +215,8 @@ impl WordArray {
     fn grow_to(&mut self, capacity: usize, memory: &mut Memory) -> Outcome<()> {
         let more = capacity - self.capacity();
         let mut words = std::mem::take(&mut self.storage).into_vec();
-        let grown = memory.allocate_with(more.saturating_mul(WORD), || words.try_reserve_exact(more).ok());
+        let grown =
+            memory.allocate_with(more.saturating_mul(WORD), || words.try_reserve_exact(more).ok());
         if grown.is_ok() {
             words.resize(capacity, 0);
         }

@@ -94,12 +94,16 @@ impl<'a> ArrayMut<'a> {
 
     /// Makes `range` hold `count` items, which the caller sets.
     fn replace(&mut self, range: Range<usize>, count: usize) -> Outcome<&mut [u64]> {
-        assert!(range.start <= range.end && range.end <= self.len(), "the range is within the array");
+        assert!(
+            range.start <= range.end && range.end <= self.len(),
+            "the range is within the array"
+        );
         let more = count.saturating_sub(range.len());
         let shifted = range.start.min(self.len() - range.end);
-        self.context
-            .memory
-            .check(more.saturating_sub(self.context.objects.entry(self.handle).capacity()).saturating_mul(8))?;
+        self.context.memory.check(
+            more.saturating_sub(self.context.objects.entry(self.handle).capacity())
+                .saturating_mul(8),
+        )?;
         self.context.charge(count.saturating_add(shifted))?;
 
         let Context { objects, memory, .. } = &mut *self.context;
@@ -124,7 +128,8 @@ impl<'a> ArrayMut<'a> {
         let (handle, array) = (self.handle, self.array());
         let old = (array.reads_from, array.writes_to);
         (array.reads_from, array.writes_to) = (reads_from, writes_to);
-        self.context
-            .keep_undo(0, move |context| context.array_mut(handle).map(|mut array| array.set_mode(old.0, old.1)));
+        self.context.keep_undo(0, move |context| {
+            context.array_mut(handle).map(|mut array| array.set_mode(old.0, old.1))
+        });
     }
 }

@@ -74,7 +74,8 @@ impl Canvas {
     }
 
     pub(crate) fn time_spent(&self) -> Duration {
-        self.time_spent.saturating_add(self.pixel_cost.saturating_mul((self.granted - self.credit) as u32))
+        self.time_spent
+            .saturating_add(self.pixel_cost.saturating_mul((self.granted - self.credit) as u32))
     }
 
     /// A pixel that is on the canvas, while there is credit.
@@ -86,7 +87,10 @@ impl Canvas {
 
     #[inline]
     pub(crate) fn plot(&mut self, x: u64, y: u64, colour: u64) -> bool {
-        let is_set = self.inline_pixel(x, y).map(|pixel| *pixel = (colour & Self::COLOUR_MASK) as u32).is_some();
+        let is_set = self
+            .inline_pixel(x, y)
+            .map(|pixel| *pixel = (colour & Self::COLOUR_MASK) as u32)
+            .is_some();
         self.credit -= u64::from(is_set);
         is_set
     }

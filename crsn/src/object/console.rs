@@ -37,7 +37,11 @@ pub(crate) struct Console {
 
 impl Console {
     pub fn new() -> Self {
-        Self { input: InputStream::new(io::empty()), output: OutputStream::new(io::sink()), handles: [None; 4] }
+        Self {
+            input: InputStream::new(io::empty()),
+            output: OutputStream::new(io::sink()),
+            handles: [None; 4],
+        }
     }
 
     /// The highest value that is simply one byte for this handle, if it is the `text` or the `raw` stream.
@@ -64,6 +68,7 @@ impl Console {
 
     #[inline]
     pub fn try_write(&mut self, handle: Handle, value: u64) -> bool {
-        self.highest_output_byte(handle).is_some_and(|highest| value <= highest) && self.output.try_write(value as u8)
+        self.highest_output_byte(handle).is_some_and(|highest| value <= highest)
+            && self.output.try_write(value as u8)
     }
 }

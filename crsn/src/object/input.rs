@@ -80,7 +80,8 @@ impl InputStream {
     /// The next byte, if it is in the window and no higher than `highest`.
     #[inline]
     pub(crate) fn try_read(&mut self, highest: u64) -> Option<u64> {
-        let byte = *self.buffer.get(self.window.next).filter(|_| self.window.next < self.window.end)?;
+        let byte =
+            *self.buffer.get(self.window.next).filter(|_| self.window.next < self.window.end)?;
         let value = Some(byte.into()).filter(|&value| value <= highest)?;
         self.window.next += 1;
         Some(value)
@@ -165,7 +166,8 @@ impl InputStream {
                 return Ok(Err(if length == 0 { Flags::EOF } else { Flags::INVAL }));
             }
             length += 1;
-            let (consumed, taken) = match str::from_utf8(&self.buffered()[..length]).map_err(|error| error.error_len())
+            let (consumed, taken) = match str::from_utf8(&self.buffered()[..length])
+                .map_err(|error| error.error_len())
             {
                 Ok(text) => (length, text.chars().next().map(u64::from).ok_or(Flags::INVAL)),
                 Err(Some(invalid)) => (invalid, Err(Flags::INVAL)),
@@ -177,8 +179,9 @@ impl InputStream {
     }
 
     fn decode_utf16(&mut self, unit: fn([u8; 2]) -> u16) -> Outcome<Taken> {
-        let mut unit_at =
-            |at| -> Outcome<_> { Ok(self.peek(at)?.zip(self.peek(at + 1)?).map(|pair| unit(pair.into()))) };
+        let mut unit_at = |at| -> Outcome<_> {
+            Ok(self.peek(at)?.zip(self.peek(at + 1)?).map(|pair| unit(pair.into())))
+        };
         let first = unit_at(0)?;
         let second = if matches!(first, Some(0xd800..0xdc00)) { unit_at(2)? } else { None };
         let (consumed, taken) = match char::decode_utf16(first.into_iter().chain(second)).next() {
@@ -194,14 +197,16 @@ impl InputStream {
     /// The next line without its LF, CRLF or CR; `eof` only if nothing is left. Bytes that are not
     /// text become U+FFFD. The line must stay within the machine's limits.
     pub fn read_line(&mut self, context: &mut Context) -> Outcome<Taken<Vec<u64>>> {
-        self.plain_line().map_or_else(|| self.line_of(Self::read_char, context), |line| Ok(Ok(line)))
+        self.plain_line()
+            .map_or_else(|| self.line_of(Self::read_char, context), |line| Ok(Ok(line)))
     }
 
     /// The usual case at once: a line of ASCII that is all in the buffer and ends in LF.
     fn plain_line(&mut self) -> Option<Vec<u64>> {
         let bytes = Some(self.buffered()).filter(|_| self.plain && self.line.is_empty())?;
         let end = bytes.iter().position(|&byte| matches!(byte, b'\n' | b'\r' | 0x80..))?;
-        let line = (bytes[end] == b'\n').then(|| bytes[..end].iter().copied().map(u64::from).collect())?;
+        let line =
+            (bytes[end] == b'\n').then(|| bytes[..end].iter().copied().map(u64::from).collect())?;
         self.window.next += end + 1;
         Some(line)
     }

@@ -74,7 +74,9 @@ impl OutputStream {
         for chunk in bytes.chunks(Self::BUFFER_SIZE) {
             if self.reader == Reader::Listening {
                 self.append(chunk);
-                if self.window.next >= Self::BUFFER_SIZE || self.line_buffered && chunk.contains(&b'\n') {
+                if self.window.next >= Self::BUFFER_SIZE
+                    || self.line_buffered && chunk.contains(&b'\n')
+                {
                     self.flush()?;
                 }
             }
@@ -98,7 +100,8 @@ impl OutputStream {
         }
         self.buffer[self.window.next..end].copy_from_slice(bytes);
         let room = if self.line_buffered { 0 } else { self.buffer.len() };
-        self.window = Window { address: self.buffer.as_mut_ptr().expose_provenance(), next: end, end: room };
+        self.window =
+            Window { address: self.buffer.as_mut_ptr().expose_provenance(), next: end, end: room };
     }
 
     /// Adds a byte if the window has room for it.

@@ -69,7 +69,8 @@ fn no_array(index: usize) -> WordArray {
 
 impl Table {
     pub fn new() -> Self {
-        let mut table = Self { address: 0, mask: 0, arrays: Vec::new(), slots: Vec::new(), vacant: Vec::new() };
+        let mut table =
+            Self { address: 0, mask: 0, arrays: Vec::new(), slots: Vec::new(), vacant: Vec::new() };
         table.resize(8);
         table
     }
@@ -94,7 +95,10 @@ impl Table {
                 self.resize(2 * entries);
             }
             self.vacant.push(self.slots.len() as u32);
-            self.slots.push(Slot { handle: Handle::first_at(self.slots.len()), content: Content::Vacant });
+            self.slots.push(Slot {
+                handle: Handle::first_at(self.slots.len()),
+                content: Content::Vacant,
+            });
         }
         Some(())
     }
@@ -116,7 +120,10 @@ impl Table {
         if next.0.cast_signed() > 0 {
             self.vacant.push(index as u32);
         }
-        let slot = std::mem::replace(&mut self.slots[index], Slot { handle: next, content: Content::Vacant });
+        let slot = std::mem::replace(
+            &mut self.slots[index],
+            Slot { handle: next, content: Content::Vacant },
+        );
         (slot.content, std::mem::replace(&mut self.arrays[index], no_array(index)))
     }
 
@@ -175,7 +182,9 @@ impl Table {
     #[inline]
     pub fn object_mut(&mut self, handle: Handle) -> Option<&mut Option<Box<dyn Object>>> {
         match self.slots.get_mut(handle.index())? {
-            Slot { handle: current, content: Content::Object(object) } if *current == handle => Some(object),
+            Slot { handle: current, content: Content::Object(object) } if *current == handle => {
+                Some(object)
+            }
             _ => None,
         }
     }
@@ -190,7 +199,10 @@ impl Table {
 
     /// The handles of the extensions' objects.
     pub fn objects(&self) -> impl Iterator<Item = Handle> {
-        self.slots.iter().filter(|slot| matches!(slot.content, Content::Object(_))).map(|slot| slot.handle)
+        self.slots
+            .iter()
+            .filter(|slot| matches!(slot.content, Content::Object(_)))
+            .map(|slot| slot.handle)
     }
 
     /// How many entries have ever been used.

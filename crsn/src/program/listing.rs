@@ -19,7 +19,9 @@ impl Display for Listed<'_> {
         for (position, operand) in slot.operands.iter().enumerate() {
             let param = slot.form().param(position);
             // A block's hidden label, and the operand that a short form leaves out.
-            if Some(position) == implied || param.kind == ParamKind::Name && matches!(operand, Operand::Label(_)) {
+            if Some(position) == implied
+                || param.kind == ParamKind::Name && matches!(operand, Operand::Label(_))
+            {
                 continue;
             }
             f.write_str(" ")?;
@@ -41,9 +43,13 @@ impl Listed<'_> {
     }
 
     fn operand(&self, f: &mut Formatter<'_>, operand: &Operand, param: &Param) -> fmt::Result {
-        let offset = |f: &mut Formatter<'_>, offset: u8| if offset == 0 { Ok(()) } else { write!(f, ":{offset}") };
+        let offset = |f: &mut Formatter<'_>, offset: u8| {
+            if offset == 0 { Ok(()) } else { write!(f, ":{offset}") }
+        };
         match operand {
-            Operand::Value(place, bits) => self.place(f, *place, param).and_then(|()| offset(f, *bits)),
+            Operand::Value(place, bits) => {
+                self.place(f, *place, param).and_then(|()| offset(f, *bits))
+            }
             Operand::Object(place, bits) => self.object(f, *place).and_then(|()| offset(f, *bits)),
             Operand::Discard => f.write_str("_"),
             Operand::Label(mention) => {
@@ -53,10 +59,13 @@ impl Listed<'_> {
                     None => write!(f, "{}", i64::from(label.slot) - i64::from(self.index)),
                 }
             }
-            Operand::Text(text) if matches!(param.kind, ParamKind::Word | ParamKind::Name) => f.write_str(text),
+            Operand::Text(text) if matches!(param.kind, ParamKind::Word | ParamKind::Name) => {
+                f.write_str(text)
+            }
             Operand::Text(text) => write!(f, "{text:?}"),
             Operand::List(values) => {
-                if let (ParamKind::Custom, Some(Operand::Text(word))) = (param.kind, values.last()) {
+                if let (ParamKind::Custom, Some(Operand::Text(word))) = (param.kind, values.last())
+                {
                     return f.write_str(word);
                 }
                 f.write_str("(")?;
@@ -77,10 +86,14 @@ impl Listed<'_> {
     fn place(&self, f: &mut Formatter<'_>, place: Place, param: &Param) -> fmt::Result {
         match place {
             Place::Register(register) => register.fmt(f),
-            Place::Constant(bits) if param.expects == Expects::Float && f64::from_bits(bits).is_normal() => {
+            Place::Constant(bits)
+                if param.expects == Expects::Float && f64::from_bits(bits).is_normal() =>
+            {
                 write!(f, "{:?}", f64::from_bits(bits))
             }
-            Place::Constant(value) if value.cast_signed().unsigned_abs() >> 48 != 0 => write!(f, "{value:#x}"),
+            Place::Constant(value) if value.cast_signed().unsigned_abs() >> 48 != 0 => {
+                write!(f, "{value:#x}")
+            }
             Place::Constant(value) => value.cast_signed().fmt(f),
             Place::Routine(mention) => {
                 let routine = &self.program.routines[self.program.links.routine(mention).index()];
@@ -91,8 +104,7 @@ impl Listed<'_> {
 
     fn object(&self, f: &mut Formatter<'_>, place: Place) -> fmt::Result {
         let registry = &self.program.registry;
-        let names_it =
-            |name: &&str| matches!(place, Place::Constant(handle) if registry.constant(name) == Some(handle));
+        let names_it = |name: &&str| matches!(place, Place::Constant(handle) if registry.constant(name) == Some(handle));
         f.write_str("@")?;
         match registry.devices().iter().map(|device| device.name).find(names_it) {
             Some(name) => f.write_str(name),
@@ -105,10 +117,16 @@ impl Listed<'_> {
         match item {
             Item::Number { style, value, digits } => {
                 f.write_str(&head(style))?;
-                self.operand(f, value, if *style == super::Style::Float { &crate::extension::FLOAT } else { param })?;
+                self.operand(
+                    f,
+                    value,
+                    if *style == super::Style::Float { &crate::extension::FLOAT } else { param },
+                )?;
                 digits.iter().try_for_each(|digits| write!(f, " {digits}"))?;
             }
-            Item::Char(value) => f.write_str("(char ").and_then(|()| self.operand(f, value, param))?,
+            Item::Char(value) => {
+                f.write_str("(char ").and_then(|()| self.operand(f, value, param))?
+            }
             Item::Str(place) => f.write_str("(str ").and_then(|()| self.object(f, *place))?,
             Item::Aligned { side, width, items } => {
                 write!(f, "{}{width} ", head(side))?;

@@ -12,7 +12,9 @@ use std::sync::{Arc, OnceLock};
 use smol_str::SmolStr;
 
 pub(crate) use blocks::{Blocks, Obstacle, Segment, SegmentId};
-pub(crate) use slot::{ExpansionId, Item, LabelRef, Leaf, Operand, Place, RoutineId, RoutineRef, Side, Slot, Style};
+pub(crate) use slot::{
+    ExpansionId, Item, LabelRef, Leaf, Operand, Place, RoutineId, RoutineRef, Side, Slot, Style,
+};
 pub(crate) use symbol::{Binding, Definition, DefinitionId};
 pub use symbol::{Meaning, Symbol};
 
@@ -119,23 +121,32 @@ impl Assembled {
     }
 
     pub fn is_in_proc(&self, slot: u32) -> bool {
-        self.procs.get(self.procs.partition_point(|slots| slots.end <= slot)).is_some_and(|slots| slots.contains(&slot))
+        self.procs
+            .get(self.procs.partition_point(|slots| slots.end <= slot))
+            .is_some_and(|slots| slots.contains(&slot))
     }
 
     /// The routine that a slot's text stands in: the last one marked before it, passing over whole `proc`s.
     pub fn routine_at(&self, slot: u32) -> Option<&Routine> {
-        let before = &self.routines[..self.routines.partition_point(|routine| routine.slot <= slot)];
+        let before =
+            &self.routines[..self.routines.partition_point(|routine| routine.slot <= slot)];
         let in_proc = self.is_in_proc(slot);
         before.iter().rev().find(|routine| in_proc || !self.is_in_proc(routine.slot))
     }
 
     /// The routine that a value made by `&name` stands for, if it takes `count` arguments.
     pub fn routine_of_value(&self, value: u64, count: usize) -> Result<RoutineId, Stop> {
-        let index = usize::try_from(value.wrapping_sub(RoutineId::FIRST_VALUE)).unwrap_or(usize::MAX);
+        let index =
+            usize::try_from(value.wrapping_sub(RoutineId::FIRST_VALUE)).unwrap_or(usize::MAX);
         match self.routines.get(index) {
             Some(routine) if routine.takes(count) => Ok(RoutineId(index as u32)),
-            Some(routine) => Err(Stop::fault(format!("`{routine}` is called with {count} argument(s)"))),
-            None => Err(Stop::fault(format!("{} is not a routine; `&name` makes one", value.cast_signed()))),
+            Some(routine) => {
+                Err(Stop::fault(format!("`{routine}` is called with {count} argument(s)")))
+            }
+            None => Err(Stop::fault(format!(
+                "{} is not a routine; `&name` makes one",
+                value.cast_signed()
+            ))),
         }
     }
 
@@ -146,7 +157,9 @@ impl Assembled {
                 Obstacle::OutsideProgram => "the jump lands outside the program".into(),
                 Obstacle::OtherBlock => "the jump lands in another routine or block".into(),
                 Obstacle::Barrier(slot) => match self.slot(slot).operands.first() {
-                    Some(Operand::Text(message)) => format!("the jump crosses a barrier: {message}"),
+                    Some(Operand::Text(message)) => {
+                        format!("the jump crosses a barrier: {message}")
+                    }
                     _ => "the jump crosses a barrier".into(),
                 },
             })
@@ -154,7 +167,9 @@ impl Assembled {
     }
 
     pub fn code(&self, mode: Mode) -> Arc<Code> {
-        self.code[mode as usize].get_or_init(|| Arc::new(Code::new(crate::lower::lower(self, mode), mode))).clone()
+        self.code[mode as usize]
+            .get_or_init(|| Arc::new(Code::new(crate::lower::lower(self, mode), mode)))
+            .clone()
     }
 
     pub fn symbol(&self, id: DefinitionId) -> Symbol<'_> {
@@ -192,7 +207,9 @@ impl Program {
     pub fn assets(&self) -> impl Iterator<Item = &str> {
         self.0.slots.iter().flat_map(|slot| {
             slot.operands.iter().enumerate().filter_map(|(position, operand)| match operand {
-                Operand::Text(path) if slot.form().param(position).kind == ParamKind::File => Some(&**path),
+                Operand::Text(path) if slot.form().param(position).kind == ParamKind::File => {
+                    Some(&**path)
+                }
                 _ => None,
             })
         })
@@ -201,7 +218,8 @@ impl Program {
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.instructions().try_for_each(|instruction| writeln!(f, "{:04} : {instruction}", instruction.index))
+        self.instructions()
+            .try_for_each(|instruction| writeln!(f, "{:04} : {instruction}", instruction.index))
     }
 }
 
@@ -232,8 +250,11 @@ impl<'a> Instruction<'a> {
     /// The uses of macros that it came out of, innermost first, each with the macro's name.
     pub fn macro_uses(self) -> impl Iterator<Item = (&'a str, Location)> {
         let program = self.program;
-        Expansion::chain(&program.expansions, program.slot(self.index).expansion)
-            .map(move |expansion| (program.symbol(expansion.definition).name(), program.locate(expansion.span)))
+        Expansion::chain(&program.expansions, program.slot(self.index).expansion).map(
+            move |expansion| {
+                (program.symbol(expansion.definition).name(), program.locate(expansion.span))
+            },
+        )
     }
 }
 

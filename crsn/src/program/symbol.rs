@@ -76,11 +76,16 @@ impl<'a> Symbol<'a> {
         match self.definition.binding {
             Binding::Place(Place::Register(register)) => Meaning::Alias(register),
             Binding::Place(Place::Constant(value)) => Meaning::Constant(value),
-            Binding::Place(Place::Routine(mention)) => Meaning::Constant(self.program.links.routine(mention).value()),
+            Binding::Place(Place::Routine(mention)) => {
+                Meaning::Constant(self.program.links.routine(mention).value())
+            }
             Binding::Label(slot) => Meaning::Label(slot as usize),
             Binding::Routine(id) => {
                 let routine = &self.program.routines[id.index()];
-                Meaning::Routine { slot: routine.slot as usize, arity: routine.arity.map(usize::from) }
+                Meaning::Routine {
+                    slot: routine.slot as usize,
+                    arity: routine.arity.map(usize::from),
+                }
             }
             Binding::Macro => Meaning::Macro,
             Binding::Parameter => Meaning::Parameter,
@@ -100,6 +105,7 @@ impl<'a> Symbol<'a> {
     /// Whether it is an alias or a constant that holds at this slot. Of two with one name, the later hides the earlier.
     pub fn holds_at(self, slot: usize) -> bool {
         let slot = slot as u32;
-        self.definition.slots.contains(&slot) && !(self.definition.root_only && self.program.is_in_proc(slot))
+        self.definition.slots.contains(&slot)
+            && !(self.definition.root_only && self.program.is_in_proc(slot))
     }
 }

@@ -1,6 +1,7 @@
 //! The values of numbers, characters and escapes.
 
-pub(super) const ESCAPES: &str = r#"the escapes are \n \r \t \0 \a \b \f \v \e \\ \' \" \xHH \uHHHH \u{H…}"#;
+pub(super) const ESCAPES: &str =
+    r#"the escapes are \n \r \t \0 \a \b \f \v \e \\ \' \" \xHH \uHHHH \u{H…}"#;
 
 /// A word that spells out a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +49,8 @@ pub fn parse_float(text: &str) -> Option<f64> {
     }
 }
 
-const NOT_A_NUMBER: &str = "this is not a number: they look like 42, -7, 0x2a, #2a, 0b101, 2.5 or 1e9";
+const NOT_A_NUMBER: &str =
+    "this is not a number: they look like 42, -7, 0x2a, #2a, 0b101, 2.5 or 1e9";
 
 fn number(word: &str) -> Result<Literal, &'static str> {
     let (negative, body) = word.strip_prefix('-').map_or((false, word), |body| (true, body));
@@ -68,7 +70,10 @@ fn number(word: &str) -> Result<Literal, &'static str> {
         .try_fold(0u64, |sum, digit| sum.checked_mul(radix.into())?.checked_add(digit.into()))
         .filter(|&magnitude| !negative || magnitude <= 1 << 63)
         .ok_or("this integer is out of range: the limits are -2^63 and 2^64-1")?;
-    Ok(Literal::Integer { value: if negative { magnitude.wrapping_neg() } else { magnitude }, negative })
+    Ok(Literal::Integer {
+        value: if negative { magnitude.wrapping_neg() } else { magnitude },
+        negative,
+    })
 }
 
 /// Digits, with `_` only between them.
@@ -79,7 +84,8 @@ fn is_digits(text: &str, radix: u32) -> bool {
 
 fn float(word: &str) -> Result<f64, &'static str> {
     let body = word.strip_prefix('-').unwrap_or(word);
-    let groups_are_digits = body.split(['.', 'e', 'E', '+', '-']).all(|group| group.is_empty() || is_digits(group, 10));
+    let groups_are_digits =
+        body.split(['.', 'e', 'E', '+', '-']).all(|group| group.is_empty() || is_digits(group, 10));
     if !body.starts_with(|c: char| c.is_ascii_digit()) || !groups_are_digits {
         return Err(NOT_A_NUMBER);
     }
@@ -136,7 +142,12 @@ pub(super) fn escape(text: &str) -> Result<(char, usize), BadEscape> {
             return code_point(text[end..].starts_with('}').then(|| &text[3..end]), end + 1);
         }
         Some('u') => return code_point(text.get(2..6), 6),
-        _ => return Err(BadEscape { message: "unknown escape", length: 1 + letter.map_or(0, char::len_utf8) }),
+        _ => {
+            return Err(BadEscape {
+                message: "unknown escape",
+                length: 1 + letter.map_or(0, char::len_utf8),
+            });
+        }
     };
     Ok((simple, 2))
 }
@@ -146,5 +157,6 @@ fn code_point(digits: Option<&str>, length: usize) -> Result<(char, usize), BadE
         .filter(|digits| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_hexdigit()))
         .ok_or(BadEscape { message: "this escape lacks its hex digits", length: 2 })?;
     let c = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32);
-    c.map(|c| (c, length)).ok_or(BadEscape { message: "this escape is a surrogate or no code point", length })
+    c.map(|c| (c, length))
+        .ok_or(BadEscape { message: "this escape is a surrogate or no code point", length })
 }

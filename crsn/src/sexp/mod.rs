@@ -86,9 +86,10 @@ pub fn read(source: &Arc<Source>) -> (Vec<Sexp>, Vec<Diagnostic>) {
 /// A file's forms: its top-level expressions, without the outer parentheses if it has them.
 pub fn forms(top_level: &[Sexp]) -> &[Sexp] {
     match top_level {
-        [only] => {
-            only.list().filter(|inner| inner.first().is_none_or(|first| first.list().is_some())).unwrap_or(top_level)
-        }
+        [only] => only
+            .list()
+            .filter(|inner| inner.first().is_none_or(|first| first.list().is_some()))
+            .unwrap_or(top_level),
         _ => top_level,
     }
 }

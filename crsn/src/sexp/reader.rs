@@ -64,11 +64,15 @@ impl<'a> Reader<'a> {
         while let Some(next) = self.rest().chars().next() {
             match next {
                 '(' if self.open.len() == MAX_NESTING => {
-                    let message = format!("lists are nested deeper than the limit of {MAX_NESTING}");
+                    let message =
+                        format!("lists are nested deeper than the limit of {MAX_NESTING}");
                     return self.refuse(self.at..self.at + 1, &message, None);
                 }
                 '(' => {
-                    self.open.push(OpenList { start: self.at, first_element: self.read.expressions.len() });
+                    self.open.push(OpenList {
+                        start: self.at,
+                        first_element: self.read.expressions.len(),
+                    });
                     self.at += 1;
                 }
                 ')' => {
@@ -113,7 +117,8 @@ impl<'a> Reader<'a> {
     /// The first place that could not be decoded since the last call, if any.
     fn pass_undecodable(&mut self) -> Option<usize> {
         let first = *self.undecodable.first().filter(|&&at| at < self.at)?;
-        self.undecodable = &self.undecodable[self.undecodable.partition_point(|&at| at < self.at)..];
+        self.undecodable =
+            &self.undecodable[self.undecodable.partition_point(|&at| at < self.at)..];
         Some(first)
     }
 
@@ -123,7 +128,8 @@ impl<'a> Reader<'a> {
                 Encoding::Utf8 | Encoding::Utf8WithMark => "these bytes are not UTF-8",
                 Encoding::Utf16Le | Encoding::Utf16Be => "these bytes are not UTF-16",
             };
-            let help = "the file may be in another encoding, such as Windows-1252: save it as UTF-8";
+            let help =
+                "the file may be in another encoding, such as Windows-1252: save it as UTF-8";
             self.error(at..at + char::REPLACEMENT_CHARACTER.len_utf8(), message, Some(help));
         }
         self.push(start, kind);
@@ -200,7 +206,8 @@ impl<'a> Reader<'a> {
         let help = "type a straight `\"` around text, or `'` around a character";
         self.error(start..self.at, "a curly quote stands where a straight one belongs", Some(help));
         let is_double = CURLY_QUOTES[..3].contains(&quote);
-        let ends: &[char] = if is_double { &['\n', '"', '“', '”'] } else { &['\n', '\'', '‘', '’'] };
+        let ends: &[char] =
+            if is_double { &['\n', '"', '“', '”'] } else { &['\n', '\'', '‘', '’'] };
         let quoted = match self.rest().match_indices(ends).next().filter(|&(_, end)| end != "\n") {
             Some((length, closing)) => {
                 let quoted = &self.rest()[..length];
@@ -214,7 +221,11 @@ impl<'a> Reader<'a> {
         };
         self.push_atom(
             start,
-            if is_double { Kind::String(quoted.into()) } else { Kind::Word(format!("'{quoted}'").into()) },
+            if is_double {
+                Kind::String(quoted.into())
+            } else {
+                Kind::Word(format!("'{quoted}'").into())
+            },
         );
     }
 

@@ -27,7 +27,8 @@ pub(super) fn decode(bytes: &[u8]) -> Decoded {
         [0xfe, 0xff, body @ ..] => (Encoding::Utf16Be, body),
         _ => (Encoding::Utf8, bytes),
     };
-    let mut decoded = Decoded { text: String::with_capacity(body.len()), encoding, undecodable: Vec::new() };
+    let mut decoded =
+        Decoded { text: String::with_capacity(body.len()), encoding, undecodable: Vec::new() };
     match encoding {
         Encoding::Utf8 | Encoding::Utf8WithMark => decoded.read_utf8(body),
         Encoding::Utf16Le => decoded.read_utf16(body, u16::from_le_bytes),

@@ -7,8 +7,10 @@ use crate::race::{CONTENDERS, Contender, Times, geometric_mean};
 pub fn svg(rows: &[Times]) -> String {
     const LEFT: f64 = 110.0;
     const LONGEST: f64 = 440.0;
-    let mut bars: Vec<_> =
-        CONTENDERS.into_iter().filter_map(|it| Some((it, geometric_mean(rows, (it, Contender::C))?))).collect();
+    let mut bars: Vec<_> = CONTENDERS
+        .into_iter()
+        .filter_map(|it| Some((it, geometric_mean(rows, (it, Contender::C))?)))
+        .collect();
     bars.sort_by(|a, b| a.1.total_cmp(&b.1));
     let slowest = bars.last().map_or(1.0, |bar| bar.1);
 
@@ -19,10 +21,17 @@ pub fn svg(rows: &[Times]) -> String {
     );
     for (row, (contender, ratio)) in bars.into_iter().enumerate() {
         let (top, width, name) = (38 + 29 * row, LONGEST * ratio / slowest, contender.name());
-        let colour = if matches!(contender, Contender::Auto | Contender::Interp) { "#d9822b" } else { "#8a9ba8" };
+        let colour = if matches!(contender, Contender::Auto | Contender::Interp) {
+            "#d9822b"
+        } else {
+            "#8a9ba8"
+        };
         let (baseline, label) = (top + 16, LEFT + width + 6.0);
         let _ = writeln!(svg, "<text x=\"10\" y=\"{baseline}\">{name}</text>");
-        let _ = writeln!(svg, "<rect x=\"{LEFT}\" y=\"{top}\" width=\"{width:.0}\" height=\"22\" fill=\"{colour}\"/>");
+        let _ = writeln!(
+            svg,
+            "<rect x=\"{LEFT}\" y=\"{top}\" width=\"{width:.0}\" height=\"22\" fill=\"{colour}\"/>"
+        );
         let _ = writeln!(svg, "<text x=\"{label:.0}\" y=\"{baseline}\">{ratio:.1}</text>");
     }
     svg + "</svg>\n"

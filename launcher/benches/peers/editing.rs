@@ -20,9 +20,12 @@ fn ten_lines(n: usize) -> String {
 }
 
 pub fn run() {
-    let mut server = crsn().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut input, mut output) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
-    let notification = |method: &str, params: Value| Message::from(Notification::new(method.into(), params));
+    let mut server =
+        crsn().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut output) =
+        (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
+    let notification =
+        |method: &str, params: Value| Message::from(Notification::new(method.into(), params));
     let mut exchange = |messages: &[Message]| {
         let start = Instant::now();
         messages.iter().for_each(|message| message.write(&mut input).unwrap());
@@ -31,8 +34,12 @@ pub fn run() {
 
     let text: String = (0..500).map(ten_lines).collect();
     exchange(&[Request::new(1.into(), "initialize".into(), json!({"capabilities": {}})).into()]);
-    let document = json!({"textDocument": {"uri": URI, "languageId": "crsn", "version": 0, "text": text}});
-    exchange(&[notification("initialized", json!({})), notification("textDocument/didOpen", document)]);
+    let document =
+        json!({"textDocument": {"uri": URI, "languageId": "crsn", "version": 0, "text": text}});
+    exchange(&[
+        notification("initialized", json!({})),
+        notification("textDocument/didOpen", document),
+    ]);
     let mut times: Vec<f64> = (1..=EDITS)
         .map(|version| {
             let changes = json!([{"text": format!("{text}(ld r0 unknown_{version})")}]);

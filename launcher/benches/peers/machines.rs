@@ -24,13 +24,19 @@ const PROGRAM: &str = "
 
 pub fn run() {
     let link = Extension::new("link").port("link");
-    let registry =
-        Registry::new([crsn_arith::extension(), crsn_buf::extension(), crsn_stdio::extension(), link]).unwrap();
+    let registry = Registry::new([
+        crsn_arith::extension(),
+        crsn_buf::extension(),
+        crsn_stdio::extension(),
+        link,
+    ])
+    .unwrap();
     let program = Assembler::new(&registry).assemble(Source::new("guest", PROGRAM)).unwrap();
 
     println!("\n| | seconds | resident memory |\n|---|--:|--:|");
     let start = Instant::now();
-    let mut machines: Vec<_> = (0..MACHINES).map(|_| Machine::new(program.clone(), Settings::default())).collect();
+    let mut machines: Vec<_> =
+        (0..MACHINES).map(|_| Machine::new(program.clone(), Settings::default())).collect();
     report(&format!("create {MACHINES} machines"), start);
 
     for round in ["first", "second"] {
@@ -45,7 +51,8 @@ pub fn run() {
 
 fn report(what: &str, start: Instant) {
     let seconds = start.elapsed().as_secs_f64();
-    let memory = resident_bytes().map_or("unknown".into(), |bytes| format!("{:.1} MB", bytes as f64 / 1e6));
+    let memory =
+        resident_bytes().map_or("unknown".into(), |bytes| format!("{:.1} MB", bytes as f64 / 1e6));
     println!("| {what} | {seconds:.3} | {memory} |");
 }
 

@@ -50,10 +50,14 @@ impl Program {
     /// The table has an output of one line as it is, and a longer one as its FNV-1a hash.
     #[track_caller]
     pub fn check(&self, who: &str, output: &str) {
-        let hash = output
-            .bytes()
-            .fold(0xcbf2_9ce4_8422_2325u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-        let summary = if output.lines().count() == 1 { output.trim_end().to_owned() } else { format!("{hash:016x}") };
+        let hash = output.bytes().fold(0xcbf2_9ce4_8422_2325u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
+        let summary = if output.lines().count() == 1 {
+            output.trim_end().to_owned()
+        } else {
+            format!("{hash:016x}")
+        };
         assert_eq!(summary, self.expected, "{who} gives the wrong output for {}", self.name);
     }
 }
@@ -63,11 +67,13 @@ fn text(lines: u64) -> String {
     const LETTERS: &[u8] = b"etaoinshrdlucmfwyp,.TAB";
     let mut state = 1u64;
     let mut below = |bound: usize| {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        state =
+            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (state >> 33) as usize % bound
     };
-    let words: Vec<String> =
-        (0..30_000).map(|_| (0..=below(9)).map(|_| char::from(LETTERS[below(LETTERS.len())])).collect()).collect();
+    let words: Vec<String> = (0..30_000)
+        .map(|_| (0..=below(9)).map(|_| char::from(LETTERS[below(LETTERS.len())])).collect())
+        .collect();
     let mut text = String::new();
     for position in 1..=10 * lines {
         let rarest = words.len() >> below(12);

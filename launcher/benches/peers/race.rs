@@ -20,7 +20,8 @@ pub enum Contender {
 use Contender::*;
 
 pub const CONTENDERS: [Contender; 6] = [Auto, Interp, Lua, LuaJitOff, LuaJit, C];
-const RATIOS: [(Contender, Contender); 4] = [(Auto, LuaJit), (Auto, C), (Interp, Lua), (Interp, LuaJitOff)];
+const RATIOS: [(Contender, Contender); 4] =
+    [(Auto, LuaJit), (Auto, C), (Interp, Lua), (Interp, LuaJitOff)];
 /// The first so many programs are the core set, which has a mean of its own.
 pub const CORE: usize = 6;
 
@@ -63,16 +64,23 @@ impl Times {
     pub fn measure(program: &Program, scratch: &Path) -> Self {
         let (input, output) = (scratch.join("input"), scratch.join("output"));
         fs::write(&input, program.input()).unwrap();
-        let mut entered: Vec<_> =
-            CONTENDERS.into_iter().filter_map(|it| Some((it, it.command(program, scratch)?))).collect();
+        let mut entered: Vec<_> = CONTENDERS
+            .into_iter()
+            .filter_map(|it| Some((it, it.command(program, scratch)?)))
+            .collect();
         let times = best_times(entered.len(), ROUNDS, |index| {
             let (contender, command) = &mut entered[index];
-            let time = cpu_time(command.stdin(File::open(&input).unwrap()).stdout(File::create(&output).unwrap()));
+            let time = cpu_time(
+                command.stdin(File::open(&input).unwrap()).stdout(File::create(&output).unwrap()),
+            );
             program.check(contender.name(), &fs::read_to_string(&output).unwrap());
             time
         });
         let mut best = [None; 6];
-        entered.iter().zip(times).for_each(|((contender, _), time)| best[*contender as usize] = Some(time));
+        entered
+            .iter()
+            .zip(times)
+            .for_each(|((contender, _), time)| best[*contender as usize] = Some(time));
         Self { name: program.name.clone(), best }
     }
 
@@ -83,11 +91,14 @@ impl Times {
 
 pub fn geometric_mean(rows: &[Times], pair: (Contender, Contender)) -> Option<f64> {
     let logarithms: Vec<_> = rows.iter().filter_map(|row| row.ratio(pair)).map(f64::ln).collect();
-    (!logarithms.is_empty()).then(|| (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp())
+    (!logarithms.is_empty())
+        .then(|| (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp())
 }
 
 fn print_row(name: &str, times: [Option<f64>; 6], ratios: [Option<f64>; 4]) {
-    let cell = |value: Option<f64>, decimals: usize| value.map_or(String::new(), |value| format!("{value:.decimals$}"));
+    let cell = |value: Option<f64>, decimals: usize| {
+        value.map_or(String::new(), |value| format!("{value:.decimals$}"))
+    };
     println!(
         "| {name} | {} | {} |",
         times.map(|time| cell(time, 0)).join(" | "),
@@ -97,9 +108,14 @@ fn print_row(name: &str, times: [Option<f64>; 6], ratios: [Option<f64>; 4]) {
 
 /// Measures and prints a Markdown table.
 pub fn run(programs: &[Program], is_complete: bool, scratch: &Path) -> Vec<Times> {
-    let ratios =
-        RATIOS.map(|(ours, theirs)| format!("{} / {}", ours.name().trim_start_matches("crsn "), theirs.name()));
-    println!("| ms of CPU | {} | {} |", CONTENDERS.map(Contender::name).join(" | "), ratios.join(" | "));
+    let ratios = RATIOS.map(|(ours, theirs)| {
+        format!("{} / {}", ours.name().trim_start_matches("crsn "), theirs.name())
+    });
+    println!(
+        "| ms of CPU | {} | {} |",
+        CONTENDERS.map(Contender::name).join(" | "),
+        ratios.join(" | ")
+    );
     println!("|---{}|", "|--:".repeat(CONTENDERS.len() + RATIOS.len()));
     let mut rows = Vec::new();
     for program in programs {
@@ -107,10 +123,18 @@ pub fn run(programs: &[Program], is_complete: bool, scratch: &Path) -> Vec<Times
         print_row(&row.name, row.best, RATIOS.map(|pair| row.ratio(pair)));
         rows.push(row);
         if is_complete && rows.len() == CORE {
-            print_row("**geometric mean of these six**", [None; 6], RATIOS.map(|pair| geometric_mean(&rows, pair)));
+            print_row(
+                "**geometric mean of these six**",
+                [None; 6],
+                RATIOS.map(|pair| geometric_mean(&rows, pair)),
+            );
         }
     }
-    print_row("**geometric mean of all**", [None; 6], RATIOS.map(|pair| geometric_mean(&rows, pair)));
+    print_row(
+        "**geometric mean of all**",
+        [None; 6],
+        RATIOS.map(|pair| geometric_mean(&rows, pair)),
+    );
     print_row(
         "**worst**",
         [None; 6],

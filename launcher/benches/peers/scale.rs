@@ -13,29 +13,40 @@ fn quietly(mut command: Command, file: &Path) -> f64 {
 
 pub fn start_up(scratch: &Path) {
     const RUNS: usize = 200;
-    let scripts = [("one.csn", "(print \"hello\")"), ("one.lua", "print(\"hello\")")].map(|(name, text)| {
-        fs::write(scratch.join(name), text).unwrap();
-        scratch.join(name)
-    });
+    let scripts =
+        [("one.csn", "(print \"hello\")"), ("one.lua", "print(\"hello\")")].map(|(name, text)| {
+            fs::write(scratch.join(name), text).unwrap();
+            scratch.join(name)
+        });
     let times = best_times(2, ROUNDS, |index| {
         let command = || if index == 0 { crsn() } else { Command::new("lua5.4") };
         (0..RUNS).map(|_| quietly(command(), &scripts[index])).sum::<f64>() / RUNS as f64
     });
-    println!("\nA one-line script: {:.2} ms, {:.2} times Lua 5.4's.", times[0], times[0] / times[1]);
+    println!(
+        "\nA one-line script: {:.2} ms, {:.2} times Lua 5.4's.",
+        times[0],
+        times[0] / times[1]
+    );
 }
 
 type Generate = fn(usize) -> String;
 
 /// Each makes a program of about so many lines, or one that does so many things.
 const SHAPES: [(&str, usize, Generate); 7] = [
-    ("lines of arithmetic", 200_000, |n| (0..n).map(|i| format!("(add r{} r{} {i})\n", i % 8, i % 5)).collect()),
+    ("lines of arithmetic", 200_000, |n| {
+        (0..n).map(|i| format!("(add r{} r{} {i})\n", i % 8, i % 5)).collect()
+    }),
     ("lines of labels and jumps", 200_000, |n| {
         (0..n / 3).map(|i| format!("(add r0 1)\n(j.nz :l{i})\n(:l{i})\n")).collect()
     }),
     ("lines of routines", 200_000, |n| {
-        (0..n / 4).map(|i| format!("(proc f{i} a\n(add a 1)\n(ret a))\n(call f{i} res0)\n")).collect()
+        (0..n / 4)
+            .map(|i| format!("(proc f{i} a\n(add a 1)\n(ret a))\n(call f{i} res0)\n"))
+            .collect()
     }),
-    ("pushes to a buffer", 5_000_000, |n| repeat(n, "(mkbf r0)", "(bfrpush @r0 r9) (bfpush @r0 r9)")),
+    ("pushes to a buffer", 5_000_000, |n| {
+        repeat(n, "(mkbf r0)", "(bfrpush @r0 r9) (bfpush @r0 r9)")
+    }),
     ("keys in a map", 300_000, |n| repeat(n, "(mkmap r0)", "(mapwr @r0 r9 r9)")),
     ("live coroutines", 100_000, |n| repeat(n, "(proc idle (loop (yield)))", "(spawn r0 idle)")),
     ("buffers made and deleted", 1_000_000, |n| repeat(n, "", "(mkbf r0 8) (del @r0)")),
@@ -59,9 +70,11 @@ pub fn growth(scratch: &Path) {
 
 /// Programs on which compiling might not pay.
 pub fn awkward(scratch: &Path) {
-    let short_loop =
-        |rounds: usize| format!("(ld r1 0) (loop (add r0 r1) (add r1 1) (cmp r1 {rounds} (eq? (break))))\n");
-    let straight: String = (0..10_000).map(|i| format!("(add r{} r{} {i})\n", i % 8, i % 5)).collect();
+    let short_loop = |rounds: usize| {
+        format!("(ld r1 0) (loop (add r0 r1) (add r1 1) (cmp r1 {rounds} (eq? (break))))\n")
+    };
+    let straight: String =
+        (0..10_000).map(|i| format!("(add r{} r{} {i})\n", i % 8, i % 5)).collect();
     let reads = "(bfrd r1 @r2 r3) (add r0 r1) (bfwr @r2 r3 r9)\n".repeat(2000);
     println!("\n| | interp, ms of CPU | auto / interp |\n|---|--:|--:|");
     for (what, source) in [
@@ -69,13 +82,21 @@ pub fn awkward(scratch: &Path) {
         ("a loop of 4,000 reads and writes", repeat(100_000, "(mkbf r2 1)", &reads) + "(print r0)"),
         ("400 loops, each run once", short_loop(150_000).repeat(400) + "(print r0)"),
         ("5,000 tiny loops in one", repeat(10_000, "", &short_loop(2).repeat(5000)) + "(print r0)"),
-        ("a caught fault in each round", repeat(1_000_000, "(proc f (fault no))", "(try f) (del @res0)")),
+        (
+            "a caught fault in each round",
+            repeat(1_000_000, "(proc f (fault no))", "(try f) (del @res0)"),
+        ),
     ] {
         let file = scratch.join("awkward.csn");
         fs::write(&file, source).unwrap();
         // The difference that matters here, a tenth, is less than the noise of a few rounds.
         let times = best_times(2, 5 * ROUNDS, |index| {
-            cpu_time(crsn().arg(["--engine=interp", "--engine=auto"][index]).arg(&file).stdout(Stdio::null()))
+            cpu_time(
+                crsn()
+                    .arg(["--engine=interp", "--engine=auto"][index])
+                    .arg(&file)
+                    .stdout(Stdio::null()),
+            )
         });
         println!("| {what} | {:.0} | {:.2} |", times[0], times[1] / times[0]);
     }
@@ -92,9 +113,15 @@ pub fn demos(scratch: &Path) {
     for file in files.iter().filter(|file| file.is_file()) {
         let time = best_times(1, ROUNDS, |_| {
             let mut command = crsn();
-            command.args(["--headless", &format!("--frames={FRAMES}"), "--storage"]).arg(scratch.join("storage"));
+            command
+                .args(["--headless", &format!("--frames={FRAMES}"), "--storage"])
+                .arg(scratch.join("storage"));
             quietly(command, file)
         })[0];
-        println!("| {} | {time:.0} | {:.0} |", file.file_stem().unwrap().display(), f64::from(FRAMES) / time * 1e3);
+        println!(
+            "| {} | {time:.0} | {:.0} |",
+            file.file_stem().unwrap().display(),
+            f64::from(FRAMES) / time * 1e3
+        );
     }
 }

@@ -24,7 +24,11 @@ pub fn cpu_time(command: &mut Command) -> f64 {
 }
 
 /// Each contender's best time. They take turns, so that a slow spell of the machine hits all alike.
-pub fn best_times(contenders: usize, rounds: usize, mut time: impl FnMut(usize) -> f64) -> Vec<f64> {
+pub fn best_times(
+    contenders: usize,
+    rounds: usize,
+    mut time: impl FnMut(usize) -> f64,
+) -> Vec<f64> {
     let mut best = vec![f64::INFINITY; contenders];
     for _ in 0..rounds {
         best.iter_mut().enumerate().for_each(|(index, best)| *best = best.min(time(index)));

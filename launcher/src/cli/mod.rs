@@ -121,7 +121,8 @@ impl RunOptions {
     /// The subcommand that was probably meant, if FILE does not exist.
     pub fn mistyped_command(&self) -> Option<String> {
         let typed = self.file().to_str().filter(|&typed| typed != "-" && !self.file().exists())?;
-        crsn::near_miss(typed, Cli::command().get_subcommands().map(clap::Command::get_name)).map(String::from)
+        crsn::near_miss(typed, Cli::command().get_subcommands().map(clap::Command::get_name))
+            .map(String::from)
     }
 
     pub fn file(&self) -> &Path {

@@ -6,12 +6,17 @@ use std::time::Duration;
 fn quantity(text: &str) -> Option<(f64, String)> {
     let text = text.trim().replace('_', "");
     let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-    let number = number.trim().parse().ok().filter(|number: &f64| number.is_finite() && number.is_sign_positive())?;
+    let number = number
+        .trim()
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite() && number.is_sign_positive())?;
     Some((number, unit.to_lowercase()))
 }
 
 pub(super) fn cycle_time(text: &str) -> Result<Duration, &'static str> {
-    const EXPECTED: &str = "expected a time such as 100, 2.5ms or 1s, or a rate such as 60Hz or 1MHz";
+    const EXPECTED: &str =
+        "expected a time such as 100, 2.5ms or 1s, or a rate such as 60Hz or 1MHz";
     let (number, unit) = quantity(text).ok_or(EXPECTED)?;
     let seconds = match unit.as_str() {
         "s" => number,
@@ -33,13 +38,16 @@ pub(super) fn size(text: &str) -> Result<u64, &'static str> {
     const EXPECTED: &str = "expected bytes, or a size such as 512K, 64M or 2G";
     let (number, unit) = quantity(text).ok_or(EXPECTED)?;
     let prefix = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);
-    let power = ["", "k", "m", "g", "t"].iter().position(|known| *known == prefix).ok_or(EXPECTED)?;
+    let power =
+        ["", "k", "m", "g", "t"].iter().position(|known| *known == prefix).ok_or(EXPECTED)?;
     Ok((number * 1024f64.powi(power as i32)) as u64)
 }
 
 pub(super) fn count(text: &str) -> Result<u64, &'static str> {
     let text = text.trim();
-    crsn::sexp::parse_integer(text).filter(|_| !text.starts_with('-')).ok_or("expected a whole number, 0 or more")
+    crsn::sexp::parse_integer(text)
+        .filter(|_| !text.starts_with('-'))
+        .ok_or("expected a whole number, 0 or more")
 }
 
 pub(super) fn seed(text: &str) -> Result<u64, &'static str> {
@@ -75,9 +83,14 @@ mod tests {
 
     #[test]
     fn sizes() {
-        for (text, bytes) in
-            [("0", 0), ("1000", 1000), ("1k", 1 << 10), ("64M", 64 << 20), ("1.5GiB", 3 << 29), ("2gb", 2 << 30)]
-        {
+        for (text, bytes) in [
+            ("0", 0),
+            ("1000", 1000),
+            ("1k", 1 << 10),
+            ("64M", 64 << 20),
+            ("1.5GiB", 3 << 29),
+            ("2gb", 2 << 30),
+        ] {
             assert_eq!(size(text), Ok(bytes), "{text}");
         }
         for text in ["", "M", "-1M", "12X"] {

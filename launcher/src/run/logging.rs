@@ -12,7 +12,10 @@ pub(crate) fn start_logging(verbosity: u8) {
     builder.filter_level(LevelFilter::Warn).parse_filters(&filters());
     if verbosity > 0 {
         let levels = [LevelFilter::Info, LevelFilter::Debug];
-        builder.filter_module("crsn", levels.get(usize::from(verbosity) - 1).copied().unwrap_or(LevelFilter::Trace));
+        builder.filter_module(
+            "crsn",
+            levels.get(usize::from(verbosity) - 1).copied().unwrap_or(LevelFilter::Trace),
+        );
     }
     // This fails only if the host of a custom launcher has set a logger of its own, which then serves.
     let _ = builder.try_init();
@@ -24,7 +27,9 @@ pub(super) fn program_level() -> LogLevel {
     match levels.into_iter().find(|&level| log::log_enabled!(target: "crsn", level)) {
         Some(Level::Trace | Level::Debug) => LogLevel::Debug,
         Some(Level::Info) => LogLevel::Info,
-        Some(Level::Warn) if filters().split(',').any(|filter| matches!(filter, "warn" | "crsn=warn")) => {
+        Some(Level::Warn)
+            if filters().split(',').any(|filter| matches!(filter, "warn" | "crsn=warn")) =>
+        {
             LogLevel::Warn
         }
         Some(Level::Warn) => LogLevel::Notice,

@@ -26,24 +26,38 @@ pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status,
     start_logging(options.verbose);
     if let Some(command) = options.mistyped_command() {
         let typed = options.file().display();
-        return Err(Failure::usage(format!("there is no file or command `{typed}`; did you mean `{command}`?")));
+        return Err(Failure::usage(format!(
+            "there is no file or command `{typed}`; did you mean `{command}`?"
+        )));
     }
     if options.watch {
         return watch::run(toolchain, options);
     }
     let files = Files::new(options.file(), options.sandbox);
     let program = files.assemble(&toolchain.registry)?;
-    log::info!("assembled {} instructions from {} file(s)", program.instructions().len(), program.sources().len());
+    log::info!(
+        "assembled {} instructions from {} file(s)",
+        program.instructions().len(),
+        program.sources().len()
+    );
     run_program(toolchain, options, program)
 }
 
 /// Runs the program that `crsn build` put into this executable.
-pub(crate) fn run_built(toolchain: &Toolchain, options: &RunOptions, program: Program) -> Result<Status, Failure> {
+pub(crate) fn run_built(
+    toolchain: &Toolchain,
+    options: &RunOptions,
+    program: Program,
+) -> Result<Status, Failure> {
     start_logging(options.verbose);
     run_program(toolchain, options, program)
 }
 
-fn run_program(toolchain: &Toolchain, options: &RunOptions, program: Program) -> Result<Status, Failure> {
+fn run_program(
+    toolchain: &Toolchain,
+    options: &RunOptions,
+    program: Program,
+) -> Result<Status, Failure> {
     // The process is about to end, and freeing a large program piece by piece takes a tenth of its run.
     std::mem::forget(program.clone());
     if options.tracing.trace {

@@ -74,10 +74,18 @@ impl ScreenOptions {
     }
 }
 
-pub(super) fn hook(options: &RunOptions, replay: Option<Replay>, seed: u64) -> Result<Box<dyn Hook>, Failure> {
+pub(super) fn hook(
+    options: &RunOptions,
+    replay: Option<Replay>,
+    seed: u64,
+) -> Result<Box<dyn Hook>, Failure> {
     let screen = &options.screen;
     screen.check_outputs(options.file())?;
-    let mut host = if options.headless { Host::headless() } else { Host::window(screen.scale.map_or(1, usize::from)) };
+    let mut host = if options.headless {
+        Host::headless()
+    } else {
+        Host::window(screen.scale.map_or(1, usize::from))
+    };
     let (program, sandboxed, mut files) = (options.file().to_owned(), options.sandbox, None);
     let built_in = options.built_in_assets.clone();
     host = host.pictures(move |name| match built_in.get(name) {

@@ -91,7 +91,9 @@ impl Session {
         let deadline = match self.timing {
             Timing::Real => until,
             Timing::Tethered => self.tether.deadline(until, self.start.elapsed()),
-            Timing::Virtual => return self.each_hook(|hook, context| hook.before_wait(context)).map_continue(drop),
+            Timing::Virtual => {
+                return self.each_hook(|hook, context| hook.before_wait(context)).map_continue(drop);
+            }
         };
         self.sleep_until(deadline)
     }
@@ -115,15 +117,23 @@ impl Session {
 
     /// Keeps the hooks going for `time`, or until `nap`, which waits at most as long as it is told,
     /// answers true. Returns whether the wait ended early.
-    pub fn wait(&mut self, time: Duration, mut nap: impl FnMut(Duration) -> bool) -> ControlFlow<Ending, bool> {
+    pub fn wait(
+        &mut self,
+        time: Duration,
+        mut nap: impl FnMut(Duration) -> bool,
+    ) -> ControlFlow<Ending, bool> {
         let since = Instant::now();
         let mut is_served = self.each_hook(|hook, context| hook.before_wait(context))?;
         while !is_served {
             self.check_signals()?;
             let Some(left) = time.checked_sub(since.elapsed()) else { return Continue(false) };
-            let interval = self.hooks.iter().filter_map(|hook| hook.idle_interval()).fold(LONGEST_NAP, Duration::min);
-            is_served =
-                nap(left.min(interval)) || left > interval && self.each_hook(|hook, context| hook.idle(context))?;
+            let interval = self
+                .hooks
+                .iter()
+                .filter_map(|hook| hook.idle_interval())
+                .fold(LONGEST_NAP, Duration::min);
+            is_served = nap(left.min(interval))
+                || left > interval && self.each_hook(|hook, context| hook.idle(context))?;
         }
         Continue(true)
     }

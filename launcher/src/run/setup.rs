@@ -38,8 +38,9 @@ impl Session {
 
         // A headless or replayed run repeats exactly, its random numbers included.
         let seed = options.seed.or(replay.as_ref().and_then(Replay::seed));
-        let seed = seed
-            .unwrap_or_else(|| if options.headless || replay.is_some() { 0 } else { RandomState::new().hash_one(0) });
+        let seed = seed.unwrap_or_else(|| {
+            if options.headless || replay.is_some() { 0 } else { RandomState::new().hash_one(0) }
+        });
         log::info!("the seed is {seed}");
         crsn_arith::seed(machine.context(), seed);
         crsn_stdio::connect_to_process(machine.context());
@@ -49,7 +50,10 @@ impl Session {
         let mut hooks: Vec<_> = toolchain.hooks.iter().map(|create| create()).collect();
         hooks.push(Box::new(TerminalHook::default()));
         hooks.push(super::screen::hook(options, replay, seed)?);
-        let pace = options.clock.filter(|time| !time.is_zero() && timing != Timing::Virtual).map(Pace::new);
+        let pace = options
+            .clock
+            .filter(|time| !time.is_zero() && timing != Timing::Virtual)
+            .map(Pace::new);
         Ok(Self { machine, hooks, signals, timing, start, pace, tether: Tether::default() })
     }
 }
@@ -58,7 +62,8 @@ fn settings(options: &RunOptions) -> Result<Settings, Failure> {
     let engine = Engine::from(options.engine.engine);
     engine.check().map_err(|why| Failure::usage(format!("--engine jit: {why}")))?;
     let size = |value: u64| usize::try_from(value).unwrap_or(usize::MAX);
-    let mut settings = Settings::default().engine(engine).cycle_time(options.clock.unwrap_or_default());
+    let mut settings =
+        Settings::default().engine(engine).cycle_time(options.clock.unwrap_or_default());
     settings = options.engine.compile_after.into_iter().fold(settings, Settings::compile_after);
     settings = options.max_steps.into_iter().fold(settings, Settings::max_steps);
     settings = options.max_memory.map(size).into_iter().fold(settings, Settings::max_memory);
@@ -66,7 +71,8 @@ fn settings(options: &RunOptions) -> Result<Settings, Failure> {
 }
 
 fn system(options: &RunOptions) -> crsn_sys::Config {
-    let arguments = options.file_and_arguments.iter().skip(1).map(|argument| argument.to_string_lossy());
+    let arguments =
+        options.file_and_arguments.iter().skip(1).map(|argument| argument.to_string_lossy());
     let config = crsn_sys::Config::default().arguments(arguments).allow_wall_clock();
     match &options.storage {
         _ if options.sandbox => config,

@@ -33,7 +33,11 @@ impl Signals {
 
     /// The status that a signal asks the process to end with, if one has come.
     pub fn pending(&self) -> Option<Status> {
-        let status = if self.terminated.load(Ordering::SeqCst) { Status::TERMINATED } else { Status::INTERRUPTED };
+        let status = if self.terminated.load(Ordering::SeqCst) {
+            Status::TERMINATED
+        } else {
+            Status::INTERRUPTED
+        };
         self.raised.load(Ordering::SeqCst).then_some(status)
     }
 }

@@ -24,14 +24,19 @@ impl Session {
             }
             self.handle(event)?;
             // A `(brk)` that is the last instruction still stops before the program ends.
-            if self.machine.is_between_instructions() || stepped == Stepped::AfterBrk && self.is_past_the_end() {
+            if self.machine.is_between_instructions()
+                || stepped == Stepped::AfterBrk && self.is_past_the_end()
+            {
                 return Continue(stepped);
             }
         }
     }
 
     fn is_past_the_end(&self) -> bool {
-        self.machine.frames().next().is_none_or(|frame| self.machine.program().instruction(frame.slot()).is_none())
+        self.machine
+            .frames()
+            .next()
+            .is_none_or(|frame| self.machine.program().instruction(frame.slot()).is_none())
     }
 
     /// The most cycles to run between two calls of [`Session::handle`], so that `-C` keeps its pace.

@@ -57,15 +57,21 @@ pub(super) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status,
     loop {
         let mut watched = Watched::default();
         let status = match assemble(toolchain, options, &mut watched) {
-            Ok(program) => run_until_changed(Session::new(toolchain, options, program, |settings| settings)?, &watched),
+            Ok(program) => run_until_changed(
+                Session::new(toolchain, options, program, |settings| settings)?,
+                &watched,
+            ),
             Err(failure) => failure.report(),
         };
         if status == Status::CLOSED_OUTPUT {
             return Ok(status);
         }
         if signals.pending().is_none() && !watched.has_changed() {
-            let how =
-                if status == Status::SUCCESS { "ended".into() } else { format!("failed with status {}", status.0) };
+            let how = if status == Status::SUCCESS {
+                "ended".into()
+            } else {
+                format!("failed with status {}", status.0)
+            };
             report::write(&format!("crsn: the program {how}; waiting for a change (Ctrl-C quits)"));
         }
         if let Some(status) = wait_for_change(&mut watched, &signals) {
@@ -76,7 +82,11 @@ pub(super) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status,
 }
 
 /// Watches every file that the program asks for, also one that is not there yet.
-fn assemble(toolchain: &Toolchain, options: &RunOptions, watched: &mut Watched) -> Result<Program, Failure> {
+fn assemble(
+    toolchain: &Toolchain,
+    options: &RunOptions,
+    watched: &mut Watched,
+) -> Result<Program, Failure> {
     watched.add(options.file().to_owned());
     let (files, watched) = (Files::new(options.file(), options.sandbox), RefCell::new(watched));
     let beside = |source: &Source, name: &str| Path::new(source.identity()).with_file_name(name);

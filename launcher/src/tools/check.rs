@@ -18,8 +18,10 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Failure> {
-    let statuses =
-        options.files.iter().map(|file| check(toolchain, file, options.sandbox).unwrap_or_else(Failure::report));
+    let statuses = options
+        .files
+        .iter()
+        .map(|file| check(toolchain, file, options.sandbox).unwrap_or_else(Failure::report));
     Ok(statuses.max_by_key(|status| status.0).unwrap_or(Status::SUCCESS))
 }
 

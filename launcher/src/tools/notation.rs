@@ -23,7 +23,9 @@ pub(crate) fn items(items: &[u64], most: usize) -> String {
 /// As much of a text as is worth a line of output.
 pub(crate) fn clipped(text: &str) -> Cow<'_, str> {
     const LONGEST: usize = 160;
-    text.char_indices().nth(LONGEST).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]).into())
+    text.char_indices()
+        .nth(LONGEST)
+        .map_or(text.into(), |(end, _)| format!("{}…", &text[..end]).into())
 }
 
 /// `file:line`

@@ -25,8 +25,13 @@ pub(crate) struct Options {
     pub trace: bool,
 }
 
-pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions, program: Program) -> Result<Status, Failure> {
-    let mut session = Session::new(toolchain, options, program, |settings| settings.engine(Engine::Observed))?;
+pub(crate) fn run(
+    toolchain: &Toolchain,
+    options: &RunOptions,
+    program: Program,
+) -> Result<Status, Failure> {
+    let mut session =
+        Session::new(toolchain, options, program, |settings| settings.engine(Engine::Observed))?;
     let mut tracer = Tracer::default();
     let start = session.machine.run_for(0);
     let mut flow = session.handle(start);
@@ -67,7 +72,10 @@ impl View {
 
     /// The same with no flags, and with these registers at 0.
     fn cleared(&self, clears: impl Fn(Register) -> bool) -> Self {
-        let values = self.registers().map(|(register, value)| if clears(register) { 0 } else { value }).collect();
+        let values = self
+            .registers()
+            .map(|(register, value)| if clears(register) { 0 } else { value })
+            .collect();
         Self { values, flags: Flags::empty(), ..*self }
     }
 }
@@ -96,7 +104,9 @@ impl Before {
             (Ordering::Greater, _) => self.frame.cleared(|register| !is_global(register)),
             (Ordering::Less, Some(caller)) if caller.depth == now.depth => caller.clone(),
             // A fault has unwound to a `try` further out.
-            (Ordering::Less, _) => now.cleared(|register| Register::new(Bank::Result, 0) == Some(register)),
+            (Ordering::Less, _) => {
+                now.cleared(|register| Register::new(Bank::Result, 0) == Some(register))
+            }
         }
     }
 }
@@ -111,7 +121,8 @@ impl Tracer {
     fn lines(&mut self, before: Before, machine: &mut Machine) -> String {
         let now = machine.frames().next().map_or_else(|| before.frame.clone(), View::new);
         let keeps_turn = machine.coroutine() == before.coroutine;
-        let mut effects = register_changes(&before.baseline(&now), &now, |global| keeps_turn || global);
+        let mut effects =
+            register_changes(&before.baseline(&now), &now, |global| keeps_turn || global);
         for change in machine.changes().to_vec() {
             let _ = write!(effects, " {}", object_change(&change, [&before.frame, &now], machine));
         }
@@ -139,11 +150,15 @@ impl Tracer {
 
 fn line(program: &Program, before: &Before, effects: &str) -> String {
     let Some(instruction) = program.instruction(before.frame.slot) else { return String::new() };
-    let coroutine =
-        if before.coroutine == Coroutine::ROOT { String::new() } else { format!("[{}] ", before.coroutine) };
+    let coroutine = if before.coroutine == Coroutine::ROOT {
+        String::new()
+    } else {
+        format!("[{}] ", before.coroutine)
+    };
     let indent = "  ".repeat(before.frame.depth.min(DEEPEST_INDENT));
     let code = format!("{coroutine}{indent}{}", notation::clipped(&instruction.to_string()));
-    let text = format!("{:<16} {code:<32}{effects}", notation::file_and_line(&instruction.location()));
+    let text =
+        format!("{:<16} {code:<32}{effects}", notation::file_and_line(&instruction.location()));
     format!("{}\n", text.trim_end())
 }
 
@@ -165,20 +180,28 @@ fn object_change(change: &Change, views: [&View; 2], machine: &mut Machine) -> S
     let name = object_name(change.handle, views);
     let context = machine.context();
     match context.array(change.handle) {
-        Ok(items) if items.len() <= ITEMS_SHOWN => format!("{name}={}", notation::items(items, ITEMS_SHOWN)),
+        Ok(items) if items.len() <= ITEMS_SHOWN => {
+            format!("{name}={}", notation::items(items, ITEMS_SHOWN))
+        }
         Ok(items) => match items.get(change.written.clone()).unwrap_or_default() {
             [] => format!("{name}=({} items)", items.len()),
             &[item] => format!("{name}[{}]={}", change.written.start, notation::word(item)),
-            written => format!("{name}[{:?}]={}", change.written, notation::items(written, ITEMS_SHOWN)),
+            written => {
+                format!("{name}[{:?}]={}", change.written, notation::items(written, ITEMS_SHOWN))
+            }
         },
         Err(_) => {
-            format!("{name}=({})", notation::clipped(context.describe(change.handle).as_deref().unwrap_or("deleted")))
+            format!(
+                "{name}=({})",
+                notation::clipped(context.describe(change.handle).as_deref().unwrap_or("deleted"))
+            )
         }
     }
 }
 
 /// `@r0`, if a register holds the handle.
 fn object_name(handle: Handle, views: [&View; 2]) -> String {
-    let holder = views.into_iter().flat_map(View::registers).find(|&(_, value)| value == handle.value());
+    let holder =
+        views.into_iter().flat_map(View::registers).find(|&(_, value)| value == handle.value());
     holder.map_or_else(|| format!("@{}", handle.value()), |(register, _)| format!("@{register}"))
 }

@@ -14,7 +14,14 @@ fn build(sources: Scratch) -> Scratch {
 
 fn start(folder: &Scratch, arguments: &[&str], input: &str) -> Ran {
     let mut command = Command::new(folder.path("app"));
-    run(command.args(arguments).env_clear().env("HOME", folder.path("")).current_dir(folder.path("")), input)
+    run(
+        command
+            .args(arguments)
+            .env_clear()
+            .env("HOME", folder.path(""))
+            .current_dir(folder.path("")),
+        input,
+    )
 }
 
 #[test]
@@ -25,11 +32,15 @@ fn the_executable_has_the_includes_and_gets_every_argument() {
          (lds @cout @cin)
          (mkbf r2 (A INNER OUTER)) (call sum r2) (halt res0)",
     );
-    sources.write("lib/a.csn", "(include \"b\") (include \"../b\") (include \"../main\") (def A 1)");
+    sources
+        .write("lib/a.csn", "(include \"b\") (include \"../b\") (include \"../main\") (def A 1)");
     sources.write("lib/b.csn", b"(def INNER 2) ; caf\xe9");
     sources.write("b.csn", "\u{feff}(def OUTER 4)\r\n");
     let ran = start(&build(sources), &["--help", "fmt", "--", "-v"], "typed\n");
-    assert_eq!(ran, Ran { status: Some(7), out: "--help\nfmt\n--\n-v\ntyped\n".into(), err: String::new() });
+    assert_eq!(
+        ran,
+        Ran { status: Some(7), out: "--help\nfmt\n--\n-v\ntyped\n".into(), err: String::new() }
+    );
 }
 
 #[test]
@@ -52,7 +63,8 @@ fn the_executable_has_the_pictures_and_finds_others_beside_it() {
          (mkbf r3 \"extra.png\") (sc-load r0 r1 r2 (str @r3)) (print r1)",
     );
     sources.write("art/draw.csn", "(sc-init 3 2) (sc-erase #123456)");
-    run(sources.crsn().args(["--headless", "--screenshot", "art/dot.png", "art/draw.csn"]), "").success();
+    run(sources.crsn().args(["--headless", "--screenshot", "art/dot.png", "art/draw.csn"]), "")
+        .success();
     let picture = fs::read(sources.path("art/dot.png")).unwrap();
     let built = build(sources);
     built.write("extra.png", picture);
@@ -64,8 +76,12 @@ fn the_executable_has_the_pictures_and_finds_others_beside_it() {
 
 #[test]
 fn the_executable_keeps_its_storage_between_runs() {
-    let built = build(Scratch::with_main("(recall r0 \"runs\") (add r0 1) (store \"runs\" r0) (print r0)"));
-    assert_eq!([start(&built, &[], "").success(), start(&built, &[], "").success()], ["1\n", "2\n"]);
+    let built =
+        build(Scratch::with_main("(recall r0 \"runs\") (add r0 1) (store \"runs\" r0) (print r0)"));
+    assert_eq!(
+        [start(&built, &[], "").success(), start(&built, &[], "").success()],
+        ["1\n", "2\n"]
+    );
 }
 
 #[test]
@@ -85,7 +101,8 @@ fn a_failed_build_loses_nothing() {
     ] {
         run(scratch.crsn().args(["build", file, "-o", output]), "").fails(2, &[message]);
     }
-    let kept = ["app", "main.csn", "part.csn"].map(|name| fs::read_to_string(scratch.path(name)).unwrap());
+    let kept =
+        ["app", "main.csn", "part.csn"].map(|name| fs::read_to_string(scratch.path(name)).unwrap());
     assert_eq!(kept, ["the last good one", "(include \"part\")", "(nop)"]);
 }
 
@@ -96,7 +113,8 @@ fn a_damaged_executable_says_so() {
     let size = fs::metadata(built.path("app")).unwrap().len();
     // Written by another process: a file that ours had open could be busy in a child of a parallel test.
     for (from_end, byte) in [(17, "\\177"), (9, "\\177")] {
-        let script = format!("printf '{byte}' | dd of=app bs=1 seek={} conv=notrunc", size - from_end);
+        let script =
+            format!("printf '{byte}' | dd of=app bs=1 seek={} conv=notrunc", size - from_end);
         run(Command::new("sh").args(["-c", &script]).current_dir(built.path("")), "").success();
         start(&built, &[], "").fails(2, &["is damaged"]);
     }

@@ -7,7 +7,8 @@ use std::process::Command;
 
 use crate::harness::{ENGINES, Scratch, crsn, run, run_source};
 
-const ECHO: &str = "(argc r0) (loop (cmp r1 r0 (eq? (break))) (argv r2 r1) (print (str @r2)) (add r1 1))";
+const ECHO: &str =
+    "(argc r0) (loop (cmp r1 r0 (eq? (break))) (argv r2 r1) (print (str @r2)) (add r1 1))";
 
 #[test]
 fn a_script_gets_all_its_arguments() {
@@ -18,11 +19,21 @@ fn a_script_gets_all_its_arguments() {
     let arguments = ["--help", "-C", "--", "check", "-v"];
     // Through a shell, which tries again if another test's child still has the file open.
     let mut shell = Command::new("sh");
-    shell.args(["-c", "for try in 1 2 3 4 5; do \"$0\" \"$@\" && break; sleep 1; done"]).arg(&script).args(arguments);
+    shell
+        .args(["-c", "for try in 1 2 3 4 5; do \"$0\" \"$@\" && break; sleep 1; done"])
+        .arg(&script)
+        .args(arguments);
     let expected = arguments.join("\n") + "\n";
-    assert_eq!(run(shell.env("PATH", format!("{}:/usr/bin:/bin", folder.display())), "").success(), expected);
+    assert_eq!(
+        run(shell.env("PATH", format!("{}:/usr/bin:/bin", folder.display())), "").success(),
+        expected
+    );
     for before in [&["echo"][..], &["--seed", "1", "echo"], &["run", "echo"]] {
-        assert_eq!(run(scratch.crsn().args(before).args(arguments), "").success(), expected, "{before:?}");
+        assert_eq!(
+            run(scratch.crsn().args(before).args(arguments), "").success(),
+            expected,
+            "{before:?}"
+        );
     }
 }
 
@@ -39,11 +50,16 @@ fn a_program_can_come_from_standard_input_or_be_named_like_a_subcommand() {
 fn a_wrong_command_line_or_file_is_status_2() {
     run(&mut crsn(), "").fails(2, &["Usage"]);
     run(crsn().arg("absent.csn"), "").fails(2, &["cannot read absent.csn"]);
-    run(crsn().args(["chekc", "main.csn"]), "").fails(2, &["no file or command `chekc`; did you mean `check`?"]);
+    run(crsn().args(["chekc", "main.csn"]), "")
+        .fails(2, &["no file or command `chekc`; did you mean `check`?"]);
     run(crsn().arg("."), "").fails(2, &["cannot read ."]);
-    for options in
-        [["-C", "fast"], ["--engine", "steam"], ["--max-memory", "lots"], ["--max-steps", "1.5"], ["--seed", "x"]]
-    {
+    for options in [
+        ["-C", "fast"],
+        ["--engine", "steam"],
+        ["--max-memory", "lots"],
+        ["--max-steps", "1.5"],
+        ["--seed", "x"],
+    ] {
         run_source(&options, "").fails(2, &[options[1]]);
     }
 }
@@ -70,10 +86,10 @@ fn asm_prints_the_flat_list() {
 
 #[test]
 fn only_check_warns() {
-    let source =
-        "(fmul r0 2)\n(add r0 2.0)\n(cmp r0 -1)\n(proc f (cmp r0 1 (eq? (ret))))\n(fadd r0 0) (icmp r0 -1) (add r0 -1)";
+    let source = "(fmul r0 2)\n(add r0 2.0)\n(cmp r0 -1)\n(proc f (cmp r0 1 (eq? (ret))))\n(fadd r0 0) (icmp r0 -1) (add r0 -1)";
     let checked = run_source(&["check"], source);
-    checked.fails(0, &["main.csn:1:10", "main.csn:2:9", "main.csn:3:9", "`f/0` can run off its end"]);
+    checked
+        .fails(0, &["main.csn:1:10", "main.csn:2:9", "main.csn:3:9", "`f/0` can run off its end"]);
     assert_eq!(checked.err.matches("warning").count(), 4, "{}", checked.err);
     assert_eq!(run_source(&[], source).err, "");
 }
@@ -90,8 +106,7 @@ fn check_goes_on_to_the_next_file_and_runs_none() {
 /// The values are those of xoshiro256++ seeded by SplitMix64, worked out apart from this code.
 #[test]
 fn a_seed_gives_the_same_numbers_for_good() {
-    let source =
-        "(rng r0) (rng r1 999) (rng r2 -5 5) (frng r3 0.0 1.0) (print (uint r0) \" \" r1 \" \" r2 \" \" (float r3))";
+    let source = "(rng r0) (rng r1 999) (rng r2 -5 5) (frng r3 0.0 1.0) (print (uint r0) \" \" r1 \" \" r2 \" \" (float r3))";
     for engine in ENGINES {
         assert_eq!(
             run_source(&[*engine, &["--seed=42"]].concat(), source).success(),
@@ -99,7 +114,10 @@ fn a_seed_gives_the_same_numbers_for_good() {
         );
     }
     assert_ne!(run_source(&[], source).success(), run_source(&[], source).success());
-    assert_eq!(run_source(&["--headless"], source).success(), run_source(&["--headless"], source).success());
+    assert_eq!(
+        run_source(&["--headless"], source).success(),
+        run_source(&["--headless"], source).success()
+    );
 }
 
 #[test]
@@ -111,6 +129,7 @@ fn headless_cycles_and_sleeps_move_the_virtual_clock() {
 
 #[test]
 fn a_clock_never_runs_ahead() {
-    let source = "(loop (add r0 1) (cmp r0 20 (eq? (break)))) (time r0) (cmp r0 79_000 (lt? (fault early)))";
+    let source =
+        "(loop (add r0 1) (cmp r0 20 (eq? (break)))) (time r0) (cmp r0 79_000 (lt? (fault early)))";
     run_source(&["-C", "1kHz"], source).success();
 }

@@ -5,7 +5,9 @@ use crate::harness::{ENGINES, Scratch, repository, run, run_source};
 #[test]
 fn every_case_passes_on_every_engine() {
     for engine in ENGINES {
-        let report = run(Scratch::new().crsn().arg("test").args(*engine).arg(repository("conformance")), "").success();
+        let report =
+            run(Scratch::new().crsn().arg("test").args(*engine).arg(repository("conformance")), "")
+                .success();
         let passed: usize = report.split(' ').next().unwrap().parse().unwrap();
         assert!(passed > 150, "{engine:?}: {report}");
     }

@@ -14,7 +14,10 @@ fn doc(arguments: &[&str]) -> Ran {
 fn test_programs<'a>(programs: impl Iterator<Item = (String, &'a str)>) {
     let scratch = Scratch::new();
     let count = programs.map(|(name, text)| scratch.write(&format!("{name}.csn"), text)).count();
-    assert_eq!(run(scratch.crsn().args(["test", "."]), "").success(), format!("{count} passed, 0 failed\n"));
+    assert_eq!(
+        run(scratch.crsn().args(["test", "."]), "").success(),
+        format!("{count} passed, 0 failed\n")
+    );
 }
 
 #[test]
@@ -56,7 +59,10 @@ fn the_index_has_every_instruction() {
 #[test]
 fn the_reference_is_current() {
     let page = fs::read_to_string(repository("docs/reference.md")).unwrap();
-    assert!(page == doc(&["--markdown"]).success(), "run: cargo run -- doc --markdown > docs/reference.md");
+    assert!(
+        page == doc(&["--markdown"]).success(),
+        "run: cargo run -- doc --markdown > docs/reference.md"
+    );
 }
 
 #[test]
@@ -64,13 +70,18 @@ fn every_instruction_has_help_and_an_example_that_passes() {
     let registry = Launcher::new().registry().unwrap();
     for (_, opcode) in registry.opcodes() {
         let name = opcode.name();
-        assert!(!opcode.help_text().is_empty() && !opcode.flags_text().is_empty(), "{name} lacks help");
+        assert!(
+            !opcode.help_text().is_empty() && !opcode.flags_text().is_empty(),
+            "{name} lacks help"
+        );
         assert!(
             opcode.example_text().contains(&format!("({}", name.trim_end_matches("XX"))),
             "{name} lacks an example"
         );
     }
-    test_programs(registry.opcodes().map(|(_, opcode)| (opcode.name().to_owned(), opcode.example_text())));
+    test_programs(
+        registry.opcodes().map(|(_, opcode)| (opcode.name().to_owned(), opcode.example_text())),
+    );
 }
 
 #[test]
@@ -84,9 +95,17 @@ fn the_examples_of_the_language_guide_pass() {
 fn the_pages_name_every_subcommand_and_option() {
     let help = run(crsn().arg("--help"), "").success();
     let page = fs::read_to_string(repository("docs/command-line.md")).unwrap();
-    let words = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let subcommands = words.filter_map(|line| line.split_whitespace().next()).map(|name| format!("`crsn {name}"));
-    let options = help.split([' ', '[', '=', ',', '.', '\n']).filter(|word| word.starts_with("--")).map(String::from);
+    let words = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let subcommands =
+        words.filter_map(|line| line.split_whitespace().next()).map(|name| format!("`crsn {name}"));
+    let options = help
+        .split([' ', '[', '=', ',', '.', '\n'])
+        .filter(|word| word.starts_with("--"))
+        .map(String::from);
     for name in subcommands.chain(options) {
         assert!(page.contains(&name), "docs/command-line.md lacks {name}");
     }
@@ -105,6 +124,7 @@ fn completion_scripts_know_the_subcommands_and_options() {
 #[test]
 fn bash_completes_with_the_script() {
     let script = run(crsn().args(["completions", "bash"]), "").success();
-    let session = script + "COMP_WORDS=(crsn fmt --ch); COMP_CWORD=2; _crsn crsn --ch fmt; echo ${COMPREPLY[@]}";
+    let session = script
+        + "COMP_WORDS=(crsn fmt --ch); COMP_CWORD=2; _crsn crsn --ch fmt; echo ${COMPREPLY[@]}";
     assert_eq!(run(&mut std::process::Command::new("bash"), session).success(), "--check\n");
 }

@@ -6,8 +6,13 @@ use crate::harness::{Scratch, run, run_source};
 fn macros_may_expand_to_four_million_forms() {
     // A use counts as a form too, and an empty macro takes no slot.
     let source = |last: usize| {
-        let thousand = format!("(macro nothing ()) (macro thousand () {})", "(nothing)".repeat(999));
-        format!("{thousand} (macro all () {} {}) (all)", "(thousand)".repeat(3999), "(nothing)".repeat(last))
+        let thousand =
+            format!("(macro nothing ()) (macro thousand () {})", "(nothing)".repeat(999));
+        format!(
+            "{thousand} (macro all () {} {}) (all)",
+            "(thousand)".repeat(3999),
+            "(nothing)".repeat(last)
+        )
     };
     run_source(&[], source(999)).success();
     run_source(&[], source(1000)).fails(2, &["4,000,000 forms"]);

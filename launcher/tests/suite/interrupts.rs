@@ -11,7 +11,12 @@ use crate::harness::{ENGINES, Ran, Scratch};
 /// Starts a program, and returns once it has written a line to standard error.
 fn start(scratch: &Scratch, options: &[&str]) -> Child {
     let mut command = scratch.crsn();
-    command.args(options).arg("main.csn").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(options)
+        .arg("main.csn")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
     child
@@ -39,7 +44,8 @@ fn ctrl_c_ends_whatever_is_going_on_and_keeps_the_output() {
     for options in ENGINES.iter().copied().chain([&[][..], &["-C", "1"]]) {
         for doing in doings {
             // The program may be stopped as soon as its line is out, so the output comes before that.
-            let scratch = Scratch::with_main(format!("(fmt @cout \"kept\") (ld @cerr '\\n') {doing}"));
+            let scratch =
+                Scratch::with_main(format!("(fmt @cout \"kept\") (ld @cerr '\\n') {doing}"));
             let mut child = start(&scratch, options);
             let _open_input = child.stdin.take();
             std::thread::sleep(std::time::Duration::from_millis(30));
@@ -52,9 +58,11 @@ fn ctrl_c_ends_whatever_is_going_on_and_keeps_the_output() {
 
 #[test]
 fn ctrl_c_flushes_what_is_still_buffered() {
-    let scratch = Scratch::with_main("(ld @cerr '\\n') (fmt @cout \"kept\") (store \"written\" 1) (loop)");
+    let scratch =
+        Scratch::with_main("(ld @cerr '\\n') (fmt @cout \"kept\") (store \"written\" 1) (loop)");
     let child = start(&scratch, &["--storage=mark"]);
-    while !std::fs::read_to_string(scratch.path("mark")).is_ok_and(|text| text.contains("written")) {
+    while !std::fs::read_to_string(scratch.path("mark")).is_ok_and(|text| text.contains("written"))
+    {
         std::thread::yield_now();
     }
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
@@ -74,7 +82,9 @@ fn ctrl_c_ends_a_program_whose_reader_has_stalled() {
 #[test]
 fn a_closed_pipe_is_eof_once_and_then_a_quiet_end() {
     for engine in ENGINES {
-        for (write, status) in [("(ld @cout 'x')", 141), ("(print 1)", 141), ("(ld @cout 'x' (eof? (halt 9)))", 9)] {
+        for (write, status) in
+            [("(ld @cout 'x')", 141), ("(print 1)", 141), ("(ld @cout 'x' (eof? (halt 9)))", 9)]
+        {
             let scratch = Scratch::with_main(format!("(ld @cerr '\\n') (loop {write})"));
             let mut child = start(&scratch, engine);
             drop(child.stdout.take());
@@ -87,9 +97,16 @@ fn a_closed_pipe_is_eof_once_and_then_a_quiet_end() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_a_fault() {
-    for (subcommand, source) in [("run", "(print 1)"), ("run", "(loop (print 1))"), ("asm", "(nop)")] {
+    for (subcommand, source) in
+        [("run", "(print 1)"), ("run", "(loop (print 1))"), ("asm", "(nop)")]
+    {
         let full = File::options().write(true).open("/dev/full").unwrap();
-        let output = Scratch::with_main(source).crsn().args([subcommand, "main.csn"]).stdout(full).output().unwrap();
+        let output = Scratch::with_main(source)
+            .crsn()
+            .args([subcommand, "main.csn"])
+            .stdout(full)
+            .output()
+            .unwrap();
         Ran::from(output).fails(1, &["cannot write the output", "No space"]);
     }
 }

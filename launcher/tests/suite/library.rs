@@ -37,9 +37,12 @@ fn memory_after(rounds: usize, forms: &str, input: &str) -> usize {
         scratch.path("file"),
         forms.repeat(rounds),
     );
-    let load = |_: &Source, path: &str| Ok(Source::new(path, fs::read(repository(&format!("launcher/{path}.csn")))?));
+    let load = |_: &Source, path: &str| {
+        Ok(Source::new(path, fs::read(repository(&format!("launcher/{path}.csn")))?))
+    };
     let registry = Launcher::new().registry().unwrap();
-    let program = Assembler::new(&registry).loader(&load).assemble(Source::new("main", source)).unwrap();
+    let program =
+        Assembler::new(&registry).loader(&load).assemble(Source::new("main", source)).unwrap();
     let mut machine = Machine::new(program, Settings::default());
     crsn_sys::Config::default().allow_system().install(machine.context());
     crsn_stdio::set_input(machine.context(), std::io::Cursor::new(input.repeat(rounds)));
@@ -56,18 +59,31 @@ fn routines_free_what_they_do_not_return() {
         ("(call confirm r0)", "x\ny\n"),
         ("(call choose r0 r2)", "x\n1\n"),
         ("(call password r0) (del @res0)", "\nx\n"),
-        ("(try ask r0) (del @res0) (try choose r0 r2) (del @res0) (try password r0) (del @res0)", ""),
+        (
+            "(try ask r0) (del @res0) (try choose r0 r2) (del @res0) (try password r0) (del @res0)",
+            "",
+        ),
         ("(call columns r2)", ""),
         ("(call on-key 'a' &handler) (call dispatch-key) (call off-key 'a')", "a"),
         ("(call split r0 r1) (del-all res0) (call split r0) (del-all res0)", ""),
-        ("(call join-text r2 r1) (del @res0) (call trim r0) (del @res0) (call replace r0 r1 r0) (del @res0)", ""),
+        (
+            "(call join-text r2 r1) (del @res0) (call trim r0) (del @res0) (call replace r0 r1 r0) (del @res0)",
+            "",
+        ),
         ("(call to-upper r0) (del @res0) (call to-lower r0) (del @res0)", ""),
         ("(call write-file r3 r0) (call read-file r3) (del @res0)", ""),
         ("(try read-file r0) (del @res0)", ""),
-        ("(open r4 (str @r3) FILE_WRITE_RAW) (ld @r4 0xff) (del @r4) (try read-file r3) (del @res0)", ""),
+        (
+            "(open r4 (str @r3) FILE_WRITE_RAW) (ld @r4 0xff) (del @r4) (try read-file r3) (del @res0)",
+            "",
+        ),
         ("(call sum r0) (call min r0) (call max r0) (call mean r0) (call median r0)", ""),
     ] {
         assert_eq!(memory_after(1, forms, input), memory_after(3, forms, input), "{forms}");
     }
-    assert_ne!(memory_after(1, "(call trim r0)", ""), memory_after(3, "(call trim r0)", ""), "a leak shows");
+    assert_ne!(
+        memory_after(1, "(call trim r0)", ""),
+        memory_after(3, "(call trim r0)", ""),
+        "a leak shows"
+    );
 }

@@ -33,19 +33,29 @@ fn source_size() {
 
 #[test]
 fn nesting() {
-    let loops = |depth: usize| format!("{}(halt 5){}", "(loop ".repeat(depth - 1), ")".repeat(depth - 1));
+    let loops =
+        |depth: usize| format!("{}(halt 5){}", "(loop ".repeat(depth - 1), ")".repeat(depth - 1));
     run_source(&[], loops(256)).fails(5, &[]);
     run_source(&[], loops(257)).fails(2, &["limit of 256"]);
-    run_capped(&Scratch::with_main("(".repeat(30 << 20)), 256, &[]).fails(2, &["main.csn:1:257", "limit of 256"]);
-    assert_eq!(run_source(&[], format!("(print {}0{})", "(=add 1 ".repeat(255), ")".repeat(255))).success(), "255\n");
+    run_capped(&Scratch::with_main("(".repeat(30 << 20)), 256, &[])
+        .fails(2, &["main.csn:1:257", "limit of 256"]);
+    assert_eq!(
+        run_source(&[], format!("(print {}0{})", "(=add 1 ".repeat(255), ")".repeat(255)))
+            .success(),
+        "255\n"
+    );
 }
 
 #[test]
 fn macro_depth_with_the_deepest_nesting_at_each_level() {
     let chain = |depth: usize| {
         let nested = |inner: String| format!("{}{inner}{}", "(loop ".repeat(250), ")".repeat(250));
-        let body = |level: usize| nested(if level == 1 { "(halt 5)".into() } else { format!("(m{})", level - 1) });
-        (1..=depth).map(|level| format!("(macro m{level} () {})\n", body(level))).collect::<String>()
+        let body = |level: usize| {
+            nested(if level == 1 { "(halt 5)".into() } else { format!("(m{})", level - 1) })
+        };
+        (1..=depth)
+            .map(|level| format!("(macro m{level} () {})\n", body(level)))
+            .collect::<String>()
             + &format!("(m{depth})")
     };
     run_source(&[], chain(64)).fails(5, &[]);
@@ -54,12 +64,16 @@ fn macro_depth_with_the_deepest_nesting_at_each_level() {
 
 #[test]
 fn an_explosion_of_macros_is_refused_before_it_takes_memory() {
-    let doubling: String =
-        (1..40).map(|level| format!("(macro m{level} () (m{0}) (tst r0 (z? (m{0}))))\n", level - 1)).collect();
-    let scratch = Scratch::with_main(format!("(macro m0 () (add r0 1) (add r1 1))\n{doubling}(m39)"));
+    let doubling: String = (1..40)
+        .map(|level| format!("(macro m{level} () (m{0}) (tst r0 (z? (m{0}))))\n", level - 1))
+        .collect();
+    let scratch =
+        Scratch::with_main(format!("(macro m0 () (add r0 1) (add r1 1))\n{doubling}(m39)"));
     run_capped(&scratch, 64, &[]).fails(2, &["main.csn:41:1", "4,000,000 forms"]);
 
-    let doubling: String = (1..60).map(|level| format!("(macro m{level} (x) (m{} (=add x x)))\n", level - 1)).collect();
+    let doubling: String = (1..60)
+        .map(|level| format!("(macro m{level} (x) (m{} (=add x x)))\n", level - 1))
+        .collect();
     let scratch = Scratch::with_main(format!("(macro m0 (x) (print x))\n{doubling}(m59 1)"));
     run_capped(&scratch, 64, &[]).fails(2, &["32,000,000 operands"]);
 }
@@ -78,7 +92,9 @@ fn repeated_includes() {
     let scratch = Scratch::new();
     scratch.write("a.csn", ";".repeat(32 << 20));
     let including = |count: usize| {
-        (0..count).map(|n| format!("(include \"{}a\")", "./".repeat(n)).repeat(1000)).collect::<String>()
+        (0..count)
+            .map(|n| format!("(include \"{}a\")", "./".repeat(n)).repeat(1000))
+            .collect::<String>()
     };
     run(scratch.crsn().arg("-"), including(9)).success();
     run(scratch.crsn().arg("-"), including(10)).fails(2, &["256 MiB"]);
@@ -95,15 +111,22 @@ fn a_sandboxed_program_has_bounded_code() {
 #[test]
 fn long_names_count_toward_a_macros_expansion() {
     let name = "n".repeat(1 << 20);
-    for form in ["(sym NAME r0)", "(:NAME)", "(barrier-open \"NAME\") (barrier-close \"NAME\")", "(j :NAME)"] {
-        let source = format!("(macro m () {}) {}", form.replace("NAME", &name), "(m)".repeat(10_000));
+    for form in [
+        "(sym NAME r0)",
+        "(:NAME)",
+        "(barrier-open \"NAME\") (barrier-close \"NAME\")",
+        "(j :NAME)",
+    ] {
+        let source =
+            format!("(macro m () {}) {}", form.replace("NAME", &name), "(m)".repeat(10_000));
         run_capped(&Scratch::with_main(source), 1024, &[]).fails(2, &["32,000,000 operands"]);
     }
 }
 
 #[test]
 fn text_counts_as_steps_even_if_none_comes_of_it() {
-    let faulting = "(proc f b (fmt _ (str @b) (str @r9)) (ret)) (mkbf r0 64_000) (try f r0)".to_owned();
+    let faulting =
+        "(proc f b (fmt _ (str @b) (str @r9)) (ret)) (mkbf r0 64_000) (try f r0)".to_owned();
     for source in [faulting, format!("(fmt _ {})", "\"\" ".repeat(128_000))] {
         run_source(&["--max-steps=1500"], source).fails(1, &["--max-steps"]);
     }
@@ -113,8 +136,11 @@ fn text_counts_as_steps_even_if_none_comes_of_it() {
 fn copies_of_text_are_freed_by_a_fault_and_by_del() {
     let waiting = "(proc never (loop (yield))) (proc f b (print (str @b) @g0) (ret)) (spawn g0 never) (mkbf r0 1000)";
     for round in ["(ld g0 0) (try f r0) (del @res0)", "(spawn r2 f r0) (del @r2)"] {
-        run_source(&["--max-memory=64K"], format!("{waiting} (loop {round} (add r1 1) (cmp r1 100 (eq? (break))))"))
-            .success();
+        run_source(
+            &["--max-memory=64K"],
+            format!("{waiting} (loop {round} (add r1 1) (cmp r1 100 (eq? (break))))"),
+        )
+        .success();
     }
 }
 
@@ -125,13 +151,15 @@ fn the_sandbox_does_not_tell_what_exists_outside() {
     scratch.write("there/file", "");
     for folder in ["there", "absent"] {
         scratch.write("program/main.csn", format!("(include \"../{folder}/../program/ok\")"));
-        run(scratch.crsn().args(["--sandbox", "program/main.csn"]), "").fails(2, &["--sandbox allows only"]);
+        run(scratch.crsn().args(["--sandbox", "program/main.csn"]), "")
+            .fails(2, &["--sandbox allows only"]);
     }
 }
 
 #[test]
 fn object_operands() {
-    let printing = |count: usize| format!("(mkbf g0 300) (loop (print{}) (break))", " @g0".repeat(count));
+    let printing =
+        |count: usize| format!("(mkbf g0 300) (loop (print{}) (break))", " @g0".repeat(count));
     for engine in ENGINES {
         assert_eq!(run_source(engine, printing(256)).success(), "0".repeat(256) + "\n");
     }
@@ -157,7 +185,9 @@ fn steps() {
 #[test]
 fn depth() {
     let down = |calls: usize| {
-        format!("(proc f n (sub n 1 (z? (ret 1))) (call f n) (add res0 1) (ret res0)) (try f {calls}) (print res0)")
+        format!(
+            "(proc f n (sub n 1 (z? (ret 1))) (call f n) (add res0 1) (ret res0)) (try f {calls}) (print res0)"
+        )
     };
     for engine in ENGINES.iter().copied().chain([&[][..]]) {
         assert_eq!(run_source(engine, down(1_000_000)).success(), "1000000\n");
@@ -169,7 +199,8 @@ fn depth() {
             run_source(&options, down(limit + 1)).fails(1, &["--max-depth"]);
         }
     }
-    let coroutines = |count: usize| format!("(proc idle (loop (yield))) {}", "(spawn r0 idle)".repeat(count));
+    let coroutines =
+        |count: usize| format!("(proc idle (loop (yield))) {}", "(spawn r0 idle)".repeat(count));
     run_source(&["--max-depth=10"], coroutines(10)).success();
     run_source(&["--max-depth=10"], coroutines(11)).fails(1, &["--max-depth"]);
 }
@@ -180,11 +211,17 @@ fn memory() {
     let items = ((1 << 20) - 128) / 8;
     for engine in ENGINES {
         let options = [*engine, &["--max-memory=1M"]].concat();
-        run_source(&options, format!("(loop (mkbf r0 {items}) (del @r0) (add r1 1) (cmp r1 9 (eq? (break))))"))
-            .success();
-        run_source(&options, format!("(mkbf r0 {})", items + 1)).fails(1, &["1 MiB", "--max-memory"]);
+        run_source(
+            &options,
+            format!("(loop (mkbf r0 {items}) (del @r0) (add r1 1) (cmp r1 9 (eq? (break))))"),
+        )
+        .success();
+        run_source(&options, format!("(mkbf r0 {})", items + 1))
+            .fails(1, &["1 MiB", "--max-memory"]);
         for growth in ["(bfpush @r0 1)", "(bfrpush @r0 1)"] {
-            let filling = |count| format!("(mkbf r0) (loop {growth} (add r1 1) (cmp r1 {count} (eq? (break))))");
+            let filling = |count| {
+                format!("(mkbf r0) (loop {growth} (add r1 1) (cmp r1 {count} (eq? (break))))")
+            };
             run_source(&options, filling(items * 9 / 10)).success();
             run_source(&options, filling(items + 1)).fails(1, &["--max-memory"]);
         }
@@ -206,8 +243,9 @@ fn every_way_to_grow_meets_the_limit_or_the_systems_cap() {
         "(add r2 1) (mapwr @r3 r2 r2)",
         "(call deeper)",
     ] {
-        let scratch =
-            Scratch::with_main(format!("(proc deeper (call deeper) (ret)) (mkbf r0 \"x\") (mkmap r3) (loop {growth})"));
+        let scratch = Scratch::with_main(format!(
+            "(proc deeper (call deeper) (ret)) (mkbf r0 \"x\") (mkmap r3) (loop {growth})"
+        ));
         run_capped(&scratch, 256, &["--max-memory=8M"]).fails(1, &["limit"]);
         run_capped(&scratch, 128, &["--max-depth=1000000000"]).fails(1, &["memory"]);
     }
@@ -224,7 +262,8 @@ fn many_small_things_run_out_of_the_systems_memory_cleanly() {
         "(try fail)",
     ] {
         let routines = "(proc idle n (sslp 1000) (ret)) (proc tick (ret)) (proc fail (fault no))";
-        let scratch = Scratch::with_main(format!("{routines} (mkbf r0 20) (mkmap r3) (loop {growth})"));
+        let scratch =
+            Scratch::with_main(format!("{routines} (mkbf r0 20) (mkmap r3) (loop {growth})"));
         // Which allocation is the last depends on the cap.
         for mebibytes in [70, 83, 101] {
             run_capped(&scratch, mebibytes, &[]).fails(1, &["the system has no", "main.csn:1:"]);

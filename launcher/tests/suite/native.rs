@@ -12,8 +12,9 @@ const HOT_LOOP: &str = "(loop (add r0 r1) (add r1 1) (cmp r1 5_000_000 (eq? (bre
 #[cfg(feature = "jit")]
 #[test]
 fn auto_compiles_a_hot_loop_of_the_root_and_nothing_else() {
-    let compilations =
-        |options: &[&str], source| run_source(&[&["-vv"], options].concat(), source).err.matches("compiled").count();
+    let compilations = |options: &[&str], source| {
+        run_source(&[&["-vv"], options].concat(), source).err.matches("compiled").count()
+    };
     assert_eq!(compilations(&[], HOT_LOOP), 1);
     assert_eq!(compilations(&[], "(loop (add r1 1) (cmp r1 10_000 (eq? (break))))"), 0);
     assert_eq!(compilations(&["--engine=interp"], HOT_LOOP), 0);
@@ -58,7 +59,9 @@ fn frames_larger_than_the_native_stack_holds_go_on_in_the_interpreter() {
 fn a_panic_in_an_extension_reaches_the_host_on_every_engine() {
     const OPCODES: &[Opcode] = &[
         Opcode::new("touchy", &[Form::new(&[RD])], |b| {
-            b.call(|_, args| if args.value(0) == 500 { std::panic::panic_any(500u64) } else { Ok(Reply::none()) });
+            b.call(|_, args| {
+                if args.value(0) == 500 { std::panic::panic_any(500u64) } else { Ok(Reply::none()) }
+            });
         }),
         Opcode::new("purely-touchy", &[Form::new(&[WR, RD])], |b| {
             let [x] = b.inputs();
@@ -66,10 +69,13 @@ fn a_panic_in_an_extension_reaches_the_host_on_every_engine() {
             b.int_result(same);
         }),
     ];
-    let registry = Registry::new([crsn_arith::extension(), Extension::new("touchy").opcodes(OPCODES)]).unwrap();
+    let registry =
+        Registry::new([crsn_arith::extension(), Extension::new("touchy").opcodes(OPCODES)])
+            .unwrap();
     for call in ["(touchy n)", "(purely-touchy g0 n)"] {
         let source = format!("(proc f n {call} (add n 1) (call f n) (ret)) (call f 0)");
-        let program = Assembler::new(&registry).assemble(Source::new("touchy.csn", source)).unwrap();
+        let program =
+            Assembler::new(&registry).assemble(Source::new("touchy.csn", source)).unwrap();
         for engine in [Engine::Interp, Engine::Jit] {
             let mut machine = Machine::new(program.clone(), Settings::default().engine(engine));
             let payload = catch_unwind(AssertUnwindSafe(|| machine.run())).unwrap_err();

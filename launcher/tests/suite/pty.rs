@@ -31,12 +31,17 @@ impl Pty {
 
     /// Starts a command's program, with its arguments, environment and folder, on a new terminal of its own.
     pub fn spawn(command: &Command) -> Self {
-        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+        let master =
+            openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
-        let (name, flags) = (ptsname(&master, []).unwrap(), OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC);
+        let (name, flags) =
+            (ptsname(&master, []).unwrap(), OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC);
         let slave = File::from(rustix::fs::open(name, flags, Mode::empty()).unwrap());
-        tcsetwinsize(&slave, Winsize { ws_col: Self::COLUMNS, ws_row: Self::ROWS, ws_xpixel: 0, ws_ypixel: 0 })
-            .unwrap();
+        tcsetwinsize(
+            &slave,
+            Winsize { ws_col: Self::COLUMNS, ws_row: Self::ROWS, ws_xpixel: 0, ws_ypixel: 0 },
+        )
+        .unwrap();
         let first_settings = settings(&slave);
 
         // Only a controlling terminal turns Ctrl-C into a signal. `setsid` makes it one and then becomes the program.
@@ -51,7 +56,12 @@ impl Pty {
         }
         session.current_dir(command.get_current_dir().unwrap_or(".".as_ref()));
         let stream = || slave.try_clone().unwrap();
-        let child = session.stdin(stream()).stdout(stream()).stderr(stream()).spawn().expect("`setsid` runs");
+        let child = session
+            .stdin(stream())
+            .stdout(stream())
+            .stderr(stream())
+            .spawn()
+            .expect("`setsid` runs");
         Self { master: master.into(), slave, child, first_settings, output: Vec::new(), matched: 0 }
     }
 
@@ -87,7 +97,9 @@ impl Pty {
     #[track_caller]
     pub fn expect_raw_mode(&mut self) {
         let cooked = LocalModes::ICANON | LocalModes::ECHO;
-        self.until("raw mode", |pty| (!tcgetattr(&pty.slave).unwrap().local_modes.intersects(cooked)).then_some(()));
+        self.until("raw mode", |pty| {
+            (!tcgetattr(&pty.slave).unwrap().local_modes.intersects(cooked)).then_some(())
+        });
     }
 
     /// Whether the terminal's settings are those it had at the start.
@@ -103,14 +115,18 @@ impl Pty {
                 return found;
             }
             let output = String::from_utf8_lossy(&self.output);
-            assert!(start.elapsed() < PATIENCE, "waited in vain for {what}; the terminal got {output:?}");
+            assert!(
+                start.elapsed() < PATIENCE,
+                "waited in vain for {what}; the terminal got {output:?}"
+            );
             self.read_some();
         }
     }
 
     fn read_some(&mut self) -> bool {
         let moment = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
-        let is_ready = poll(&mut [PollFd::new(&self.master, PollFlags::IN)], Some(&moment)) == Ok(1);
+        let is_ready =
+            poll(&mut [PollFd::new(&self.master, PollFlags::IN)], Some(&moment)) == Ok(1);
         if is_ready {
             let mut chunk = [0; 4096];
             let count = self.master.read(&mut chunk).unwrap();

@@ -21,8 +21,10 @@ error: unknown name `countr`
 #[test]
 fn every_kind_of_name_gets_a_suggestion() {
     let source = "(pirnt 1) (:again) (j :agian) (proc bake (ret)) (call bkae) (j.eqq :again) (ld r0 pi) (print (flaot 1)) (call bake 1)";
-    run_source(&[], source)
-        .fails(2, &["`print`?", "`again`?", "`bake`?", "`eq`?", "`PI`?", "`float`?", "there is `bake/0`"]);
+    run_source(&[], source).fails(
+        2,
+        &["`print`?", "`again`?", "`bake`?", "`eq`?", "`PI`?", "`float`?", "there is `bake/0`"],
+    );
 }
 
 #[test]
@@ -36,8 +38,15 @@ fn twenty_errors_are_shown() {
 
 #[test]
 fn a_huge_line_or_word_is_cut_short() {
-    let ran =
-        run_source(&[], format!("{}({}){}", "(nop) ".repeat(100_000), "é".repeat(100_000), "(nop) ".repeat(100_000)));
+    let ran = run_source(
+        &[],
+        format!(
+            "{}({}){}",
+            "(nop) ".repeat(100_000),
+            "é".repeat(100_000),
+            "(nop) ".repeat(100_000)
+        ),
+    );
     ran.fails(2, &["main.csn:1:600002"]);
     assert!(ran.err.len() < 1500, "{}", ran.err);
 }
@@ -79,6 +88,7 @@ fn source_is_read_as_people_save_it() {
         assert_eq!(ran.out, "crème 2\n");
     }
     run_source(&[], b"(print \"cr\xe8me\")").fails(2, &["main.csn:1:11", "not UTF-8"]);
-    run_source(&[], clean.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).fails(2, &["UTF-16"]);
+    run_source(&[], clean.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>())
+        .fails(2, &["UTF-16"]);
     run_source(&[], "(print “hi”) (ld r0 ‘a’)").fails(2, &["curly"]);
 }

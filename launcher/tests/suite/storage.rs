@@ -31,7 +31,9 @@ fn kept(scratch: &Scratch) -> String {
 fn values_come_back_in_a_later_run_from_a_readable_file() {
     for engine in ENGINES {
         let scratch = Scratch::new();
-        let run_on = |source| run(scratch.crsn().args(*engine).args(["--storage=kept", "-"]), source).success();
+        let run_on = |source| {
+            run(scratch.crsn().args(*engine).args(["--storage=kept", "-"]), source).success()
+        };
         assert_eq!(run_on(r#"(ld r0 9) (recall r0 "best" (inval? (print r0)))"#), "0\n");
         assert!(!scratch.path("kept").exists());
         run_on(
@@ -47,7 +49,9 @@ fn values_come_back_in_a_later_run_from_a_readable_file() {
             "end\n",
         ];
         assert_eq!(kept(&scratch), lines.join("\n"));
-        let out = run_on(r#"(recall r0 "best") (recall r1 "name") (recall r2 "Zoë") (print r0 (str @r1) @r2 @r2 @r2)"#);
+        let out = run_on(
+            r#"(recall r0 "best") (recall r1 "name") (recall r2 "Zoë") (print r0 (str @r1) @r2 @r2 @r2)"#,
+        );
         assert_eq!(out, "-120Zoë0-1300\n");
     }
 }
@@ -61,7 +65,10 @@ fn each_program_has_a_file_in_the_data_folder_that_outlives_edits() {
     symlink(game, scratch.path("link.csn")).unwrap();
     assert_eq!(count("a/game.csn"), "1\n");
     scratch.write("a/game.csn", format!("(nop) {COUNT_RUNS}"));
-    assert_eq!([count("./b/../a/game.csn"), count("link.csn"), count("b/game.csn")], ["2\n", "3\n", "1\n"]);
+    assert_eq!(
+        [count("./b/../a/game.csn"), count("link.csn"), count("b/game.csn")],
+        ["2\n", "3\n", "1\n"]
+    );
     assert_eq!(fs::read_dir(scratch.path(".local/share/crsn")).unwrap().count(), 2);
 }
 
@@ -84,19 +91,24 @@ fn a_kill_leaves_the_old_or_the_new_contents() {
     let scratch = Scratch::new();
     run_stored(&scratch, r#"(store "first" 42)"#).success();
     for round in 0..40 {
-        let mut child = command(&scratch, "writer.csn", writer).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child =
+            command(&scratch, "writer.csn", writer).stderr(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
         let seen = lines.nth(round).unwrap();
         child.kill().and_then(|()| child.wait()).unwrap();
         let confirmed: u64 = lines.last().unwrap_or(seen).parse().unwrap();
 
         let found = run_stored(&scratch, reader).success();
-        let states =
-            [(0, 0), (0, 1), (1, 1)].map(|(n, list)| format!("{} {} 42\n", confirmed + n, (confirmed + list) % 150));
+        let states = [(0, 0), (0, 1), (1, 1)]
+            .map(|(n, list)| format!("{} {} 42\n", confirmed + n, (confirmed + list) % 150));
         assert!(states.contains(&found), "{found:?} after {confirmed}");
     }
     run_stored(&scratch, COUNT_RUNS).success();
-    assert_eq!(fs::read_dir(scratch.path("")).unwrap().count(), 3, "two programs and the storage, but no draft");
+    assert_eq!(
+        fs::read_dir(scratch.path("")).unwrap().count(),
+        3,
+        "two programs and the storage, but no draft"
+    );
 }
 
 #[test]
@@ -105,14 +117,25 @@ fn runs_at_once_lose_none_of_each_others_keys() {
         (loop (bfrsz @r1 0) (fmt @r1 (str @r0) r2) (store (str @r1) r2) (add r2 1) (cmp r2 300) (break.eq))"#;
     let scratch = Scratch::new();
     let mut children: Vec<Child> = ["a", "b", "c"]
-        .map(|name| command(&scratch, &format!("{name}.csn"), writer).arg(name).stdin(Stdio::piped()).spawn().unwrap())
+        .map(|name| {
+            command(&scratch, &format!("{name}.csn"), writer)
+                .arg(name)
+                .stdin(Stdio::piped())
+                .spawn()
+                .unwrap()
+        })
         .into();
     // The end of their input starts them together.
     children.iter_mut().for_each(|child| drop(child.stdin.take()));
     assert!(children.iter_mut().all(|child| child.wait().unwrap().success()));
     let kept = kept(&scratch);
-    for (name, number) in ["a", "b", "c"].into_iter().flat_map(|name| (0..300).map(move |number| (name, number))) {
-        assert!(kept.contains(&format!("\"{name}{number}\" = {number}\n")), "{name}{number} is lost");
+    for (name, number) in
+        ["a", "b", "c"].into_iter().flat_map(|name| (0..300).map(move |number| (name, number)))
+    {
+        assert!(
+            kept.contains(&format!("\"{name}{number}\" = {number}\n")),
+            "{name}{number} is lost"
+        );
     }
 }
 
@@ -171,13 +194,17 @@ fn links_and_permissions_stay_and_only_a_regular_file_will_do() {
     assert!(fs::read_to_string(&real).unwrap().contains("\"runs\" = 1"));
     assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o777, 0o600);
 
-    run(scratch.crsn().args(["--storage=elsewhere", "main.csn"]), "").fails(1, &["not a regular file"]);
+    run(scratch.crsn().args(["--storage=elsewhere", "main.csn"]), "")
+        .fails(1, &["not a regular file"]);
 }
 
 #[test]
 fn storage_counts_toward_the_memory_limit() {
-    let scratch = Scratch::with_main(r#"(mkbf r0 10_000) (mkbf r1) (loop (ld @r1 'k') (store (str @r1) (str @r0)))"#);
-    let limited = || run(scratch.crsn().args(["--storage=kept", "--max-memory=256K", "main.csn"]), "");
+    let scratch = Scratch::with_main(
+        r#"(mkbf r0 10_000) (mkbf r1) (loop (ld @r1 'k') (store (str @r1) (str @r0)))"#,
+    );
+    let limited =
+        || run(scratch.crsn().args(["--storage=kept", "--max-memory=256K", "main.csn"]), "");
     limited().fails(1, &["--max-memory"]);
     File::create(scratch.path("kept")).unwrap().set_len(1 << 30).unwrap();
     limited().fails(1, &["--max-memory"]);

@@ -16,8 +16,13 @@ fn arguments_and_variables_reach_the_program() {
         (getenv r0 "FILLING") (print (str @r0))"#,
     );
     let mut command = scratch.crsn();
-    command.args(["--headless", "main.csn", "--help", "", "crème brûlée", "--"]).env("FILLING", "pâte d'amande");
-    assert_eq!(run(&mut command, "").success(), "4\n[--help]\n[]\n[crème brûlée]\n[--]\npâte d'amande\n");
+    command
+        .args(["--headless", "main.csn", "--help", "", "crème brûlée", "--"])
+        .env("FILLING", "pâte d'amande");
+    assert_eq!(
+        run(&mut command, "").success(),
+        "4\n[--help]\n[]\n[crème brûlée]\n[--]\npâte d'amande\n"
+    );
 }
 
 #[test]
@@ -42,8 +47,9 @@ fn each_mode_reads_or_writes_as_its_name_says() {
 
 #[test]
 fn files_are_flushed_before_exec_and_at_a_fault() {
-    let scratch =
-        Scratch::with_main(r#"(open r0 "f" FILE_WRITE) (fmt @r0 "a") (exec _ "cat" "f") (fmt @r0 "b") (fault)"#);
+    let scratch = Scratch::with_main(
+        r#"(open r0 "f" FILE_WRITE) (fmt @r0 "a") (exec _ "cat" "f") (fmt @r0 "b") (fault)"#,
+    );
     let ran = run(scratch.crsn().arg("main.csn"), "");
     assert_eq!((ran.status, ran.out.as_str()), (Some(1), "a"));
     assert_eq!(fs::read(scratch.path("f")).unwrap(), b"ab");
@@ -65,16 +71,25 @@ fn lines_read_the_same_however_the_file_was_saved() {
     );
     // Long enough for line ends and characters to straddle the reads.
     let clean = "café 🥐\n\n\ta\u{a0}b\n".repeat(5000) + "last\n";
-    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<_>>();
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(unit).collect::<Vec<_>>()
+    };
     for line_end in ["\n", "\r\n", "\r"] {
         let text = clean.replace('\n', line_end);
         let marked = format!("\u{feff}{text}");
         let (little, big) = (utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes));
-        for saved in [text.as_bytes(), text.trim_end().as_bytes(), marked.as_bytes(), &little, &big] {
+        for saved in [text.as_bytes(), text.trim_end().as_bytes(), marked.as_bytes(), &little, &big]
+        {
             scratch.write("saved.txt", saved);
             let start = &saved[..16];
-            assert!(run(scratch.crsn().arg("main.csn"), saved).success() == clean, "piped {start:x?}");
-            assert!(run(scratch.crsn().args(["main.csn", "saved.txt"]), "").success() == clean, "file {start:x?}");
+            assert!(
+                run(scratch.crsn().arg("main.csn"), saved).success() == clean,
+                "piped {start:x?}"
+            );
+            assert!(
+                run(scratch.crsn().args(["main.csn", "saved.txt"]), "").success() == clean,
+                "file {start:x?}"
+            );
         }
     }
 }
@@ -85,8 +100,7 @@ fn files_count_toward_the_limits() {
     let ran = run_source(&["--max-memory=1M"], hoard);
     ran.fails(1, &["--max-memory"]);
     assert_eq!(ran.out.lines().last(), Some("30"));
-    let tidy =
-        r#"(loop (open r1 "main.csn" FILE_READ (inval? (fault))) (del @r1) (add r0 1) (cmp r0 5000) (break.eq))"#;
+    let tidy = r#"(loop (open r1 "main.csn" FILE_READ (inval? (fault))) (del @r1) (add r0 1) (cmp r0 5000) (break.eq))"#;
     run_source(&["--max-memory=1M"], tidy).success();
 
     let endless_line = r#"(open r0 "/dev/zero" FILE_READ) (mkbf r1) (rdline @r1 @r0)"#;
@@ -95,7 +109,11 @@ fn files_count_toward_the_limits() {
 
     let scratch = Scratch::with_main(r#"(open r0 "main.csn" FILE_WRITE)"#);
     run(scratch.crsn().args(["--max-memory=1K", "main.csn"]), "").fails(1, &["--max-memory"]);
-    assert_ne!(fs::read(scratch.path("main.csn")).unwrap(), b"", "a refused `open` must not empty the file");
+    assert_ne!(
+        fs::read(scratch.path("main.csn")).unwrap(),
+        b"",
+        "a refused `open` must not empty the file"
+    );
 }
 
 /// Starts a program beside a named pipe, and waits until it has written a line to standard error.
@@ -103,7 +121,12 @@ fn start_beside_pipe(options: &[&str], source: &str) -> (Scratch, Child) {
     let scratch = Scratch::with_main(source);
     mkfifoat(CWD, scratch.path("pipe"), Mode::RWXU).unwrap();
     let mut command = scratch.crsn();
-    command.args(options).arg("main.csn").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(options)
+        .arg("main.csn")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
     (scratch, child)
@@ -111,13 +134,17 @@ fn start_beside_pipe(options: &[&str], source: &str) -> (Scratch, Child) {
 
 #[test]
 fn named_pipes_carry_everything_whoever_opens_first() {
-    let (scratch, child) = start_beside_pipe(&[], r#"(open r0 "pipe" FILE_READ) (log warn) (lds @cout @r0)"#);
+    let (scratch, child) =
+        start_beside_pipe(&[], r#"(open r0 "pipe" FILE_READ) (log warn) (lds @cout @r0)"#);
     File::create(scratch.path("pipe")).unwrap().write_all(b"late").unwrap();
     assert_eq!(Ran::from(child.wait_with_output().unwrap()).success(), "late");
 
     let (scratch, mut child) =
         start_beside_pipe(&[], r#"(log warn) (open r0 "pipe" FILE_WRITE) (ldn @r0 'x' 1_000_000)"#);
-    assert_eq!(File::open(scratch.path("pipe")).unwrap().read_to_end(&mut Vec::new()).unwrap(), 1_000_000);
+    assert_eq!(
+        File::open(scratch.path("pipe")).unwrap().read_to_end(&mut Vec::new()).unwrap(),
+        1_000_000
+    );
     assert!(child.wait().unwrap().success());
 }
 
@@ -135,7 +162,11 @@ fn ctrl_c_ends_any_wait_for_a_file_or_a_program() {
         ] {
             let (_scratch, child) = start_beside_pipe(engine, source);
             kill_process(Pid::from_child(&child), Signal::INT).unwrap();
-            assert_eq!(child.wait_with_output().unwrap().status.code(), Some(130), "{engine:?} {source}");
+            assert_eq!(
+                child.wait_with_output().unwrap().status.code(),
+                Some(130),
+                "{engine:?} {source}"
+            );
         }
     }
 }
@@ -158,7 +189,8 @@ fn the_sandbox_keeps_a_program_from_the_system() {
         ("recall", r#"(recall r0 "key")"#),
     ] {
         let scratch = Scratch::with_main(format!("(argv r0 0) (clock _) (print (str @r0)) {form}"));
-        let ran = run(scratch.crsn().args(["--sandbox", "--storage=made", "main.csn", "allowed"]), "");
+        let ran =
+            run(scratch.crsn().args(["--sandbox", "--storage=made", "main.csn", "allowed"]), "");
         ran.fails(1, &[&format!("`{name}` is not allowed in the sandbox")]);
         assert_eq!(ran.out, "allowed\n");
         assert!(!scratch.path("made").exists(), "{form}");
@@ -185,7 +217,8 @@ fn the_sandbox_keeps_includes_in_the_programs_folder() {
 #[test]
 fn verbosity_and_rust_log_choose_the_levels() {
     const LEVELS: [&str; 5] = ["debug", "info", "notice", "warn", "error"];
-    let scratch = Scratch::with_main(LEVELS.map(|level| format!("(log {level} \"mine\")")).concat());
+    let scratch =
+        Scratch::with_main(LEVELS.map(|level| format!("(log {level} \"mine\")")).concat());
     for (options, filter, hidden) in [
         (&[][..], "", 2),
         (&["-v"], "", 1),
@@ -199,7 +232,8 @@ fn verbosity_and_rust_log_choose_the_levels() {
         (&[], "off", 5),
     ] {
         let ran = run(scratch.crsn().env("RUST_LOG", filter).args(options).arg("main.csn"), "");
-        let shown: Vec<_> = ran.err.lines().filter_map(|line| line.strip_suffix(": mine")).collect();
+        let shown: Vec<_> =
+            ran.err.lines().filter_map(|line| line.strip_suffix(": mine")).collect();
         assert_eq!(shown, LEVELS[hidden..], "{options:?} RUST_LOG={filter}");
     }
 }

@@ -45,7 +45,9 @@ fn keys_arrive_without_enter_or_echo() {
         ("\x1a", "(=or TM_CTRL 'z')"),
         ("\x13", "(=or TM_CTRL 's')"),
     ];
-    let checks = keys.map(|(_, key)| format!(r#"(tm-key r0) (sub r0 {key}) (print "off by " r0)"#)).join("\n");
+    let checks = keys
+        .map(|(_, key)| format!(r#"(tm-key r0) (sub r0 {key}) (print "off by " r0)"#))
+        .join("\n");
     for engine in ENGINES {
         let (_scratch, mut pty) = start(engine, &format!("(tm-raw 1) (print \"ready\") {checks}"));
         pty.expect("ready\r\n");
@@ -59,8 +61,7 @@ fn keys_arrive_without_enter_or_echo() {
 
 #[test]
 fn a_key_needs_no_raw_mode_and_lines_work_after_it() {
-    let source =
-        r#"(fmt @cout "key?") (tm-key r0) (fmt @cout "line?") (mkbf r1) (rdline @r1) (print (char r0) (str @r1))"#;
+    let source = r#"(fmt @cout "key?") (tm-key r0) (fmt @cout "line?") (mkbf r1) (rdline @r1) (print (char r0) (str @r1))"#;
     let (_scratch, mut pty) = start(&[], source);
     pty.expect("key?");
     pty.send("a");
@@ -113,7 +114,8 @@ fn drawing_emits_the_usual_sequences() {
 #[test]
 fn the_terminal_is_put_back_however_the_program_ends() {
     type Stopper = fn(&mut Pty);
-    let (ctrl_c, terminate): (Stopper, Stopper) = (|pty| pty.send("\x03"), |pty| pty.signal(Signal::TERM));
+    let (ctrl_c, terminate): (Stopper, Stopper) =
+        (|pty| pty.send("\x03"), |pty| pty.signal(Signal::TERM));
     let key: Stopper = |pty| pty.send("k");
     let endings = [
         ("(tm-key _)", key, 0),
@@ -141,11 +143,15 @@ fn the_terminal_is_put_back_however_the_program_ends() {
 #[test]
 fn the_terminal_is_put_back_after_a_panic() {
     const IS_HOST: &str = "CRSN_TEST_PANICKING_HOST";
-    const OPCODES: &[Opcode] = &[Opcode::new("bug", &[Form::new(&[])], |b| b.call(|_, _| panic!("a bug")))];
+    const OPCODES: &[Opcode] =
+        &[Opcode::new("bug", &[Form::new(&[])], |b| b.call(|_, _| panic!("a bug")))];
     if std::env::var_os(IS_HOST).is_some() {
-        let registry = Registry::new([crsn_stdio::extension(), Extension::new("buggy").opcodes(OPCODES)]).unwrap();
-        let program =
-            Assembler::new(&registry).assemble(Source::new("", format!("{CHANGE_EVERYTHING} (bug)"))).unwrap();
+        let registry =
+            Registry::new([crsn_stdio::extension(), Extension::new("buggy").opcodes(OPCODES)])
+                .unwrap();
+        let program = Assembler::new(&registry)
+            .assemble(Source::new("", format!("{CHANGE_EVERYTHING} (bug)")))
+            .unwrap();
         let mut machine = Machine::new(program, Settings::default());
         crsn_stdio::connect_to_process(machine.context());
         unreachable!("{:?}", machine.run());
@@ -159,8 +165,7 @@ fn the_terminal_is_put_back_after_a_panic() {
 
 #[test]
 fn in_mode_2_ctrl_c_is_a_key() {
-    let source =
-        r#"(tm-raw 2) (print "two") (tm-key r0) (sub r0 (=or TM_CTRL 'c')) (tm-raw r1 1) (print r0 r1) (loop)"#;
+    let source = r#"(tm-raw 2) (print "two") (tm-key r0) (sub r0 (=or TM_CTRL 'c')) (tm-raw r1 1) (print r0 r1) (loop)"#;
     let (_scratch, mut pty) = start(&[], source);
     pty.expect("two\r\n");
     pty.send("\x03");

@@ -36,11 +36,15 @@ pub(super) struct Clicks {
 
 impl Clicks {
     pub fn watch(window: &minifb::Window) -> Option<Self> {
-        let RawDisplayHandle::Xlib(handle) = window.display_handle().ok()?.as_raw() else { return None };
-        let (connection, library) = (handle.display?.as_ptr().cast::<Display>(), Xlib::open().ok()?);
+        let RawDisplayHandle::Xlib(handle) = window.display_handle().ok()?.as_raw() else {
+            return None;
+        };
+        let (connection, library) =
+            (handle.display?.as_ptr().cast::<Display>(), Xlib::open().ok()?);
         for kind in [xlib::ButtonPress, xlib::ButtonRelease] {
             // SAFETY: the connection is open while its window lives, and only this thread uses it.
-            let usual = unsafe { (library.XESetWireToEvent)(connection, kind, Some(decode_and_note)) }?;
+            let usual =
+                unsafe { (library.XESetWireToEvent)(connection, kind, Some(decode_and_note)) }?;
             DECODER.get_or_init(|| usual);
         }
         Some(Self { connection: connection.addr() })
@@ -57,13 +61,20 @@ impl Clicks {
 
 /// # Safety
 /// Only Xlib may call it, for a button's event.
-unsafe extern "C" fn decode_and_note(connection: *mut Display, event: *mut XEvent, wire: *mut xEvent) -> c_int {
+unsafe extern "C" fn decode_and_note(
+    connection: *mut Display,
+    event: *mut XEvent,
+    wire: *mut xEvent,
+) -> c_int {
     // SAFETY: these are the arguments that Xlib would have given its own decoder.
     let is_decoded = DECODER.get().map_or(0, |decode| unsafe { decode(connection, event, wire) });
     if is_decoded != 0 {
         // SAFETY: the decoder has just filled in a button's event.
         let event = unsafe { (*event).button };
-        let number = [xlib::Button1, xlib::Button3, xlib::Button2].into_iter().zip(0..).find(|it| it.0 == event.button);
+        let number = [xlib::Button1, xlib::Button3, xlib::Button2]
+            .into_iter()
+            .zip(0..)
+            .find(|it| it.0 == event.button);
         let change = number.and_then(|(_, number)| Control::button(number)).map(|button| Change {
             connection: connection.addr(),
             button,

@@ -88,20 +88,25 @@ impl Window {
     fn create(&self, screen: Size, title: &str) -> Result<Open, String> {
         let scale = self.wanted_scale.min(Size::MAX_SIDE / screen.width.max(screen.height));
         if scale < self.wanted_scale {
-            log::warn!("the scale is lowered to {scale}, as a window has at most {} pixels a side", Size::MAX_SIDE);
+            log::warn!(
+                "the scale is lowered to {scale}, as a window has at most {} pixels a side",
+                Size::MAX_SIDE
+            );
         }
         let size = Size { width: screen.width * scale, height: screen.height * scale };
         // minifb keeps a copy too, and aborts if there is no room for it.
         let (shown, _) = size.black().zip(size.black()).ok_or("the system has no more memory")?;
         // Should the window be resized anyway, this mode keeps the mouse on the pixel that it points at.
-        let options = WindowOptions { scale_mode: ScaleMode::UpperLeft, ..WindowOptions::default() };
-        let mut window = match minifb::Window::new(&printable(title), size.width, size.height, options) {
-            Ok(window) => window,
-            Err(minifb::Error::WindowCreate(reason)) if reason.contains("XOpenDisplay") => {
-                return Err("there is no display".into());
-            }
-            Err(error) => return Err(error.to_string()),
-        };
+        let options =
+            WindowOptions { scale_mode: ScaleMode::UpperLeft, ..WindowOptions::default() };
+        let mut window =
+            match minifb::Window::new(&printable(title), size.width, size.height, options) {
+                Ok(window) => window,
+                Err(minifb::Error::WindowCreate(reason)) if reason.contains("XOpenDisplay") => {
+                    return Err("there is no display".into());
+                }
+                Err(error) => return Err(error.to_string()),
+            };
         // Its limiter drifts; the machine keeps the deadlines.
         window.set_target_fps(0);
         window.set_input_callback(Box::new(self.presses.clone()));
@@ -132,7 +137,8 @@ impl Display for Window {
             }
             // minifb cannot resize a window, so another takes its place.
             _ => {
-                let hint = |reason| format!("cannot open a window: {reason}; --headless runs without one");
+                let hint =
+                    |reason| format!("cannot open a window: {reason}; --headless runs without one");
                 self.open = Some(self.create(size, title).map_err(hint)?);
                 self.presses.release_all();
             }
@@ -187,10 +193,15 @@ impl Open {
     /// Takes a frame, and notes whether it differs: sending one costs far more than comparing it.
     fn copy(&mut self, pixels: &[u32]) {
         let (width, mut widened) = (self.screen.width * self.scale, Vec::new());
-        for (mut row, rows) in pixels.chunks(self.screen.width).zip(self.shown.chunks_mut(width * self.scale)) {
+        for (mut row, rows) in
+            pixels.chunks(self.screen.width).zip(self.shown.chunks_mut(width * self.scale))
+        {
             if self.scale > 1 {
                 widened.resize(width, 0);
-                widened.chunks_exact_mut(self.scale).zip(row).for_each(|(run, &pixel)| run.fill(pixel));
+                widened
+                    .chunks_exact_mut(self.scale)
+                    .zip(row)
+                    .for_each(|(run, &pixel)| run.fill(pixel));
                 row = &widened;
             }
             if rows[..width] != *row {
@@ -217,12 +228,16 @@ impl Open {
         if let Some(clicks) = &self.clicks {
             return clicks.take();
         }
-        (0..).map_while(Control::button).zip(BUTTONS.map(|button| self.window.get_mouse_down(button))).collect()
+        (0..)
+            .map_while(Control::button)
+            .zip(BUTTONS.map(|button| self.window.get_mouse_down(button)))
+            .collect()
     }
 
     fn mouse(&self) -> Option<Point> {
         let (x, y) = self.window.get_mouse_pos(MouseMode::Discard)?;
         let (x, y) = (x as usize / self.scale, y as usize / self.scale);
-        (x < self.screen.width && y < self.screen.height).then_some(Point { x: x as u16, y: y as u16 })
+        (x < self.screen.width && y < self.screen.height)
+            .then_some(Point { x: x as u16, y: y as u16 })
     }
 }

@@ -47,13 +47,20 @@ fn host_isa() -> Result<OwnedTargetIsa, NativeUnavailable> {
     ] {
         flags.set(name, value).map_err(unavailable)?;
     }
-    cranelift_native::builder().map_err(unavailable)?.finish(settings::Flags::new(flags)).map_err(unavailable)
+    cranelift_native::builder()
+        .map_err(unavailable)?
+        .finish(settings::Flags::new(flags))
+        .map_err(unavailable)
 }
 
 /// What every compiled function looks like; see [`Function`].
 pub(super) fn signature(module: &JITModule) -> Signature {
     // The Windows convention has only one register for results.
-    let convention = if cfg!(target_arch = "x86_64") { CallConv::SystemV } else { module.isa().default_call_conv() };
+    let convention = if cfg!(target_arch = "x86_64") {
+        CallConv::SystemV
+    } else {
+        module.isa().default_call_conv()
+    };
     let mut signature = Signature::new(convention);
     signature.params = vec![AbiParam::new(types::I64); 1 + REGISTER_ARGUMENTS];
     signature.returns = vec![AbiParam::new(types::I64); 2];
@@ -62,7 +69,10 @@ pub(super) fn signature(module: &JITModule) -> Signature {
 
 /// Tries what a compiler needs of the system: a known processor, and executable memory.
 pub(crate) fn probe() -> Result<(), NativeUnavailable> {
-    let mut module = super::runtime::OwnedModule::new(JITBuilder::with_isa(host_isa()?, default_libcall_names()));
+    let mut module = super::runtime::OwnedModule::new(JITBuilder::with_isa(
+        host_isa()?,
+        default_libcall_names(),
+    ));
     let signature = signature(&module);
     let id = module.declare_anonymous_function(&signature).map_err(unavailable)?;
     module.define_function_bytes(id, 16, &[0; 16], &[]).map_err(unavailable)?;
@@ -91,27 +101,45 @@ impl Compiler {
     }
 
     /// `None` if this one region cannot be compiled.
-    pub fn compile(&mut self, region: &Region, console: &Console) -> Result<Option<Function>, NativeUnavailable> {
+    pub fn compile(
+        &mut self,
+        region: &Region,
+        console: &Console,
+    ) -> Result<Option<Function>, NativeUnavailable> {
         if region.range.is_empty() || region.range.len() > LARGEST_REGION {
             return Ok(None);
         }
         let Self { runtime, context, builder_context, liveness } = self;
         context.clear();
         context.func.signature = signature(&runtime.module);
-        let id = runtime.module.declare_anonymous_function(&context.func.signature).map_err(unavailable)?;
+        let id = runtime
+            .module
+            .declare_anonymous_function(&context.func.signature)
+            .map_err(unavailable)?;
         let itself = runtime.module.declare_func_in_func(id, &mut context.func);
-        translate(FunctionBuilder::new(&mut context.func, builder_context), runtime, console, liveness, region, itself);
+        translate(
+            FunctionBuilder::new(&mut context.func, builder_context),
+            runtime,
+            console,
+            liveness,
+            region,
+            itself,
+        );
 
         let logs_code = log::log_enabled!(log::Level::Trace);
         context.set_disasm(logs_code);
         if let Err(error) = runtime.module.define_function(id, context) {
-            debug_assert!(!matches!(error, cranelift_module::ModuleError::Compilation(_)), "{error:?}");
+            debug_assert!(
+                !matches!(error, cranelift_module::ModuleError::Compilation(_)),
+                "{error:?}"
+            );
             return Err(unavailable(error));
         }
         finalize(&mut runtime.module)?;
         let Some(compiled) = context.compiled_code() else { return Ok(None) };
         log::trace!("{}", compiled.vcode.as_deref().unwrap_or_default());
-        let frame_size = compiled.buffer.frame_layout().map(|layout| layout.frame_to_fp_offset as usize);
+        let frame_size =
+            compiled.buffer.frame_layout().map(|layout| layout.frame_to_fp_offset as usize);
         Ok(frame_size.map(|frame_size| runtime.install(id, frame_size, region.routine)))
     }
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use super::Nanoseconds;
 use super::translate::{INLINING_BUDGET, is_worth_inlining};
-use crate::ir::{Binary, Callee, Compare, Inst, Lowered, Pc, Reg, RegSet, SiteKind, Unary, Unit, Val};
+use crate::ir::{
+    Binary, Callee, Compare, Inst, Lowered, Pc, Reg, RegSet, SiteKind, Unary, Unit, Val,
+};
 use crate::program::RoutineId;
 use crate::register::Bank;
 
@@ -22,14 +24,21 @@ pub(super) struct Region {
 impl Region {
     pub fn of_routine(lowered: &Lowered, routine: RoutineId) -> Self {
         let entry = lowered.entry(routine);
-        Self { entry: entry.pc, range: lowered.unit_of(entry).range.clone(), routine: Some(routine) }
+        Self {
+            entry: entry.pc,
+            range: lowered.unit_of(entry).range.clone(),
+            routine: Some(routine),
+        }
     }
 }
 
 /// Whether a routine is so small and plain that a trip into native code would cost more than running it.
 pub(super) fn is_leaf(lowered: &Lowered, routine: RoutineId) -> bool {
     let range = lowered.unit_of(lowered.entry(routine)).range.clone();
-    let is_plain = |pc| !matches!(lowered.inst(pc), Inst::Call { .. }) && lowered.targets(pc).iter().all(|&to| to > pc);
+    let is_plain = |pc| {
+        !matches!(lowered.inst(pc), Inst::Call { .. })
+            && lowered.targets(pc).iter().all(|&to| to > pc)
+    };
     is_worth_inlining(lowered, routine) && range.into_iter().all(is_plain)
 }
 
@@ -40,7 +49,8 @@ pub(super) fn time_to_next_jump(lowered: &Lowered, pc: Pc) -> Nanoseconds {
         inst.goes_on() && lowered.targets(pc).is_empty() && !matches!(inst, Inst::Call { .. })
     };
     // Time in a call is the same on every engine, but it is time in which compiling can hide.
-    let halves = |pc| if matches!(lowered.inst(pc), Inst::Host { .. } | Inst::Pure { .. }) { 6 } else { 1 };
+    let halves =
+        |pc| if matches!(lowered.inst(pc), Inst::Host { .. } | Inst::Pure { .. }) { 6 } else { 1 };
     2 + (pc..).take_while(is_straight).map(halves).sum::<u64>() / 2
 }
 
@@ -51,23 +61,32 @@ pub(super) fn compile_time(lowered: &Lowered, region: &Region) -> Nanoseconds {
     let cost = |pc| match lowered.inst(pc) {
         // Cranelift tries many ways to combine the constants of a sum.
         Inst::Binary { op: Binary::Add | Binary::Sub, b: Val::Imm(_), .. } => 8 * EACH_PLAIN,
-        Inst::Move { .. } | Inst::Unary { .. } | Inst::Binary { .. } | Inst::GetGlobal { .. } => EACH_PLAIN,
+        Inst::Move { .. } | Inst::Unary { .. } | Inst::Binary { .. } | Inst::GetGlobal { .. } => {
+            EACH_PLAIN
+        }
         Inst::Branch { .. } | Inst::Jump { .. } | Inst::SetGlobal { .. } => 3 * EACH_PLAIN,
         Inst::Table { .. } => EACH_WITH_EXIT * lowered.targets(pc).len() as u64,
         Inst::Call { callee: Callee::Indirect(_), .. } => 12 * EACH_WITH_EXIT,
-        Inst::Call { callee: Callee::Direct(routine), .. } if is_worth_inlining(lowered, routine) => 2 * EACH_WITH_EXIT,
+        Inst::Call { callee: Callee::Direct(routine), .. }
+            if is_worth_inlining(lowered, routine) =>
+        {
+            2 * EACH_WITH_EXIT
+        }
         Inst::Call { .. } | Inst::Take { .. } | Inst::Put { .. } => 5 * EACH_WITH_EXIT,
         inst if uses_canvas(lowered, inst) => 8 * EACH_WITH_EXIT,
         Inst::Host { .. } => 2 * EACH_WITH_EXIT,
         _ => EACH_WITH_EXIT,
     };
     let inlined = region.range.clone().filter_map(|pc| match lowered.inst(pc) {
-        Inst::Call { callee: Callee::Direct(routine), .. } if is_worth_inlining(lowered, routine) => {
+        Inst::Call { callee: Callee::Direct(routine), .. }
+            if is_worth_inlining(lowered, routine) =>
+        {
             Some(lowered.unit_of(lowered.entry(routine)).range.clone())
         }
         _ => None,
     });
-    EACH_FUNCTION + region.range.clone().chain(inlined.flatten().take(INLINING_BUDGET)).map(cost).sum::<u64>()
+    EACH_FUNCTION
+        + region.range.clone().chain(inlined.flatten().take(INLINING_BUDGET)).map(cost).sum::<u64>()
 }
 
 /// What holds after one operation.
@@ -116,9 +135,15 @@ fn live_before(lowered: &Lowered, unit: &Unit, pc: Pc, after: RegSet) -> RegSet 
 
 impl Facts {
     pub fn new(lowered: &Lowered, region: Region, live_after: Arc<[RegSet]>) -> Rc<Self> {
-        let floats_after = lowered.flow_backwards(&region.range, |pc, after| floats_before(lowered, pc, after));
-        let views_after = lowered.flow_backwards(&region.range, |pc, after| views_before(lowered, pc, after));
-        let at_entry = floats_before(lowered, region.entry, floats_after[(region.entry - region.range.start) as usize]);
+        let floats_after =
+            lowered.flow_backwards(&region.range, |pc, after| floats_before(lowered, pc, after));
+        let views_after =
+            lowered.flow_backwards(&region.range, |pc, after| views_before(lowered, pc, after));
+        let at_entry = floats_before(
+            lowered,
+            region.entry,
+            floats_after[(region.entry - region.range.start) as usize],
+        );
         Rc::new(Self {
             unit_start: lowered.unit_at(region.entry).range.start,
             live_after,
@@ -126,15 +151,20 @@ impl Facts {
             floats_after,
             views_after,
             arrivals: find_arrivals(lowered, &region),
-            unsaved: if region.routine.is_some() { RegSet::ALL } else { written(lowered, &region.range) },
+            unsaved: if region.routine.is_some() {
+                RegSet::ALL
+            } else {
+                written(lowered, &region.range)
+            },
             region,
         })
     }
 
     /// `pc` may be anywhere in the unit.
     pub fn after(&self, pc: Pc) -> After {
-        let within =
-            |sets: &[RegSet]| sets.get(pc.wrapping_sub(self.region.range.start) as usize).copied().unwrap_or_default();
+        let within = |sets: &[RegSet]| {
+            sets.get(pc.wrapping_sub(self.region.range.start) as usize).copied().unwrap_or_default()
+        };
         let live = self.live_after[(pc - self.unit_start) as usize];
         After { live, floats: within(&self.floats_after), views: within(&self.views_after) }
     }
@@ -155,7 +185,11 @@ impl Facts {
 
 fn written(lowered: &Lowered, range: &Range<Pc>) -> RegSet {
     range.clone().map(|pc| lowered.inst(pc)).fold(RegSet::EMPTY, |written, inst| {
-        let results = if matches!(inst, Inst::Call { .. }) { RegSet::bank(Bank::Result) } else { RegSet::EMPTY };
+        let results = if matches!(inst, Inst::Call { .. }) {
+            RegSet::bank(Bank::Result)
+        } else {
+            RegSet::EMPTY
+        };
         written | results | lowered.kills(inst)
     })
 }
@@ -170,7 +204,8 @@ fn find_arrivals(lowered: &Lowered, Region { entry, range, .. }: &Region) -> Vec
             for &target in lowered.targets(pc).iter().filter(|target| range.contains(target)) {
                 arrivals[index(target)].jumps += 1;
                 arrivals[index(target)].is_loop_head |= target <= pc;
-                arrivals[index(target)].may_spin |= target <= pc && !is_brief_loop(lowered, target, pc);
+                arrivals[index(target)].may_spin |=
+                    target <= pc && !is_brief_loop(lowered, target, pc);
             }
             work.extend(lowered.successors(pc).filter(|next| range.contains(next)));
         }
@@ -181,13 +216,19 @@ fn find_arrivals(lowered: &Lowered, Region { entry, range, .. }: &Region) -> Vec
 /// Whether the jump at `last` closes a loop of quick operations that counts up to a small constant, as a row of pixels does.
 fn is_brief_loop(lowered: &Lowered, head: Pc, last: Pc) -> bool {
     const MOST_ROUNDS: u64 = 4096;
-    let Inst::Branch { compare: Compare::ULt | Compare::ULe, a: counter, b: Val::Imm(..=MOST_ROUNDS), .. } =
-        lowered.inst(last)
+    let Inst::Branch {
+        compare: Compare::ULt | Compare::ULe,
+        a: counter,
+        b: Val::Imm(..=MOST_ROUNDS),
+        ..
+    } = lowered.inst(last)
     else {
         return false;
     };
     let counts = |pc| match lowered.inst(pc) {
-        Inst::Binary { op: Binary::Add, dst, a, b: Val::Imm(1..) } => dst == counter && a == counter,
+        Inst::Binary { op: Binary::Add, dst, a, b: Val::Imm(1..) } => {
+            dst == counter && a == counter
+        }
         _ => false,
     };
     let is_harmless = |pc| {
@@ -197,7 +238,8 @@ fn is_brief_loop(lowered: &Lowered, head: Pc, last: Pc) -> bool {
             Inst::Pure { .. } | Inst::Call { .. } | Inst::Take { .. } | Inst::Put { .. } => false,
             _ => true,
         };
-        let leads_to_count = lowered.targets(pc).iter().all(|&target| target > pc && target != last);
+        let leads_to_count =
+            lowered.targets(pc).iter().all(|&target| target > pc && target != last);
         let mut keeps_counter = true;
         lowered.each_destination(inst, |reg| keeps_counter &= reg != counter);
         is_quick && leads_to_count && keeps_counter
@@ -216,9 +258,10 @@ pub(super) fn reads_floats(inst: Inst) -> bool {
     match inst {
         Inst::Unary { op, .. } => matches!(op, FloatToInt | FAbs | FSqrt | FFloor | FCeil | FRound),
         Inst::Binary { op, .. } => is_float_operation(op),
-        Inst::Branch { compare, .. } => {
-            !matches!(compare, Eq | Ne | ULt | ULe | UGt | UGe | SLt | SLe | SGt | SGe | AnyBits | NoBits)
-        }
+        Inst::Branch { compare, .. } => !matches!(
+            compare,
+            Eq | Ne | ULt | ULe | UGt | UGe | SLt | SLe | SGt | SGe | AnyBits | NoBits
+        ),
         _ => false,
     }
 }
@@ -226,7 +269,9 @@ pub(super) fn reads_floats(inst: Inst) -> bool {
 fn floats_before(lowered: &Lowered, pc: Pc, after: RegSet) -> RegSet {
     let inst = lowered.inst(pc);
     let mut before = after - lowered.kills(inst);
-    if reads_floats(inst) || matches!(inst, Inst::Move { dst, src: Val::Reg(_) } if after.contains(dst)) {
+    if reads_floats(inst)
+        || matches!(inst, Inst::Move { dst, src: Val::Reg(_) } if after.contains(dst))
+    {
         lowered.each_operand(inst, |reg| before |= RegSet::of(reg));
     }
     before
@@ -257,9 +302,10 @@ pub(super) fn spoiled_views(lowered: &Lowered, inst: Inst) -> RegSet {
 fn views_before(lowered: &Lowered, pc: Pc, after: RegSet) -> RegSet {
     let inst = lowered.inst(pc);
     let used = match inst {
-        Inst::Load { handle, .. } | Inst::Store { handle, .. } | Inst::Len { handle, .. } | Inst::Check { handle } => {
-            RegSet::of(handle).tracked()
-        }
+        Inst::Load { handle, .. }
+        | Inst::Store { handle, .. }
+        | Inst::Len { handle, .. }
+        | Inst::Check { handle } => RegSet::of(handle).tracked(),
         _ if uses_canvas(lowered, inst) => RegSet::of(CANVAS),
         _ => RegSet::EMPTY,
     };

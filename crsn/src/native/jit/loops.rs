@@ -35,7 +35,10 @@ impl Loops {
     /// The loop that starts at `head`.
     pub fn range(&mut self, lowered: &Lowered, head: Pc) -> Option<Range<Pc>> {
         let loops = &self.of_unit(lowered, head).loops;
-        loops.binary_search_by_key(&head, |it| it.range.start).ok().map(|index| loops[index].range.clone())
+        loops
+            .binary_search_by_key(&head, |it| it.range.start)
+            .ok()
+            .map(|index| loops[index].range.clone())
     }
 
     /// The heads of the loops that hold `pc`, from the inside out.
@@ -55,7 +58,9 @@ impl Loops {
 fn find(lowered: &Lowered, unit: usize) -> UnitLoops {
     let range = lowered.units[unit].range.clone();
     let mut back_jumps: Vec<(Pc, Pc)> = (range.clone())
-        .flat_map(|pc| lowered.targets(pc).iter().filter(move |&&head| head <= pc).map(move |&head| (head, pc)))
+        .flat_map(|pc| {
+            lowered.targets(pc).iter().filter(move |&&head| head <= pc).map(move |&head| (head, pc))
+        })
         .collect();
     back_jumps.sort_unstable();
     let mut loops: Vec<Loop> = back_jumps
@@ -65,7 +70,9 @@ fn find(lowered: &Lowered, unit: usize) -> UnitLoops {
 
     let mut outermost: Vec<usize> = Vec::new();
     for index in (0..loops.len()).rev() {
-        while let Some(inner) = outermost.pop_if(|inner| loops[*inner].range.start < loops[index].range.end) {
+        while let Some(inner) =
+            outermost.pop_if(|inner| loops[*inner].range.start < loops[index].range.end)
+        {
             loops[inner].outer = Some(index);
             loops[index].range.end = loops[index].range.end.max(loops[inner].range.end);
         }

@@ -98,7 +98,8 @@ impl Tier {
             _ => return,
         };
         if settings.engine == Engine::Jit {
-            let routines = (0..code.lowered.routines.len()).map(|index| Target::Routine(RoutineId(index as u32)));
+            let routines = (0..code.lowered.routines.len())
+                .map(|index| Target::Routine(RoutineId(index as u32)));
             for target in routines.chain([Target::Loop(code.lowered.root.pc)]) {
                 self.warm(code, context, target, 0);
             }
@@ -132,11 +133,15 @@ impl Tier {
         if self.policy == Policy::Never || self.policy == Policy::WhenItPays && stops > MOST_STOPS {
             return;
         }
-        let heat = u64::from(self.jumps_between_samples()) * facts::time_to_next_jump(&code.lowered, fiber.pc());
+        let heat = u64::from(self.jumps_between_samples())
+            * facts::time_to_next_jump(&code.lowered, fiber.pc());
         self.native(code).interpreted += heat;
         // A small routine is best compiled as part of its caller.
         for frame in fiber.frames(code).take(translate::DEEPEST_INLINING + 1) {
-            let Some(target) = self.native(code).target_at(context, frame.pc, frame.depth > 0) else { break };
+            let Some(target) = self.native(code).target_at(context, frame.pc, frame.depth > 0)
+            else {
+                break;
+            };
             let is_inlined = matches!(target, Target::Routine(routine) if facts::is_leaf(&code.lowered, routine));
             if !is_inlined || self.policy != Policy::WhenItPays {
                 return self.warm(code, context, target, heat);
@@ -151,8 +156,13 @@ impl Tier {
         let region = native.region(target);
         let progress = native.progress.entry(target).or_default();
         progress.heat += heat;
-        let cost = *progress.cost.get_or_insert_with(|| facts::compile_time(&code.lowered, &region));
-        let needed = if progress.function.is_some() { (1u64 << progress.closings.min(40)) * 1000 } else { cost };
+        let cost =
+            *progress.cost.get_or_insert_with(|| facts::compile_time(&code.lowered, &region));
+        let needed = if progress.function.is_some() {
+            (1u64 << progress.closings.min(40)) * 1000
+        } else {
+            cost
+        };
         if progress.is_open || progress.refused || !at_once && progress.heat < needed {
             return;
         }
@@ -176,20 +186,38 @@ impl Tier {
     }
 
     /// The interpreter has come to a gate. The fiber may make `max_depth` calls in all.
-    pub fn enter(&mut self, code: &Arc<Code>, context: &mut Context, fiber: &mut Fiber, max_depth: usize) -> Entered {
+    pub fn enter(
+        &mut self,
+        code: &Arc<Code>,
+        context: &mut Context,
+        fiber: &mut Fiber,
+        max_depth: usize,
+    ) -> Entered {
         let (pc, depth) = (fiber.pc(), fiber.depth());
         let native = self.native(code);
-        let open =
-            |target| native.progress.get(&target).filter(|it| it.is_open).and_then(|it| Some((target, it.function?)));
+        let open = |target| {
+            native
+                .progress
+                .get(&target)
+                .filter(|it| it.is_open)
+                .and_then(|it| Some((target, it.function?)))
+        };
         // A first frame's `ret` is the interpreter's business.
-        let routine =
-            || native.entries.get(&pc).filter(|_| depth > 0).and_then(|&routine| open(Target::Routine(routine)));
+        let routine = || {
+            native
+                .entries
+                .get(&pc)
+                .filter(|_| depth > 0)
+                .and_then(|&routine| open(Target::Routine(routine)))
+        };
         let (Some((target, function)), Some(compiler)) =
             (open(Target::Loop(pc)).or_else(routine), &mut native.compiler)
         else {
             return Entered::Interpret;
         };
-        let Some(outcome) = compiler.runtime().run(function, context, fiber, max_depth.saturating_sub(depth)) else {
+        let Some(outcome) =
+            compiler.runtime().run(function, context, fiber, max_depth.saturating_sub(depth))
+        else {
             return Entered::Interpret;
         };
 
@@ -222,8 +250,14 @@ impl Tier {
         progress.early_exits = progress.early_exits.saturating_add(1);
         if may_close && progress.early_exits >= MOST_EARLY_EXITS {
             let closings = progress.closings + u32::from(will_recur);
-            *progress = Progress { closings, function: progress.function, cost: progress.cost, ..Progress::default() };
-            let is_open = |target| native.progress.get(&target).is_some_and(|progress| progress.is_open);
+            *progress = Progress {
+                closings,
+                function: progress.function,
+                cost: progress.cost,
+                ..Progress::default()
+            };
+            let is_open =
+                |target| native.progress.get(&target).is_some_and(|progress| progress.is_open);
             if !is_open(Target::Loop(gate))
                 && !native.entries.get(&gate).is_some_and(|&id| is_open(Target::Routine(id)))
             {
@@ -236,10 +270,14 @@ impl Tier {
 /// The routine that the fiber is about to call, if that is what it does next.
 fn callee_at(code: &Code, context: &Context, fiber: &Fiber) -> Option<RoutineId> {
     match code.lowered.inst(fiber.pc()) {
-        Inst::Call { callee: Callee::Direct(routine) | Callee::Guarded(routine), .. } => Some(routine),
-        Inst::Call { callee: Callee::Indirect(value), count } => {
-            context.program.0.routine_of_value(fiber.get(code, fiber.top(), value)?, count.into()).ok()
+        Inst::Call { callee: Callee::Direct(routine) | Callee::Guarded(routine), .. } => {
+            Some(routine)
         }
+        Inst::Call { callee: Callee::Indirect(value), count } => context
+            .program
+            .0
+            .routine_of_value(fiber.get(code, fiber.top(), value)?, count.into())
+            .ok(),
         _ => None,
     }
 }
@@ -248,12 +286,20 @@ impl Native {
     /// The innermost loop or routine around `pc` that is not yet running natively.
     fn target_at(&mut self, context: &Context, pc: Pc, is_called: bool) -> Option<Target> {
         let lowered = &self.code.lowered;
-        let is_pending = |target: &Target| self.progress.get(target).is_none_or(|it| !it.is_open && !it.refused);
+        let is_pending =
+            |target: &Target| self.progress.get(target).is_none_or(|it| !it.is_open && !it.refused);
         let slot = lowered.origins[pc as usize];
-        let marked_before = context.program.0.routines.partition_point(|routine| routine.slot <= slot).checked_sub(1);
+        let marked_before = context
+            .program
+            .0
+            .routines
+            .partition_point(|routine| routine.slot <= slot)
+            .checked_sub(1);
         let routine = marked_before
             .map(|index| RoutineId(index as u32))
-            .filter(|&routine| is_called && lowered.unit_of(lowered.entry(routine)).range.contains(&pc))
+            .filter(|&routine| {
+                is_called && lowered.unit_of(lowered.entry(routine)).range.contains(&pc)
+            })
             .map(Target::Routine)
             .filter(is_pending);
         // A recursive routine is entered all the time, so its loops need no entries of their own.
@@ -268,7 +314,8 @@ impl Native {
         match target {
             Target::Routine(routine) => Region::of_routine(lowered, routine),
             Target::Loop(head) => {
-                let whole_root = (head == lowered.root.pc).then(|| lowered.unit_of(lowered.root).range.clone());
+                let whole_root =
+                    (head == lowered.root.pc).then(|| lowered.unit_of(lowered.root).range.clone());
                 let range = self.loops.range(lowered, head).or(whole_root).unwrap_or(head..head);
                 Region { entry: head, range, routine: None }
             }

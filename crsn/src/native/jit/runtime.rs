@@ -144,7 +144,12 @@ pub(super) enum Outcome {
 
 impl Runtime {
     pub fn new(builder: JITBuilder, code: Arc<Code>, context: &mut Context) -> io::Result<Self> {
-        let arities = context.program.0.routines.iter().map(|routine| routine.arity.map_or(u64::MAX, u64::from));
+        let arities = context
+            .program
+            .0
+            .routines
+            .iter()
+            .map(|routine| routine.arity.map_or(u64::MAX, u64::from));
         Ok(Self {
             stack: DefaultStack::new(STACK_SIZE)?,
             module: OwnedModule::new(builder),
@@ -171,10 +176,16 @@ impl Runtime {
     }
 
     /// Makes a function that has been finalised callable.
-    pub fn install(&mut self, id: FuncId, frame_size: usize, routine: Option<RoutineId>) -> Function {
+    pub fn install(
+        &mut self,
+        id: FuncId,
+        frame_size: usize,
+        routine: Option<RoutineId>,
+    ) -> Function {
         /// The return address, the frame pointer, and alignment.
         const OVERHEAD: usize = 32;
-        self.most_frames = self.most_frames.min((STACK_SIZE - STACK_RESERVE) / (frame_size + OVERHEAD));
+        self.most_frames =
+            self.most_frames.min((STACK_SIZE - STACK_RESERVE) / (frame_size + OVERHEAD));
         let address = self.module.get_finalized_function(id).expose_provenance();
         if let Some(routine) = routine {
             self.routines[routine.index()].address = address;
@@ -195,15 +206,23 @@ impl Runtime {
         if calls_left <= DEEPEST_INLINING + 1 {
             return None;
         }
-        assert_eq!(ptr::from_mut(context).expose_provenance(), self.link.context, "the code was made for this context");
+        assert_eq!(
+            ptr::from_mut(context).expose_provenance(),
+            self.link.context,
+            "the code was made for this context"
+        );
         let mut arguments = [0; REGISTER_ARGUMENTS];
         match function.routine {
             None => arguments[0] = fiber.frame_address() as u64,
             // Those that the frame has no room for are never read, and the margin holds them.
             Some(routine) => {
                 let count = usize::from(self.code.lowered.entry(routine).arguments);
-                let places = arguments.iter_mut().chain(&mut self.link.transfer[REGISTER_ARGUMENTS..]);
-                places.zip(1..).take(count).for_each(|(place, offset)| *place = *fiber.register_at(offset));
+                let places =
+                    arguments.iter_mut().chain(&mut self.link.transfer[REGISTER_ARGUMENTS..]);
+                places
+                    .zip(1..)
+                    .take(count)
+                    .for_each(|(place, offset)| *place = *fiber.register_at(offset));
             }
         }
         ptr::from_mut(&mut *self.link).expose_provenance();
@@ -213,15 +232,12 @@ impl Runtime {
         // code touches the context, the link and the frame, to which no reference is in use until
         // it returns, and objects only within the bounds that it reads from the context. Each of
         // its frames uses up at least one of `calls_left`, so they fit on the stack.
-        let returned = corosensei::on_stack(&mut self.stack, || unsafe {
-            std::mem::transmute::<*const (), Entry>(ptr::with_exposed_provenance(function.address))(
-                calls_left as u64,
-                a,
-                b,
-                c,
-                d,
-            )
-        });
+        let returned =
+            corosensei::on_stack(&mut self.stack, || unsafe {
+                std::mem::transmute::<*const (), Entry>(ptr::with_exposed_provenance(
+                    function.address,
+                ))(calls_left as u64, a, b, c, d)
+            });
 
         if let Some(payload) = self.link.panic.take() {
             self.link.has_panicked = false;
@@ -229,13 +245,19 @@ impl Runtime {
             resume_unwind(payload);
         }
         if returned.status >= FIRST_EXIT {
-            return Some(self.take_over_frames(returned.status, fiber).unwrap_or_else(Outcome::Stopped));
+            return Some(
+                self.take_over_frames(returned.status, fiber).unwrap_or_else(Outcome::Stopped),
+            );
         }
         self.link.transfer[0] = returned.first;
         for (index, &result) in self.link.transfer[..returned.status as usize].iter().enumerate() {
             *fiber.register_at(-1 - index as i16) = result;
         }
-        fiber.return_to(fiber.caller(&self.code, fiber.top()).expect("a routine is entered only if it has a caller"));
+        fiber.return_to(
+            fiber
+                .caller(&self.code, fiber.top())
+                .expect("a routine is entered only if it has a caller"),
+        );
         Some(Outcome::Left)
     }
 
@@ -246,22 +268,29 @@ impl Runtime {
         let mut is_outermost = true;
         loop {
             let exit = &link.exits[(status - FIRST_EXIT) as usize];
-            let first_value = if is_outermost { unwound.len() } else { unwound.len() - exit.value_count() };
-            let mut values = if is_outermost { link.spilled.iter() } else { unwound[first_value..].iter() };
+            let first_value =
+                if is_outermost { unwound.len() } else { unwound.len() - exit.value_count() };
+            let mut values =
+                if is_outermost { link.spilled.iter() } else { unwound[first_value..].iter() };
             for (pc, offsets) in &exit.frames {
                 if std::mem::take(&mut is_outermost) {
                     fiber.jump(&self.code, *pc);
                 } else {
                     fiber.push_frame(&self.code, *pc)?;
                 }
-                offsets.iter().zip(&mut values).for_each(|(&offset, &value)| *fiber.register_at(offset) = value);
+                offsets
+                    .iter()
+                    .zip(&mut values)
+                    .for_each(|(&offset, &value)| *fiber.register_at(offset) = value);
             }
             unwound.truncate(first_value);
             status = match (unwound.pop(), exit.kind) {
                 (Some(inner), _) => inner,
                 (None, ExitKind::Leave) => return Ok(Outcome::Left),
                 (None, ExitKind::Interpret) => return Ok(Outcome::Interpret),
-                (None, ExitKind::Stopped) => return Err(stop.expect("the helper has left its stop")),
+                (None, ExitKind::Stopped) => {
+                    return Err(stop.expect("the helper has left its stop"));
+                }
             };
         }
     }
@@ -279,7 +308,10 @@ impl Exit {
 impl Link {
     /// Runs extension code. A panic must not unwind through native frames, so it waits here until they are gone.
     #[inline(always)]
-    fn guard(&mut self, call: impl FnOnce(&mut Context, &mut [u64; MOST_WORDS]) -> Result<u64, Stop>) -> u64 {
+    fn guard(
+        &mut self,
+        call: impl FnOnce(&mut Context, &mut [u64; MOST_WORDS]) -> Result<u64, Stop>,
+    ) -> u64 {
         // SAFETY: `Runtime::run` has the context borrowed, exposed its address, and waits for native code to return.
         let context = unsafe { &mut *ptr::with_exposed_provenance_mut::<Context>(self.context) };
         match catch_unwind(AssertUnwindSafe(|| call(context, &mut self.words))) {
@@ -304,7 +336,12 @@ pub(super) extern "C" fn call_site(link: &mut Link, site: &Site, word_count: usi
 }
 
 #[allow(improper_ctypes_definitions, reason = "native code only passes the pointer on")]
-pub(super) extern "C" fn call_pure(link: &mut Link, function: fn(u64, u64) -> u64, a: u64, b: u64) -> u64 {
+pub(super) extern "C" fn call_pure(
+    link: &mut Link,
+    function: fn(u64, u64) -> u64,
+    a: u64,
+    b: u64,
+) -> u64 {
     link.guard(|_, _| Ok(function(a, b)))
 }
 

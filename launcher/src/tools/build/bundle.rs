@@ -55,7 +55,8 @@ impl Bundle {
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let mut input = Reader(bytes);
         let sources: Vec<_> = input.list(|input| {
-            let (name, text, is_self_contained) = (input.text()?, input.text()?, input.number()? != 0);
+            let (name, text, is_self_contained) =
+                (input.text()?, input.text()?, input.number()? != 0);
             Some(SourceFile {
                 name,
                 text,
@@ -92,9 +93,14 @@ impl Packer {
 
     pub fn include(&mut self, from: &Source, path: &str, included: &Source) {
         let from = self.indices[from.identity()];
-        let typed = Path::new(path).with_file_name(Path::new(included.name()).file_name().unwrap_or_default());
+        let typed = Path::new(path)
+            .with_file_name(Path::new(included.name()).file_name().unwrap_or_default());
         let is_built_in = included.identity().starts_with("std/");
-        let name = if is_built_in { typed } else { Path::new(&self.bundle.sources[from].name).with_file_name(typed) };
+        let name = if is_built_in {
+            typed
+        } else {
+            Path::new(&self.bundle.sources[from].name).with_file_name(typed)
+        };
         let index = self.add(included, &name);
         self.bundle.sources[from].includes.insert(path.to_owned(), index);
     }
@@ -146,7 +152,10 @@ impl<'a> Reader<'a> {
         String::from_utf8(self.bytes()?.to_vec()).ok()
     }
 
-    fn list<T, C: FromIterator<T>>(&mut self, element: impl Fn(&mut Self) -> Option<T>) -> Option<C> {
+    fn list<T, C: FromIterator<T>>(
+        &mut self,
+        element: impl Fn(&mut Self) -> Option<T>,
+    ) -> Option<C> {
         (0..self.number()?).map(|_| element(self)).collect()
     }
 }

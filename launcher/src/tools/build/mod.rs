@@ -31,20 +31,28 @@ pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Fa
     let files = Files::new(&options.file, false);
     let main = files.main_source()?;
     let packer = RefCell::new(bundle::Packer::new(&main));
-    let packing =
-        |from: &Source, path: &str| files.load(from, path).inspect(|to| packer.borrow_mut().include(from, path, to));
-    let program = Assembler::new(&toolchain.registry).loader(&packing).assemble(main).map_err(Failure::Assembly)?;
+    let packing = |from: &Source, path: &str| {
+        files.load(from, path).inspect(|to| packer.borrow_mut().include(from, path, to))
+    };
+    let program = Assembler::new(&toolchain.registry)
+        .loader(&packing)
+        .assemble(main)
+        .map_err(Failure::Assembly)?;
 
     let mut bundle = packer.into_inner().bundle;
     for name in program.assets() {
         if !bundle.assets.contains_key(name) {
-            let bytes =
-                files.read_asset(name).map_err(|error| Failure::usage(format!("cannot read {name}: {error}")))?;
+            let bytes = files
+                .read_asset(name)
+                .map_err(|error| Failure::usage(format!("cannot read {name}: {error}")))?;
             bundle.assets.insert(name.to_owned(), bytes);
         }
     }
-    let written = check_is_no_input(&options.output, &program).and_then(|()| write(&options.output, &bundle));
-    written.map_err(|error| Failure::usage(format!("cannot write {}: {error}", options.output.display())))?;
+    let written =
+        check_is_no_input(&options.output, &program).and_then(|()| write(&options.output, &bundle));
+    written.map_err(|error| {
+        Failure::usage(format!("cannot write {}: {error}", options.output.display()))
+    })?;
     Ok(Status::SUCCESS)
 }
 
@@ -74,13 +82,22 @@ pub(crate) fn run_built_in(toolchain: &Toolchain) -> Option<Result<Status, Failu
     let executable = std::env::current_exe().ok()?;
     let payload = payload::read(&mut File::open(&executable).ok()?)?;
     let Some(bundle) = payload.ok().and_then(|bytes| Bundle::from_bytes(&bytes)) else {
-        return Some(Err(Failure::usage(format!("the program in {} is damaged", executable.display()))));
+        return Some(Err(Failure::usage(format!(
+            "the program in {} is damaged",
+            executable.display()
+        ))));
     };
-    let program = match Assembler::new(&toolchain.registry).loader(&bundle).assemble(bundle.main_source()) {
-        Ok(program) => program,
-        Err(errors) => return Some(Err(Failure::Assembly(errors))),
+    let program =
+        match Assembler::new(&toolchain.registry).loader(&bundle).assemble(bundle.main_source()) {
+            Ok(program) => program,
+            Err(errors) => return Some(Err(Failure::Assembly(errors))),
+        };
+    let file_and_arguments =
+        std::iter::once(executable.into()).chain(std::env::args_os().skip(1)).collect();
+    let options = RunOptions {
+        file_and_arguments,
+        built_in_assets: bundle.assets.into(),
+        ..RunOptions::default()
     };
-    let file_and_arguments = std::iter::once(executable.into()).chain(std::env::args_os().skip(1)).collect();
-    let options = RunOptions { file_and_arguments, built_in_assets: bundle.assets.into(), ..RunOptions::default() };
     Some(crate::run::run_built(toolchain, &options, program))
 }

@@ -7,7 +7,9 @@ const MARK: [u8; 8] = *b"\0crsn+1\n";
 const TRAILER_SIZE: usize = 16;
 
 pub(super) fn append(executable: &mut File, payload: &[u8]) -> io::Result<()> {
-    [payload, &(payload.len() as u64).to_le_bytes(), &MARK].into_iter().try_for_each(|part| executable.write_all(part))
+    [payload, &(payload.len() as u64).to_le_bytes(), &MARK]
+        .into_iter()
+        .try_for_each(|part| executable.write_all(part))
 }
 
 /// Every start of `crsn` comes through here, so finding none takes only a seek and a read.

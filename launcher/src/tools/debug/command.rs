@@ -96,7 +96,12 @@ const COMMANDS: &[Row] = &[
         help: "Remove a breakpoint or a watch, or all of them",
         parse: |words| number(words).map(Command::Delete),
     },
-    Row { names: &["info", "i"], operands: "", help: "List the breakpoints and watches", parse: info },
+    Row {
+        names: &["info", "i"],
+        operands: "",
+        help: "List the breakpoints and watches",
+        parse: info,
+    },
     Row {
         names: &["continue", "c", "run"],
         operands: "",
@@ -155,7 +160,9 @@ const COMMANDS: &[Row] = &[
         names: &["frame", "f"],
         operands: "[NUMBER]",
         help: "Select one of them to look at",
-        parse: |words| Some(Command::Select(number(words)?.map_or(Selection::Same, Selection::Level))),
+        parse: |words| {
+            Some(Command::Select(number(words)?.map_or(Selection::Same, Selection::Level)))
+        },
     },
     Row {
         names: &["up"],
@@ -175,7 +182,12 @@ const COMMANDS: &[Row] = &[
         help: "Show the source around here, or around a place",
         parse: |words| optional(words).map(Command::List),
     },
-    Row { names: &["help", "h", "?"], operands: "", help: "Show this list", parse: |_| Some(Command::Help) },
+    Row {
+        names: &["help", "h", "?"],
+        operands: "",
+        help: "Show this list",
+        parse: |_| Some(Command::Help),
+    },
     Row {
         names: &["quit", "q", "exit"],
         operands: "",
@@ -197,12 +209,17 @@ pub(super) fn help() -> String {
 
 pub(super) fn parse(line: &str) -> Result<Command, String> {
     let words = words(line);
-    let Some((name, operands)) = words.split_first().filter(|(name, _)| !name.starts_with('#')) else {
+    let Some((name, operands)) = words.split_first().filter(|(name, _)| !name.starts_with('#'))
+    else {
         return Ok(Command::Nothing);
     };
     let name = name.to_lowercase();
-    let row = COMMANDS.iter().find(|row| row.names.contains(&name.as_str())).ok_or_else(|| unknown(&name))?;
-    (row.parse)(operands).ok_or_else(|| format!("usage: {} {}", row.names[0], row.operands).trim_end().to_owned())
+    let row = COMMANDS
+        .iter()
+        .find(|row| row.names.contains(&name.as_str()))
+        .ok_or_else(|| unknown(&name))?;
+    (row.parse)(operands)
+        .ok_or_else(|| format!("usage: {} {}", row.names[0], row.operands).trim_end().to_owned())
 }
 
 /// Whether an empty line typed after this one does the same again.
@@ -212,7 +229,8 @@ pub(super) fn repeats(line: &str) -> bool {
 
 fn unknown(name: &str) -> String {
     let mut names = COMMANDS.iter().map(|row| row.names[0]);
-    let meant = near_miss(name, names.clone()).or_else(|| names.find(|known| known.starts_with(name)));
+    let meant =
+        near_miss(name, names.clone()).or_else(|| names.find(|known| known.starts_with(name)));
     let hint = meant.map_or("`help` lists them".into(), |meant| format!("did you mean `{meant}`?"));
     format!("there is no command `{}`; {hint}", clipped(name).escape_debug())
 }
@@ -224,8 +242,11 @@ fn words(line: &str) -> Vec<&str> {
     let mut words = Vec::new();
     let mut rest = line.trim_start();
     while !rest.is_empty() && !rest.starts_with(';') {
-        let quoted = if rest.starts_with('\'') { rest.chars().take(2).map(char::len_utf8).sum() } else { 0 };
-        let end = rest[quoted..].find(|c: char| c.is_whitespace() || c == ';').map_or(rest.len(), |end| quoted + end);
+        let quoted =
+            if rest.starts_with('\'') { rest.chars().take(2).map(char::len_utf8).sum() } else { 0 };
+        let end = rest[quoted..]
+            .find(|c: char| c.is_whitespace() || c == ';')
+            .map_or(rest.len(), |end| quoted + end);
         words.push(&rest[..end]);
         rest = rest[end..].trim_start();
     }
@@ -248,7 +269,9 @@ fn optional(words: &[&str]) -> Option<Option<String>> {
 }
 
 fn number(words: &[&str]) -> Option<Option<usize>> {
-    let parse = |word: &str| crsn::sexp::parse_integer(word).filter(|_| !word.starts_with('-'))?.try_into().ok();
+    let parse = |word: &str| {
+        crsn::sexp::parse_integer(word).filter(|_| !word.starts_with('-'))?.try_into().ok()
+    };
     optional(words)?.map_or(Some(None), |word| parse(&word).map(Some))
 }
 
@@ -257,7 +280,8 @@ fn count(words: &[&str]) -> Option<usize> {
 }
 
 fn breakpoint(words: &[&str]) -> Option<Command> {
-    let (place, condition) = words.split_at(words.iter().position(|&word| word == "if").unwrap_or(words.len()));
+    let (place, condition) =
+        words.split_at(words.iter().position(|&word| word == "if").unwrap_or(words.len()));
     let condition = match condition.split_first() {
         Some((_, comparison)) => {
             let [left, sign, right] = around_sign(comparison)?;
@@ -272,7 +296,9 @@ fn breakpoint(words: &[&str]) -> Option<Command> {
 fn info(words: &[&str]) -> Option<Command> {
     match *words {
         [] => Some(Command::Info),
-        [what] if "breakpoints".starts_with(what) || "watchpoints".starts_with(what) => Some(Command::Info),
+        [what] if "breakpoints".starts_with(what) || "watchpoints".starts_with(what) => {
+            Some(Command::Info)
+        }
         [what] => "registers".starts_with(what).then_some(Command::Regs),
         _ => None,
     }
@@ -287,12 +313,17 @@ fn print(words: &[&str]) -> Option<Command> {
 fn set(words: &[&str]) -> Option<Command> {
     match *words {
         ["flags", ref names @ ..] => {
-            let flags = names.iter().filter(|&&name| name != "=").map(|name| Flags::from_name(&name.to_uppercase()));
+            let flags = names
+                .iter()
+                .filter(|&&name| name != "=")
+                .map(|name| Flags::from_name(&name.to_uppercase()));
             flags.collect::<Option<_>>().map(Command::SetFlags)
         }
         [name, value] if !name.ends_with('=') && !value.starts_with('=') => {
             Some(Command::Set { name: name.into(), value: value.into() })
         }
-        _ => around_sign(words).filter(|[_, sign, _]| sign == "=").map(|[name, _, value]| Command::Set { name, value }),
+        _ => around_sign(words)
+            .filter(|[_, sign, _]| sign == "=")
+            .map(|[name, _, value]| Command::Set { name, value }),
     }
 }

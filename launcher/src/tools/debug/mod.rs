@@ -53,11 +53,12 @@ impl Options {
     /// All after the file goes to the program, but a `--stdin` right after it is surely meant for us.
     fn claim_late_stdin(&mut self) {
         let words = &mut self.run.file_and_arguments;
-        let (file, count) = match words.get(1).and_then(|word| word.to_str()?.strip_prefix("--stdin")) {
-            Some("") => (words.get(2).cloned(), 2),
-            Some(rest) => (rest.strip_prefix('=').map(OsString::from), 1),
-            None => return,
-        };
+        let (file, count) =
+            match words.get(1).and_then(|word| word.to_str()?.strip_prefix("--stdin")) {
+                Some("") => (words.get(2).cloned(), 2),
+                Some(rest) => (rest.strip_prefix('=').map(OsString::from), 1),
+                None => return,
+            };
         if let Some(file) = file.filter(|_| self.stdin.is_none()) {
             self.stdin = Some(file.into());
             words.drain(1..=count);
@@ -67,7 +68,9 @@ impl Options {
 
 pub(crate) fn run(toolchain: &Toolchain, mut options: Options) -> Result<Status, Failure> {
     if options.run.tracing.trace || options.run.profiling.profile.is_some() || options.run.watch {
-        return Err(Failure::usage("--trace, --profile and --watch are for a run without the debugger"));
+        return Err(Failure::usage(
+            "--trace, --profile and --watch are for a run without the debugger",
+        ));
     }
     options.claim_late_stdin();
     run::start_logging(options.run.verbose);
@@ -75,15 +78,24 @@ pub(crate) fn run(toolchain: &Toolchain, mut options: Options) -> Result<Status,
     let program = files.assemble(&toolchain.registry)?;
     let input = options.stdin.as_deref().map(open_input).transpose()?;
 
-    let mut session = Session::new(toolchain, &options.run, program.clone(), |settings| settings.history(HISTORY))?;
+    let mut session = Session::new(toolchain, &options.run, program.clone(), |settings| {
+        settings.history(HISTORY)
+    })?;
     match input {
         Some(file) => crsn_stdio::set_input(session.machine.context(), file),
         None if io::stdin().is_terminal() => {}
         None => crsn_stdio::set_input(session.machine.context(), io::empty()),
     }
-    let prompt = Prompt::new().map_err(|error| Failure::fault(format!("cannot read commands: {error}")))?;
-    let mut debugger =
-        Debugger { program: &program, session, prompt, stops: Stops::default(), phase: Phase::Stopped, level: 0 };
+    let prompt =
+        Prompt::new().map_err(|error| Failure::fault(format!("cannot read commands: {error}")))?;
+    let mut debugger = Debugger {
+        program: &program,
+        session,
+        prompt,
+        stops: Stops::default(),
+        phase: Phase::Stopped,
+        level: 0,
+    };
     let ending = debugger.converse();
     let Debugger { session, prompt, .. } = debugger;
     let status = session.finish(ending);
@@ -93,7 +105,8 @@ pub(crate) fn run(toolchain: &Toolchain, mut options: Options) -> Result<Status,
 }
 
 fn open_input(path: &Path) -> Result<File, Failure> {
-    let opened = if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
+    let opened =
+        if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
     opened.map_err(|error| Failure::usage(format!("cannot read {}: {error}", path.display())))
 }
 
@@ -121,7 +134,8 @@ impl<T: Into<String>> From<T> for Problem {
 type Done<T = ()> = Result<T, Problem>;
 
 fn say(line: impl std::fmt::Display) -> Done {
-    failure::print(format_args!("{line}\n")).map_err(|failure| Problem::Over(Ending::Signalled(failure.report())))
+    failure::print(format_args!("{line}\n"))
+        .map_err(|failure| Problem::Over(Ending::Signalled(failure.report())))
 }
 
 struct Debugger<'a> {
@@ -143,7 +157,10 @@ impl<'a> Debugger<'a> {
                 Err(Problem::Refused(message)) => report::error(&message),
                 Err(Problem::Over(ending)) => return ending,
             }
-            done = self.next_line().and_then(|line| Ok(command::parse(&line)?)).and_then(|command| self.obey(command));
+            done = self
+                .next_line()
+                .and_then(|line| Ok(command::parse(&line)?))
+                .and_then(|command| self.obey(command));
         }
     }
 
@@ -210,7 +227,12 @@ impl<'a> Debugger<'a> {
     }
 
     fn frame(&self) -> Done<Frame<'_>> {
-        Ok(self.session.machine.frames().nth(self.level).ok_or("no coroutine is running just now; `step` goes on")?)
+        Ok(self
+            .session
+            .machine
+            .frames()
+            .nth(self.level)
+            .ok_or("no coroutine is running just now; `step` goes on")?)
     }
 
     fn scope(&self) -> Scope<'a> {
@@ -233,14 +255,18 @@ impl<'a> Debugger<'a> {
             Selection::Up(frames) => self.level.checked_add(frames),
             Selection::Down(frames) => self.level.checked_sub(frames),
         };
-        self.level = level.filter(|&level| level < count).ok_or("there is no such frame; `bt` lists them")?;
+        self.level = level
+            .filter(|&level| level < count)
+            .ok_or("there is no such frame; `bt` lists them")?;
         self.show_position()
     }
 
     fn set(&mut self, name: &str, value: &str) -> Done {
         let scope = self.scope();
         let Operand::Register(register) = scope.resolve(name)? else {
-            return Err(format!("`{name}` is a constant; only a register or an alias can be set").into());
+            return Err(
+                format!("`{name}` is a constant; only a register or an alias can be set").into()
+            );
         };
         if register.bank() != Bank::Global {
             self.require_innermost()?;

@@ -25,7 +25,9 @@ impl Goal {
         match self {
             Self::None => false,
             Self::NextInstruction => true,
-            Self::FewerFrames(coroutine, _) if coroutine != machine.coroutine() => !machine.has_frames(coroutine),
+            Self::FewerFrames(coroutine, _) if coroutine != machine.coroutine() => {
+                !machine.has_frames(coroutine)
+            }
             Self::FewerFrames(_, frames) => frame_count(machine) < frames,
         }
     }
@@ -51,15 +53,23 @@ impl Debugger<'_> {
             say("Stopped before the first instruction. `help` lists the commands.")?;
         }
         let event = self.session.machine.run_for(0);
-        let halt = self.session.handle(event).break_value().map_or(Halt::Arrived, |end| Halt::Ended(end, Vec::new()));
+        let halt = self
+            .session
+            .handle(event)
+            .break_value()
+            .map_or(Halt::Arrived, |end| Halt::Ended(end, Vec::new()));
         self.announce(halt)
     }
 
     pub(super) fn go(&mut self, motion: Motion) -> Done {
         match self.phase {
             Phase::Stopped => {}
-            Phase::Faulted => return Err("the program cannot go on after a fault; `back` undoes it".into()),
-            Phase::Exited(_) => return Err("the program has ended; `back` undoes its last steps".into()),
+            Phase::Faulted => {
+                return Err("the program cannot go on after a fault; `back` undoes it".into());
+            }
+            Phase::Exited(_) => {
+                return Err("the program has ended; `back` undoes its last steps".into());
+            }
         }
         if matches!(motion, Motion::Finish) && self.frame()?.routine().is_none() {
             return Err("the root has no caller to return to; `continue` runs it to its end".into());
@@ -70,7 +80,9 @@ impl Debugger<'_> {
         self.prompt.reclaim_terminal();
 
         self.level = 0;
-        if matches!((motion, &halt), (Motion::Finish, Halt::Arrived)) && coroutine == self.session.machine.coroutine() {
+        if matches!((motion, &halt), (Motion::Finish, Halt::Arrived))
+            && coroutine == self.session.machine.coroutine()
+        {
             say(format!("Returned with {}", results(self.frame()?)))?;
         }
         self.announce(halt)
@@ -84,7 +96,9 @@ impl Debugger<'_> {
                 Motion::Continue => Goal::None,
                 Motion::Step(_) => Goal::NextInstruction,
                 Motion::Next(_) => Goal::FewerFrames(machine.coroutine(), frame_count(machine) + 1),
-                Motion::Finish => Goal::FewerFrames(machine.coroutine(), frame_count(machine) - self.level),
+                Motion::Finish => {
+                    Goal::FewerFrames(machine.coroutine(), frame_count(machine) - self.level)
+                }
             };
             match self.run_to(goal) {
                 Halt::Arrived => {}
@@ -113,7 +127,8 @@ impl Debugger<'_> {
                 Continue(Stepped::AfterBrk) => reasons.push(at("Stopped by (brk)")),
                 Continue(Stepped::Onward) => {}
             }
-            let breakpoint = machine.frames().next().and_then(|frame| self.stops.breakpoint_at(frame));
+            let breakpoint =
+                machine.frames().next().and_then(|frame| self.stops.breakpoint_at(frame));
             reasons.extend(breakpoint.map(|number| format!("Stopped at breakpoint {number}")));
             if !reasons.is_empty() {
                 return Halt::Caught(reasons);
@@ -177,7 +192,8 @@ impl Debugger<'_> {
 fn results(frame: Frame<'_>) -> String {
     let results = Register::all().filter(|register| register.bank() == Bank::Result);
     let shown = results.filter(|&register| register.index() == 0 || frame.register(register) != 0);
-    let shown: Vec<_> =
-        shown.map(|register| format!("{register} = {}", notation::word(frame.register(register)))).collect();
+    let shown: Vec<_> = shown
+        .map(|register| format!("{register} = {}", notation::word(frame.register(register))))
+        .collect();
     shown.join(", ")
 }

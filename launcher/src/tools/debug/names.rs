@@ -34,7 +34,9 @@ fn is_local(symbol: Symbol<'_>) -> bool {
 
 /// Whether a routine starts at this slot.
 pub(super) fn starts_routine(program: &Program, slot: usize) -> bool {
-    program.symbols().any(|symbol| matches!(symbol.meaning(), Meaning::Routine { slot: start, .. } if start == slot))
+    program.symbols().any(
+        |symbol| matches!(symbol.meaning(), Meaning::Routine { slot: start, .. } if start == slot),
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -51,17 +53,19 @@ impl<'a> Scope<'a> {
 
     /// The aliases that hold here, in the order of their definitions.
     pub fn aliases(self) -> impl Iterator<Item = (&'a str, Register)> {
-        self.program.symbols().filter(move |symbol| symbol.holds_at(self.slot)).filter_map(|symbol| {
-            match symbol.meaning() {
+        self.program.symbols().filter(move |symbol| symbol.holds_at(self.slot)).filter_map(
+            |symbol| match symbol.meaning() {
                 Meaning::Alias(register) => Some((symbol.name(), register)),
                 _ => None,
-            }
-        })
+            },
+        )
     }
 
     /// The aliases and constants of this name, wherever they hold.
     pub fn definitions(self, name: &str) -> impl Iterator<Item = Symbol<'a>> {
-        self.program.symbols().filter(move |&symbol| symbol.name() == name && Operand::of(symbol).is_some())
+        self.program
+            .symbols()
+            .filter(move |&symbol| symbol.name() == name && Operand::of(symbol).is_some())
     }
 
     /// Looks a word up as the assembler would here. A constant or a global's alias from further on will do too.
@@ -72,7 +76,9 @@ impl<'a> Scope<'a> {
             .or_else(|| holding().max_by_key(|&symbol| is_local(symbol)).and_then(Operand::of))
             .or_else(|| self.literal(word).map(Operand::Constant))
             .or_else(|| Register::from_name(&word.to_ascii_lowercase()).map(Operand::Register))
-            .or_else(|| self.definitions(word).find(|&symbol| !is_local(symbol)).and_then(Operand::of))
+            .or_else(|| {
+                self.definitions(word).find(|&symbol| !is_local(symbol)).and_then(Operand::of)
+            })
             .ok_or_else(|| self.unknown(word))
     }
 
@@ -90,7 +96,11 @@ impl<'a> Scope<'a> {
         if let Some(symbol) = self.definitions(word).next() {
             return format!("the alias `{word}` of {} does not hold here", symbol.location());
         }
-        let own = self.program.symbols().filter(|&symbol| Operand::of(symbol).is_some()).map(Symbol::name);
+        let own = self
+            .program
+            .symbols()
+            .filter(|&symbol| Operand::of(symbol).is_some())
+            .map(Symbol::name);
         let predefined = self.program.registry().constants().map(|(_, name, _)| name);
         let hint = near_miss(word, own.chain(predefined.map(|name| -> &'a str { name })));
         let hint = hint.map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();

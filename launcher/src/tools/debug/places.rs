@@ -18,7 +18,10 @@ pub(super) struct Place {
 impl Place {
     pub fn of_slots(program: &Program, slots: Vec<usize>) -> Result<Self, String> {
         let first = slots.first().and_then(|&slot| program.instruction(slot));
-        Ok(Self { location: first.ok_or("that is the end of the program, where nothing runs")?.location(), slots })
+        Ok(Self {
+            location: first.ok_or("that is the end of the program, where nothing runs")?.location(),
+            slots,
+        })
     }
 }
 
@@ -30,26 +33,36 @@ pub(super) fn find(program: &Program, place: &str) -> Result<Place, String> {
 }
 
 /// `None` unless the place is `LINE` or `FILE:LINE`.
-pub(super) fn file_and_line<'a>(program: &'a Program, place: &str) -> Option<(Result<&'a Arc<Source>, String>, usize)> {
+pub(super) fn file_and_line<'a>(
+    program: &'a Program,
+    place: &str,
+) -> Option<(Result<&'a Arc<Source>, String>, usize)> {
     match place.rsplit_once(':') {
-        Some((file, line)) if !file.is_empty() => Some((source_named(program, file), line.parse().ok()?)),
+        Some((file, line)) if !file.is_empty() => {
+            Some((source_named(program, file), line.parse().ok()?))
+        }
         _ => Some((Ok(&program.sources()[0]), place.parse().ok()?)),
     }
 }
 
 fn source_named<'a>(program: &'a Program, file: &str) -> Result<&'a Arc<Source>, String> {
     let sources = program.sources();
-    let ends_with = |end: &str| sources.iter().find(|source| Path::new(source.name()).ends_with(end));
+    let ends_with =
+        |end: &str| sources.iter().find(|source| Path::new(source.name()).ends_with(end));
     let exact = sources.iter().find(|source| source.name() == file || source.identity() == file);
-    exact.or_else(|| ends_with(file)).or_else(|| ends_with(&format!("{file}.csn"))).ok_or_else(|| {
-        let names: Vec<_> = sources.iter().map(|source| source.name()).collect();
-        format!("the program has no file `{}`, only {}", clipped(file), names.join(", "))
-    })
+    exact.or_else(|| ends_with(file)).or_else(|| ends_with(&format!("{file}.csn"))).ok_or_else(
+        || {
+            let names: Vec<_> = sources.iter().map(|source| source.name()).collect();
+            format!("the program has no file `{}`, only {}", clipped(file), names.join(", "))
+        },
+    )
 }
 
 /// The instruction's own form, then the uses of macros that it came out of.
 fn origins(instruction: Instruction<'_>) -> Vec<Location> {
-    std::iter::once(instruction.location()).chain(instruction.macro_uses().map(|(_, location)| location)).collect()
+    std::iter::once(instruction.location())
+        .chain(instruction.macro_uses().map(|(_, location)| location))
+        .collect()
 }
 
 /// Where the first form that starts on this line, or after it, begins to run.
@@ -58,24 +71,35 @@ fn at_line(program: &Program, file: &Arc<Source>, line: usize) -> Result<Place, 
         return Err("lines are counted from 1".into());
     }
     let is_in_file = |location: &Location| Arc::ptr_eq(location.source(), file);
-    let forms = program.instructions().flat_map(origins).filter(|form| is_in_file(form) && form.line() >= line);
+    let forms = program
+        .instructions()
+        .flat_map(origins)
+        .filter(|form| is_in_file(form) && form.line() >= line);
     let form = forms
         .min_by_key(|form| form.range().start)
         .ok_or_else(|| format!("{} has no instruction at or after line {line}", file.name()))?;
 
     let first_slots = |counts_itself: bool| {
         let is_within = |origin: &Location| {
-            is_in_file(origin) && form.range().contains(&origin.range().start) && (counts_itself || *origin != form)
+            is_in_file(origin)
+                && form.range().contains(&origin.range().start)
+                && (counts_itself || *origin != form)
         };
         let mut expansions = HashSet::new();
         let is_first = |instruction: &Instruction<'_>| {
             let origins = origins(*instruction);
             origins.iter().rposition(is_within).is_some_and(|level| {
-                let outer_uses = origins[level + 1..].iter().map(|outer| (Arc::as_ptr(outer.source()), outer.range()));
+                let outer_uses = origins[level + 1..]
+                    .iter()
+                    .map(|outer| (Arc::as_ptr(outer.source()), outer.range()));
                 expansions.insert(outer_uses.collect::<Vec<_>>())
             })
         };
-        program.instructions().filter(is_first).map(|first| past_barrier(program, first)).collect::<Vec<_>>()
+        program
+            .instructions()
+            .filter(is_first)
+            .map(|first| past_barrier(program, first))
+            .collect::<Vec<_>>()
     };
     // Whoever picks a branch's line means its body, not the test that runs either way.
     let body = is_branch(&form).then(|| first_slots(false)).filter(|slots| !slots.is_empty());
@@ -89,7 +113,8 @@ fn is_branch(form: &Location) -> bool {
 
 /// A `proc` starts with the barrier that the root passes over it by; its callers arrive one slot later.
 fn past_barrier(program: &Program, first: Instruction<'_>) -> usize {
-    let next = program.instruction(first.slot() + 1).filter(|next| next.location() == first.location());
+    let next =
+        program.instruction(first.slot() + 1).filter(|next| next.location() == first.location());
     next.filter(|next| starts_routine(program, next.slot())).unwrap_or(first).slot()
 }
 
@@ -116,7 +141,9 @@ fn named(program: &Program, place: &str) -> Result<Vec<usize>, String> {
     if !slots.is_empty() {
         return Ok(slots);
     }
-    let is_place = |symbol: &Symbol<'_>| matches!(symbol.meaning(), Meaning::Routine { .. } | Meaning::Label(_));
+    let is_place = |symbol: &Symbol<'_>| {
+        matches!(symbol.meaning(), Meaning::Routine { .. } | Meaning::Label(_))
+    };
     let meant = near_miss(name, program.symbols().filter(is_place).map(Symbol::name));
     let hint = meant.map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default();
     Err(format!("there is no label or routine `{}`{hint}", clipped(place)))

@@ -28,7 +28,9 @@ impl Prompt {
         let mut editor = terminal.as_ref().map(|_| Editor::new()).transpose()?;
         let ((requests, asked), (answer, answers)) = (mpsc::channel(), mpsc::channel());
         std::thread::Builder::new().name("prompt".into()).spawn(move || {
-            asked.iter().try_for_each(|()| answer.send(editor.as_mut().map_or_else(read_piped, Editor::read)))
+            asked.iter().try_for_each(|()| {
+                answer.send(editor.as_mut().map_or_else(read_piped, Editor::read))
+            })
         })?;
         Ok(Self { requests, answers, terminal })
     }
@@ -70,9 +72,16 @@ struct Editor {
 impl Editor {
     fn new() -> rustyline::Result<Self> {
         // Bracketed paste would stay on if the debugger ended while the thread reads.
-        let config = Config::builder().auto_add_history(true).bracketed_paste(false).max_history_size(1000)?;
-        let behavior = if io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm };
-        Ok(Self { editor: DefaultEditor::with_config(config.behavior(behavior).build())?, repeated: String::new() })
+        let config = Config::builder()
+            .auto_add_history(true)
+            .bracketed_paste(false)
+            .max_history_size(1000)?;
+        let behavior =
+            if io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm };
+        Ok(Self {
+            editor: DefaultEditor::with_config(config.behavior(behavior).build())?,
+            repeated: String::new(),
+        })
     }
 
     fn read(&mut self) -> Input {
@@ -83,7 +92,9 @@ impl Editor {
                 Input::Line(line)
             }
             Err(ReadlineError::Interrupted) => Input::Line(String::new()),
-            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => Input::Line(String::new()),
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                Input::Line(String::new())
+            }
             Err(_) => Input::End,
         }
     }

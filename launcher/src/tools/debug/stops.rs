@@ -38,7 +38,8 @@ impl Comparison {
     /// Values compare as they print: as floats if one looks like a float, and else as signed integers.
     fn holds(&self, frame: Frame<'_>) -> bool {
         let (left, right) = (self.left.value(frame), self.right.value(frame));
-        let as_float = |word: u64| notation::likely_float(word).unwrap_or(word.cast_signed() as f64);
+        let as_float =
+            |word: u64| notation::likely_float(word).unwrap_or(word.cast_signed() as f64);
         let ordering = if notation::likely_float(left).or(notation::likely_float(right)).is_some() {
             as_float(left).total_cmp(&as_float(right))
         } else {
@@ -64,7 +65,12 @@ struct Target {
 
 impl Target {
     fn new(machine: &Machine, frame: Frame<'_>, register: Register) -> Self {
-        Self { register, coroutine: machine.coroutine(), depth: frame.depth(), value: frame.register(register) }
+        Self {
+            register,
+            coroutine: machine.coroutine(),
+            depth: frame.depth(),
+            value: frame.register(register),
+        }
     }
 
     fn is_global(&self) -> bool {
@@ -73,7 +79,12 @@ impl Target {
 
     fn has_ended(&self, machine: &Machine, top: Frame<'_>) -> bool {
         let is_current = self.coroutine == machine.coroutine();
-        !self.is_global() && if is_current { top.depth() < self.depth } else { !machine.has_frames(self.coroutine) }
+        !self.is_global()
+            && if is_current {
+                top.depth() < self.depth
+            } else {
+                !machine.has_frames(self.coroutine)
+            }
     }
 
     /// A frame's registers change only while it is the innermost.
@@ -117,13 +128,16 @@ impl<'a> Stops<'a> {
         place: &Place,
         condition: Option<&Condition>,
     ) -> Result<String, String> {
-        let comparison = |slot| condition.map(|condition| Comparison::new(Scope::new(program, slot), condition));
+        let comparison =
+            |slot| condition.map(|condition| Comparison::new(Scope::new(program, slot), condition));
         let slots = place.slots.iter().map(|&slot| Ok((slot, comparison(slot).transpose()?)));
         let slots = slots.collect::<Result<BTreeMap<_, _>, String>>()?;
 
         let mut description = format!("at {}", notation::file_and_line(&place.location));
         description.extend((slots.len() > 1).then(|| format!(" ({} places)", slots.len())));
-        description.extend(condition.map(|it| format!(" if {} {} {}", it.left, it.relation.sign, it.right)));
+        description.extend(
+            condition.map(|it| format!(" if {} {} {}", it.left, it.relation.sign, it.right)),
+        );
         self.last_number += 1;
         let reply = format!("Breakpoint {} {description}", self.last_number);
         self.breakpoints.insert(self.last_number, Breakpoint { description, slots });
@@ -138,13 +152,18 @@ impl<'a> Stops<'a> {
         level: usize,
         name: &str,
     ) -> Result<String, String> {
-        let aliases: Vec<_> = scope.definitions(name).filter(|it| matches!(it.meaning(), Meaning::Alias(_))).collect();
+        let aliases: Vec<_> = scope
+            .definitions(name)
+            .filter(|it| matches!(it.meaning(), Meaning::Alias(_)))
+            .collect();
         let target = match scope.resolve(name) {
             Ok(Operand::Register(register)) => {
                 machine.frames().nth(level).map(|frame| Target::new(machine, frame, register))
             }
             _ if !aliases.is_empty() => None,
-            Ok(Operand::Constant(_)) => return Err(format!("`{name}` is a constant; watch a register or an alias")),
+            Ok(Operand::Constant(_)) => {
+                return Err(format!("`{name}` is a constant; watch a register or an alias"));
+            }
             Err(unknown) => return Err(unknown),
         };
         let state = match &target {
@@ -161,15 +180,24 @@ impl<'a> Stops<'a> {
             *self = Self { last_number: self.last_number, ..Self::default() };
             return Ok("Deleted all breakpoints and watches".into());
         };
-        let kind =
-            self.breakpoints.remove(&number).map(|_| "breakpoint").or(self.watches.remove(&number).map(|_| "watch"));
-        let kind = kind.ok_or_else(|| format!("there is no breakpoint or watch {number}; `info` lists them"))?;
+        let kind = self
+            .breakpoints
+            .remove(&number)
+            .map(|_| "breakpoint")
+            .or(self.watches.remove(&number).map(|_| "watch"));
+        let kind = kind.ok_or_else(|| {
+            format!("there is no breakpoint or watch {number}; `info` lists them")
+        })?;
         Ok(format!("Deleted {kind} {number}"))
     }
 
     pub fn list(&self) -> String {
-        let breakpoints = self.breakpoints.iter().map(|(number, it)| format!("Breakpoint {number} {}", it.description));
-        let watches = self.watches.iter().map(|(number, watch)| format!("Watch {number} on {}", watch.name));
+        let breakpoints = self
+            .breakpoints
+            .iter()
+            .map(|(number, it)| format!("Breakpoint {number} {}", it.description));
+        let watches =
+            self.watches.iter().map(|(number, watch)| format!("Watch {number} on {}", watch.name));
         let lines: Vec<_> = breakpoints.chain(watches).collect();
         if lines.is_empty() { "No breakpoints or watches".into() } else { lines.join("\n") }
     }
@@ -183,7 +211,9 @@ impl<'a> Stops<'a> {
     pub fn breakpoint_at(&self, frame: Frame<'_>) -> Option<usize> {
         let stops = |breakpoint: &Breakpoint| {
             let condition = breakpoint.slots.get(&frame.slot());
-            condition.is_some_and(|condition| condition.as_ref().is_none_or(|comparison| comparison.holds(frame)))
+            condition.is_some_and(|condition| {
+                condition.as_ref().is_none_or(|comparison| comparison.holds(frame))
+            })
         };
         self.breakpoints.iter().find(|(_, breakpoint)| stops(breakpoint)).map(|(&number, _)| number)
     }
@@ -191,14 +221,20 @@ impl<'a> Stops<'a> {
     /// Brings the watches up to date. It must be called after every step, in either direction.
     pub fn watch_reports(&mut self, machine: &Machine) -> WatchReports {
         let mut reports = WatchReports::default();
-        let Some(top) = machine.frames().next().filter(|_| !self.watches.is_empty()) else { return reports };
+        let Some(top) = machine.frames().next().filter(|_| !self.watches.is_empty()) else {
+            return reports;
+        };
         self.watches.retain(|number, watch| {
             if let Some((old, new)) = watch.look(machine, top) {
                 let (old, new) = (notation::word(old), notation::word(new));
-                reports.changes.push(format!("Watch {number}: {} changed from {old} to {new}", watch.name));
+                reports
+                    .changes
+                    .push(format!("Watch {number}: {} changed from {old} to {new}", watch.name));
             }
             if watch.is_over() {
-                reports.endings.push(format!("Watch {number} on {} has ended with its frame", watch.name));
+                reports
+                    .endings
+                    .push(format!("Watch {number} on {} has ended with its frame", watch.name));
             }
             !watch.is_over()
         });

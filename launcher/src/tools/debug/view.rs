@@ -20,15 +20,25 @@ impl Debugger<'_> {
     /// The selected frame's next instruction, and its line.
     pub(super) fn show_position(&self) -> Done {
         let Ok(frame) = self.frame() else { return say("No coroutine is running") };
-        let Some(instruction) = self.program.instruction(frame.slot()) else { return say("At the end of the program") };
+        let Some(instruction) = self.program.instruction(frame.slot()) else {
+            return say("At the end of the program");
+        };
         let location = instruction.location();
-        let coroutine = Some(self.session.machine.coroutine()).filter(|&coroutine| coroutine != Coroutine::ROOT);
+        let coroutine = Some(self.session.machine.coroutine())
+            .filter(|&coroutine| coroutine != Coroutine::ROOT);
 
         let mut text = format!("{location} in {}", routine(frame));
         text.extend(coroutine.map(|coroutine| format!(", coroutine {coroutine}")));
-        text.extend(instruction.macro_uses().last().map(|(name, at)| format!(", from `{name}` at {at}")));
+        text.extend(
+            instruction.macro_uses().last().map(|(name, at)| format!(", from `{name}` at {at}")),
+        );
         let line = location.source().line(location.line()).unwrap_or_default();
-        say(format!("{text}: {}\n{:>5} | {}", clipped(&instruction.to_string()), location.line(), clipped(line)))
+        say(format!(
+            "{text}: {}\n{:>5} | {}",
+            clipped(&instruction.to_string()),
+            location.line(),
+            clipped(line)
+        ))
     }
 
     fn location(&self, slot: usize) -> Option<Location> {
@@ -50,14 +60,23 @@ impl Debugger<'_> {
     fn backtrace_line(&self, level: usize, frame: Frame<'_>) -> String {
         let scope = Scope::new(self.program, frame.slot());
         let argument = |register: Register| {
-            let alias = scope.aliases().find(|&(_, aliased)| aliased == register).map(|(name, _)| name.to_owned());
+            let alias = scope
+                .aliases()
+                .find(|&(_, aliased)| aliased == register)
+                .map(|(name, _)| name.to_owned());
             let value = frame.register(register);
             let name = alias.or_else(|| (value != 0).then(|| register.to_string()))?;
             Some(format!("{name} = {}", notation::word(value)))
         };
-        let arguments: Vec<_> = Register::all().filter(|it| it.bank() == Bank::Argument).filter_map(argument).collect();
-        let arguments = if arguments.is_empty() { String::new() } else { format!(" ({})", arguments.join(", ")) };
-        let place = self.location(frame.slot()).map_or("the end".into(), |location| location.to_string());
+        let arguments: Vec<_> =
+            Register::all().filter(|it| it.bank() == Bank::Argument).filter_map(argument).collect();
+        let arguments = if arguments.is_empty() {
+            String::new()
+        } else {
+            format!(" ({})", arguments.join(", "))
+        };
+        let place =
+            self.location(frame.slot()).map_or("the end".into(), |location| location.to_string());
         let mark = if level == self.level { '>' } else { ' ' };
         format!("{mark} #{level} {}{arguments} at {place}", routine(frame))
     }
@@ -65,12 +84,20 @@ impl Debugger<'_> {
     /// The registers that have an alias or are not 0.
     pub(super) fn show_registers(&mut self) -> Done {
         let (frame, aliases) = (self.frame()?, self.scope().aliases().collect::<Vec<_>>());
-        let (flags, values) = (flags(frame), Register::all().map(|it| (it, frame.register(it))).collect::<Vec<_>>());
+        let (flags, values) =
+            (flags(frame), Register::all().map(|it| (it, frame.register(it))).collect::<Vec<_>>());
         for (register, value) in values {
-            let names: Vec<_> =
-                aliases.iter().filter(|(_, aliased)| *aliased == register).map(|&(name, _)| name).collect();
+            let names: Vec<_> = aliases
+                .iter()
+                .filter(|(_, aliased)| *aliased == register)
+                .map(|&(name, _)| name)
+                .collect();
             if value != 0 || !names.is_empty() {
-                say(format!("{} = {}", labelled(register, &names), readings(self.session.machine.context(), value)))?;
+                say(format!(
+                    "{} = {}",
+                    labelled(register, &names),
+                    readings(self.session.machine.context(), value)
+                ))?;
             }
         }
         say(format!("{flags}\nAll other registers are 0"))
@@ -85,8 +112,16 @@ impl Debugger<'_> {
         let value = operand.value(frame);
         let context = self.session.machine.context();
         if let Some(holder) = name.strip_prefix('@') {
-            let no_object = || format!("`{holder}` is {}, which is not the handle of an object", value.cast_signed());
-            return say(format!("{name} = {}", object(context, Handle::new(value), from).ok_or_else(no_object)?));
+            let no_object = || {
+                format!(
+                    "`{holder}` is {}, which is not the handle of an object",
+                    value.cast_signed()
+                )
+            };
+            return say(format!(
+                "{name} = {}",
+                object(context, Handle::new(value), from).ok_or_else(no_object)?
+            ));
         }
         let register = match operand {
             Operand::Register(register) if Register::from_name(&name.to_lowercase()).is_none() => {
@@ -98,7 +133,9 @@ impl Debugger<'_> {
     }
 
     pub(super) fn list(&self, place: Option<&str>) -> Done {
-        if let Some((file, line)) = place.and_then(|place| places::file_and_line(self.program, place)) {
+        if let Some((file, line)) =
+            place.and_then(|place| places::file_and_line(self.program, place))
+        {
             return self.list_around(file?, line);
         }
         let main = &self.program.sources()[0];
@@ -115,7 +152,9 @@ impl Debugger<'_> {
         if centre > last {
             return Err(format!("{} has only {last} line(s)", file.name()).into());
         }
-        let line_of = |slot| self.location(slot).filter(|at| Arc::ptr_eq(at.source(), file)).map(|at| at.line());
+        let line_of = |slot| {
+            self.location(slot).filter(|at| Arc::ptr_eq(at.source(), file)).map(|at| at.line())
+        };
         let current = self.frame().ok().and_then(|frame| line_of(frame.slot()));
         let breakpoints: HashSet<_> = self.stops.slots().filter_map(line_of).collect();
 
@@ -123,7 +162,11 @@ impl Debugger<'_> {
         for number in centre.saturating_sub(LINES_AROUND).max(1)..=last.min(centre + LINES_AROUND) {
             let stop = if breakpoints.contains(&number) { '*' } else { ' ' };
             let here = if current == Some(number) { '>' } else { ' ' };
-            let _ = write!(text, "\n{stop}{here}{number:>3} | {}", clipped(file.line(number).unwrap_or_default()));
+            let _ = write!(
+                text,
+                "\n{stop}{here}{number:>3} | {}",
+                clipped(file.line(number).unwrap_or_default())
+            );
         }
         say(text)
     }
@@ -134,11 +177,19 @@ fn routine(frame: Frame<'_>) -> String {
 }
 
 fn flags(frame: Frame<'_>) -> String {
-    if frame.flags().is_empty() { "flags = none".into() } else { format!("flags = {}", frame.flags()) }
+    if frame.flags().is_empty() {
+        "flags = none".into()
+    } else {
+        format!("flags = {}", frame.flags())
+    }
 }
 
 fn labelled(register: Register, aliases: &[&str]) -> String {
-    if aliases.is_empty() { register.to_string() } else { format!("{register} ({})", aliases.join(", ")) }
+    if aliases.is_empty() {
+        register.to_string()
+    } else {
+        format!("{register} ({})", aliases.join(", "))
+    }
 }
 
 /// A word as a signed integer, then whatever else it may well be.
@@ -161,8 +212,17 @@ fn object(context: &Context, handle: Handle, from: Option<usize>) -> Option<Stri
     let Ok(all) = context.array(handle) else { return context.describe(handle) };
     let items = all.get(from.unwrap_or(0)..).unwrap_or_default();
     let start = from.map(|from| format!(", from {from}")).unwrap_or_default();
-    let readable = |&item: &u64| char::from_u32(item.try_into().ok()?).filter(|&c| !c.is_control() || c == '\n');
+    let readable = |&item: &u64| {
+        char::from_u32(item.try_into().ok()?).filter(|&c| !c.is_control() || c == '\n')
+    };
     let text: Option<String> = items.iter().take(ITEMS_SHOWN).map(readable).collect();
-    let text = text.filter(|text| text.contains(|c: char| c.is_ascii_alphanumeric())).map(|text| format!(" {text:?}"));
-    Some(format!("buffer of {}{start}: {}{}", all.len(), notation::items(items, ITEMS_SHOWN), text.unwrap_or_default()))
+    let text = text
+        .filter(|text| text.contains(|c: char| c.is_ascii_alphanumeric()))
+        .map(|text| format!(" {text:?}"));
+    Some(format!(
+        "buffer of {}{start}: {}{}",
+        all.len(),
+        notation::items(items, ITEMS_SHOWN),
+        text.unwrap_or_default()
+    ))
 }

@@ -26,22 +26,36 @@ pub(super) struct Reference<'a>(pub &'a Registry);
 
 impl Display for Reference<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "<!-- Made from the instruction tables: crsn doc --markdown > docs/reference.md -->\n")?;
+        writeln!(
+            f,
+            "<!-- Made from the instruction tables: crsn doc --markdown > docs/reference.md -->\n"
+        )?;
         writeln!(f, "# Instruction reference\n")?;
         writeln!(
             f,
             "`crsn doc NAME` shows any entry of this page. The [language guide](language.md) has the rules that"
         )?;
-        writeln!(f, "all instructions share. Each example is a whole program, and `;; out:` is what it prints.\n")?;
+        writeln!(
+            f,
+            "all instructions share. Each example is a whole program, and `;; out:` is what it prints.\n"
+        )?;
         self.index(f)?;
         table(
             f,
             "## Notation",
             ["notation", "meaning"],
-            NOTATION.iter().chain(FLAG_SETS).map(|(it, meaning)| [format!("`{it}`"), (*meaning).into()]),
+            NOTATION
+                .iter()
+                .chain(FLAG_SETS)
+                .map(|(it, meaning)| [format!("`{it}`"), (*meaning).into()]),
         )?;
         table(f, "## Conditions", ["spellings", "holds"], conditions())?;
-        table(f, "## Items", ["item", "text"], item_forms().map(|(_, form, help)| [format!("`{form}`"), help.into()]))?;
+        table(
+            f,
+            "## Items",
+            ["item", "text"],
+            item_forms().map(|(_, form, help)| [format!("`{form}`"), help.into()]),
+        )?;
         extension_names(self.0).into_iter().try_for_each(|extension| self.extension(f, extension))
     }
 }
@@ -67,7 +81,8 @@ impl Reference<'_> {
             write_entry(f, &entry, entry.flags)?;
         }
         let constants = self.0.constants().filter(|&(owner, ..)| owner == extension);
-        let rows: Vec<_> = constants.map(|(_, name, value)| [format!("`{name}`"), value_text(value)]).collect();
+        let rows: Vec<_> =
+            constants.map(|(_, name, value)| [format!("`{name}`"), value_text(value)]).collect();
         if rows.is_empty() {
             return Ok(());
         }
@@ -78,7 +93,9 @@ impl Reference<'_> {
 fn conditions() -> impl Iterator<Item = [String; 2]> {
     let mut conditions: Vec<_> = Condition::names().filter_map(Condition::from_name).collect();
     conditions.dedup();
-    conditions.into_iter().map(|condition| [format!("`{}`", spellings(condition).join("` `")), when(condition)])
+    conditions
+        .into_iter()
+        .map(|condition| [format!("`{}`", spellings(condition).join("` `")), when(condition)])
 }
 
 fn table(

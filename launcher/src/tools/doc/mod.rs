@@ -32,7 +32,10 @@ const NOTATION: &[(&str, &str)] = &[
 /// The two sets of flags that recur, as the tables write them.
 const FLAG_SETS: &[(&str, &str)] = &[
     ("V(x)", "`z`, `pos` or `neg`, by x's sign as a signed integer"),
-    ("F(x)", "`inval` if the float x is NaN; else `z`, `pos` or `neg`, and also `ov` if it is infinite"),
+    (
+        "F(x)",
+        "`inval` if the float x is NaN; else `z`, `pos` or `neg`, and also `ov` if it is infinite",
+    ),
 ];
 
 #[derive(clap::Args)]
@@ -52,9 +55,11 @@ pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Fa
     let parts: Vec<String> = match options.name.as_deref() {
         None if options.markdown => vec![Reference(registry).to_string()],
         None => extensions.map(index).chain([Notation.to_string()]).collect(),
-        Some(name) => (Topic::all_named(registry, name).iter().map(|topic| Plain(topic).to_string()))
-            .chain(extensions.filter(|extension| *extension == name).map(index))
-            .collect(),
+        Some(name) => {
+            (Topic::all_named(registry, name).iter().map(|topic| Plain(topic).to_string()))
+                .chain(extensions.filter(|extension| *extension == name).map(index))
+                .collect()
+        }
     };
     if let Some(name) = options.name.as_deref().filter(|_| parts.is_empty()) {
         return Err(unknown(registry, name));
@@ -78,7 +83,9 @@ fn unknown(registry: &Registry, name: &str) -> Failure {
 /// Those with instructions first, each in the order registered.
 fn extension_names(registry: &Registry) -> Vec<&'static str> {
     let mut names = Vec::new();
-    for name in registry.opcodes().map(|(name, _)| name).chain(registry.constants().map(|(name, ..)| name)) {
+    for name in
+        registry.opcodes().map(|(name, _)| name).chain(registry.constants().map(|(name, ..)| name))
+    {
         if !names.contains(&name) {
             names.push(name);
         }

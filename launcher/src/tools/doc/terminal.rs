@@ -22,7 +22,9 @@ impl Display for Plain<'_> {
         }
         if let Some(example) = entry.example {
             writeln!(f, "\nExample:")?;
-            example.lines().try_for_each(|line| writeln!(f, "{}", format!("    {line}").trim_end()))?;
+            example
+                .lines()
+                .try_for_each(|line| writeln!(f, "{}", format!("    {line}").trim_end()))?;
         }
         Ok(())
     }
@@ -38,7 +40,8 @@ impl Display for Index<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.extension)?;
         for (_, opcode) in self.registry.opcodes().filter(|&(owner, _)| owner == self.extension) {
-            let first_sentence = opcode.help_text().split_inclusive(". ").next().unwrap_or_default();
+            let first_sentence =
+                opcode.help_text().split_inclusive(". ").next().unwrap_or_default();
             wrapped(f, &format!("  {:14} ", opcode.name()), first_sentence)?;
         }
         let constants = self.registry.constants().filter(|&(owner, ..)| owner == self.extension);
@@ -52,7 +55,9 @@ pub(super) struct Notation;
 impl Display for Notation {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "Notation")?;
-        NOTATION.iter().try_for_each(|(notation, meaning)| wrapped(f, &format!("  {notation:14} "), meaning))?;
+        NOTATION.iter().try_for_each(|(notation, meaning)| {
+            wrapped(f, &format!("  {notation:14} "), meaning)
+        })?;
         writeln!(f, "\n`crsn doc NAME` shows an instruction's forms, flags and example.")
     }
 }

@@ -31,7 +31,11 @@ impl Entry {
     pub fn explained_flags(&self) -> Option<String> {
         let flags = self.flags?;
         let used = FLAG_SETS.iter().filter(|(set, _)| flags.contains(set.trim_end_matches("x)")));
-        Some(used.fold(flags.to_owned(), |text, (set, meaning)| format!("{text}. {set} is {meaning}")))
+        Some(
+            used.fold(flags.to_owned(), |text, (set, meaning)| {
+                format!("{text}. {set} is {meaning}")
+            }),
+        )
     }
 }
 
@@ -54,7 +58,9 @@ impl Topic {
     }
 
     pub fn item(name: &str) -> Option<Self> {
-        item_forms().find(|(known, ..)| known.eq_ignore_ascii_case(name)).map(|(_, form, help)| Self::Item(form, help))
+        item_forms()
+            .find(|(known, ..)| known.eq_ignore_ascii_case(name))
+            .map(|(_, form, help)| Self::Item(form, help))
     }
 
     pub fn constant(registry: &Registry, wanted: &str) -> Option<Self> {
@@ -63,32 +69,46 @@ impl Topic {
     }
 
     pub(super) fn entry(&self) -> Entry {
-        let plain = |form: String, text: String| Entry { forms: vec![form], text, flags: None, example: None };
+        let plain = |form: String, text: String| Entry {
+            forms: vec![form],
+            text,
+            flags: None,
+            example: None,
+        };
         match *self {
             Self::Instruction(opcode) => {
-                let widths = opcode.width_range().map(|all| format!(" XX is {} to {}.", all.start(), all.end()));
+                let widths = opcode
+                    .width_range()
+                    .map(|all| format!(" XX is {} to {}.", all.start(), all.end()));
                 Entry {
                     forms: opcode.usage(),
                     text: format!("{}{}", opcode.help_text(), widths.unwrap_or_default()),
                     flags: Some(opcode.flags_text()),
-                    example: Some(opcode.example_text().trim()).filter(|example| !example.is_empty()),
+                    example: Some(opcode.example_text().trim())
+                        .filter(|example| !example.is_empty()),
                 }
             }
             Self::Item(form, help) => plain(form.into(), format!("An item to print: {help}.")),
-            Self::Constant { extension, name, value } => {
-                plain(format!("{name} = {}", value_text(value)), format!("A constant of `{extension}`."))
+            Self::Constant { extension, name, value } => plain(
+                format!("{name} = {}", value_text(value)),
+                format!("A constant of `{extension}`."),
+            ),
+            Self::Condition(condition) => plain(
+                spellings(condition).join(" "),
+                format!("A condition that holds {}.", when(condition)),
+            ),
+            Self::Register(register) => {
+                plain(register.to_string(), purpose(register.bank()).into())
             }
-            Self::Condition(condition) => {
-                plain(spellings(condition).join(" "), format!("A condition that holds {}.", when(condition)))
-            }
-            Self::Register(register) => plain(register.to_string(), purpose(register.bank()).into()),
         }
     }
 }
 
 /// Each list that `print` takes: its name, its form and what it gives.
 pub(crate) fn item_forms() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
-    ITEM_FORMS.iter().map(|&(form, help)| (form[1..].split([' ', ')']).next().unwrap_or_default(), form, help))
+    ITEM_FORMS
+        .iter()
+        .map(|&(form, help)| (form[1..].split([' ', ')']).next().unwrap_or_default(), form, help))
 }
 
 /// A value has no type, so one too large to be a likely integer is shown as what else it may be.

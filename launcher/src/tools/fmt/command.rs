@@ -42,7 +42,11 @@ pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Fa
 fn format_file(registry: &Registry, path: &Path, only_check: bool) -> Result<Status, Failure> {
     let is_stdin = path == "-";
     let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy() };
-    let original = if is_stdin { read_limited(io::stdin(), MAX_SOURCE_SIZE) } else { read_file(path, MAX_SOURCE_SIZE) };
+    let original = if is_stdin {
+        read_limited(io::stdin(), MAX_SOURCE_SIZE)
+    } else {
+        read_file(path, MAX_SOURCE_SIZE)
+    };
     let original = original.map_err(|error| cannot("read", path, &error))?;
     let formatted = match format(registry, &name, &original) {
         Ok(formatted) => formatted,
@@ -74,7 +78,8 @@ fn rewrite(path: &Path, contents: &[u8]) -> io::Result<()> {
         {
             use std::os::unix::fs::{MetadataExt, fchown};
             // Only root may give a file away; anyone else comes to own it, as with an editor.
-            let _ = fchown(&*new, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&*new, None, Some(old.gid())));
+            let _ = fchown(&*new, Some(old.uid()), Some(old.gid()))
+                .or_else(|_| fchown(&*new, None, Some(old.gid())));
         }
         new.write_all(contents)?;
         new.set_permissions(old.permissions())

@@ -10,16 +10,17 @@ pub(super) fn encode_like(original: &[u8], source: &Source, text: &str) -> Vec<u
 
     // A layout keeps the order of the U+FFFDs, so the nth in `text` stands for what the nth in the source did.
     let mut undecodable = scheme.undecodable(body).into_iter();
-    let mut replaced = source
-        .text()
-        .match_indices(char::REPLACEMENT_CHARACTER)
-        .map(|(at, _)| source.undecodable().binary_search(&at).ok().and_then(|_| undecodable.next()));
+    let mut replaced = source.text().match_indices(char::REPLACEMENT_CHARACTER).map(|(at, _)| {
+        source.undecodable().binary_search(&at).ok().and_then(|_| undecodable.next())
+    });
 
     let mut bytes = mark.to_vec();
     for c in text.chars() {
         match c {
             '\n' => line_end.chars().for_each(|c| scheme.push(c, &mut bytes)),
-            char::REPLACEMENT_CHARACTER if let Some(raw) = replaced.next().flatten() => bytes.extend(raw),
+            char::REPLACEMENT_CHARACTER if let Some(raw) = replaced.next().flatten() => {
+                bytes.extend(raw)
+            }
             _ => scheme.push(c, &mut bytes),
         }
     }
@@ -59,7 +60,9 @@ impl Scheme {
 
     fn push(&self, c: char, bytes: &mut Vec<u8>) {
         match self.wide {
-            Some(order) => bytes.extend(c.encode_utf16(&mut [0; 2]).iter().copied().flat_map(order.write)),
+            Some(order) => {
+                bytes.extend(c.encode_utf16(&mut [0; 2]).iter().copied().flat_map(order.write))
+            }
             None => bytes.extend(c.encode_utf8(&mut [0; 4]).bytes()),
         }
     }
@@ -85,10 +88,17 @@ impl Scheme {
     /// The runs of bytes that each decode to a U+FFFD which is not in the file.
     fn undecodable(&self, body: &[u8]) -> Vec<Vec<u8>> {
         let Some(order) = self.wide else {
-            return body.utf8_chunks().map(|chunk| chunk.invalid().to_vec()).filter(|run| !run.is_empty()).collect();
+            return body
+                .utf8_chunks()
+                .map(|chunk| chunk.invalid().to_vec())
+                .filter(|run| !run.is_empty())
+                .collect();
         };
         let unpaired = char::decode_utf16(order.units(body)).filter_map(Result::err);
         let odd_byte = body.as_chunks::<2>().1.iter().map(|&byte| vec![byte]);
-        unpaired.map(|error| (order.write)(error.unpaired_surrogate()).to_vec()).chain(odd_byte).collect()
+        unpaired
+            .map(|error| (order.write)(error.unpaired_surrogate()).to_vec())
+            .chain(odd_byte)
+            .collect()
     }
 }

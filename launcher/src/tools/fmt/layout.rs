@@ -14,7 +14,9 @@ const MOST_FORMS_ON_A_LINE: usize = 2;
 pub(super) fn lay_out(file: &File<'_>, registry: &Registry) -> Option<String> {
     let mut layout = Layout { registry, page: Page::default() };
     match file.items.iter().enumerate().find_map(|(index, item)| Some((index, item.list()?))) {
-        Some((index, outer)) if file.has_outer_parentheses => layout.outer_parentheses(&file.items, index, outer),
+        Some((index, outer)) if file.has_outer_parentheses => {
+            layout.outer_parentheses(&file.items, index, outer)
+        }
         _ => layout.sequence(&file.items, 0),
     }
     layout.page.finish(WIDTH)
@@ -64,16 +66,21 @@ impl<'a> Layout<'a> {
     /// definition together with the comments above it.
     fn blank_lines(&self, items: &[Item<'a>]) -> Vec<bool> {
         let mut blank: Vec<_> = items.iter().map(|item| item.gap == Gap::BlankLine).collect();
-        let is_expectation = |item: &Item<'_>| item.comment().is_some_and(|comment| comment.is_expectation());
-        for index in (0..items.len()).filter(|&index| items[index].list().is_some_and(|it| self.is_definition(it))) {
-            let describes =
-                |above: &Item<'_>| above.comment().is_some() && !above.is_remark() && !is_expectation(above);
+        let is_expectation =
+            |item: &Item<'_>| item.comment().is_some_and(|comment| comment.is_expectation());
+        for index in (0..items.len())
+            .filter(|&index| items[index].list().is_some_and(|it| self.is_definition(it)))
+        {
+            let describes = |above: &Item<'_>| {
+                above.comment().is_some() && !above.is_remark() && !is_expectation(above)
+            };
             let mut start = index;
             while start > 0 && !blank[start] && describes(&items[start - 1]) {
                 start -= 1;
             }
             blank[start] = true;
-            let next = (index + 1..items.len()).find(|&next| !items[next].is_remark() && !is_expectation(&items[next]));
+            let next = (index + 1..items.len())
+                .find(|&next| !items[next].is_remark() && !is_expectation(&items[next]));
             next.into_iter().for_each(|next| blank[next] = true);
         }
         blank
@@ -118,12 +125,15 @@ impl<'a> Layout<'a> {
     /// The lone test inside a branch. It stays on the branch's line, so a chain of `else?` is not twice as deep.
     fn chained<'b>(&self, branch: &'b List<'a>) -> Option<&'b List<'a>> {
         let [_, only] = branch.items.as_slice() else { return None };
-        let inner = only.list().filter(|inner| branch.is_branch() && inner.branches().next().is_some())?;
+        let inner =
+            only.list().filter(|inner| branch.is_branch() && inner.branches().next().is_some())?;
         let header = &inner.items[..self.header_length(inner)];
         let width = header.iter().map(|item| Some(item.width()? + 1)).sum::<Option<usize>>();
         let is_test = self.operands_before_body(inner).is_none() && !inner.is_branch();
-        (is_test && self.fits(width.map(|width| width + 1)) && header.iter().all(|item| self.is_plain(item)))
-            .then_some(inner)
+        (is_test
+            && self.fits(width.map(|width| width + 1))
+            && header.iter().all(|item| self.is_plain(item)))
+        .then_some(inner)
     }
 
     fn close(&mut self, indent: usize) {
@@ -137,11 +147,12 @@ impl<'a> Layout<'a> {
     fn header_length(&self, form: &List<'a>) -> usize {
         let fixed = if form.is_branch() { Some(0) } else { self.operands_before_body(form) };
         let code = form.items.iter().enumerate().filter(|(_, item)| item.comment().is_none());
-        let header = code.enumerate().take_while(|&(position, (_, item))| match (item.list(), fixed) {
-            (None, _) => true,
-            (Some(_), Some(fixed)) => position <= fixed,
-            (Some(list), None) => !list.is_branch(),
-        });
+        let header =
+            code.enumerate().take_while(|&(position, (_, item))| match (item.list(), fixed) {
+                (None, _) => true,
+                (Some(_), Some(fixed)) => position <= fixed,
+                (Some(list), None) => !list.is_branch(),
+            });
         header.last().map_or(0, |(_, (index, _))| index + 1)
     }
 
@@ -162,7 +173,9 @@ impl<'a> Layout<'a> {
             let overflows = !self.fits(item.width().map(|width| width + 1)) || !self.is_plain(item);
             // A long string gains nothing from leaving `(print` alone on its line.
             let wraps = overflows && (index > 1 || item.list().is_some());
-            if self.page.is_line_ended() || index > 0 && keeps_breaks && (wraps || item.gap != Gap::Space) {
+            if self.page.is_line_ended()
+                || index > 0 && keeps_breaks && (wraps || item.gap != Gap::Space)
+            {
                 self.start_line(after_blank_line, indent);
             } else if index > 0 {
                 self.page.write(" ");
@@ -212,9 +225,12 @@ impl<'a> Layout<'a> {
             [] => true,
             _ if form.is_branch() => {
                 let is_instruction = |inner: &List<'a>| {
-                    inner.label().is_none() && !self.holds_forms(inner) && self.reads_well_on_one_line(inner)
+                    inner.label().is_none()
+                        && !self.holds_forms(inner)
+                        && self.reads_well_on_one_line(inner)
                 };
-                body.len() <= MOST_FORMS_ON_A_LINE && body.iter().all(|item| item.list().is_some_and(is_instruction))
+                body.len() <= MOST_FORMS_ON_A_LINE
+                    && body.iter().all(|item| item.list().is_some_and(is_instruction))
             }
             [only] if self.operands_before_body(form).is_none() => {
                 only.list().is_some_and(|branch| self.reads_well_on_one_line(branch))

@@ -26,7 +26,9 @@ pub(super) fn depths(forms: &[Item<'_>]) -> Vec<usize> {
 fn last_jumps_back(forms: &[Item<'_>]) -> HashMap<usize, usize> {
     let mut labels = HashMap::new();
     let mut last_jumps = HashMap::new();
-    for (index, form) in forms.iter().enumerate().filter_map(|(index, item)| Some((index, item.list()?))) {
+    for (index, form) in
+        forms.iter().enumerate().filter_map(|(index, item)| Some((index, item.list()?)))
+    {
         if let Some(label) = form.label() {
             // Labels of one name have a barrier between them, and jumps past it mean the second.
             if let Some(earlier) = labels.insert(label, index) {
@@ -51,7 +53,8 @@ struct Labels<'a> {
 impl<'a> Labels<'a> {
     fn collect(&mut self, form: &List<'a>) {
         self.defined.extend(form.label());
-        self.named.extend(form.items.iter().filter_map(Item::atom).filter(|word| word.starts_with(':')));
+        self.named
+            .extend(form.items.iter().filter_map(Item::atom).filter(|word| word.starts_with(':')));
         form.items.iter().filter_map(Item::list).for_each(|inner| self.collect(inner));
     }
 }

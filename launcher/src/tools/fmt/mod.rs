@@ -22,14 +22,21 @@ pub(crate) enum Unformattable {
 }
 
 /// A file's bytes in the one layout, with its encoding and its line ends.
-pub(crate) fn format(registry: &Registry, name: &str, original: &[u8]) -> Result<Vec<u8>, Unformattable> {
+pub(crate) fn format(
+    registry: &Registry,
+    name: &str,
+    original: &[u8],
+) -> Result<Vec<u8>, Unformattable> {
     let source = Arc::new(Source::new(name, original));
     let file = read(&source).map_err(Unformattable::Syntax)?;
     let text = layout::lay_out(&file, registry).ok_or(Unformattable::WouldChange)?;
     let bytes = encode::encode_like(original, &source, &text);
 
     // This is about to replace the only copy of someone's work, so it is read back first.
-    let keeps_all = || read(&Arc::new(Source::new(name, &bytes))).is_ok_and(|new| new.contents() == file.contents());
+    let keeps_all = || {
+        read(&Arc::new(Source::new(name, &bytes)))
+            .is_ok_and(|new| new.contents() == file.contents())
+    };
     if bytes == original || keeps_all() { Ok(bytes) } else { Err(Unformattable::WouldChange) }
 }
 

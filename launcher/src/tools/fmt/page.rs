@@ -30,7 +30,9 @@ impl Line<'_> {
 
     /// A string may have put line ends into the code.
     fn end_column(&self) -> usize {
-        self.code.rsplit_once('\n').map_or_else(|| self.indent + self.code.width(), |(_, last)| last.width())
+        self.code
+            .rsplit_once('\n')
+            .map_or_else(|| self.indent + self.code.width(), |(_, last)| last.width())
     }
 }
 
@@ -84,7 +86,8 @@ impl<'a> Page<'a> {
     pub fn finish(self, width: usize) -> Option<String> {
         let mut text = String::new();
         for run in self.lines.chunk_by(|above, below| above.has_remark() && below.has_remark()) {
-            let column = run.iter().map(Line::end_column).filter(|&end| end <= width).max().unwrap_or(0);
+            let column =
+                run.iter().map(Line::end_column).filter(|&end| end <= width).max().unwrap_or(0);
             for line in run {
                 text.extend([&" ".repeat(line.indent), line.code.as_str()]);
                 if line.has_remark() {

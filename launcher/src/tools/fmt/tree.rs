@@ -47,7 +47,10 @@ impl<'a> File<'a> {
     /// `top_level` must have been read from `text` without an error.
     pub fn new(text: &'a str, top_level: &[Sexp]) -> Self {
         let has_outer_parentheses = !std::ptr::eq(sexp::forms(top_level), top_level);
-        Self { items: items(text, 0..text.len(), top_level, !has_outer_parentheses), has_outer_parentheses }
+        Self {
+            items: items(text, 0..text.len(), top_level, !has_outer_parentheses),
+            has_outer_parentheses,
+        }
     }
 
     /// Every parenthesis and atom, and apart from them every comment: all that a layout must keep.
@@ -111,7 +114,8 @@ impl<'a> Item<'a> {
 impl<'a> List<'a> {
     fn new(items: Vec<Item<'a>>) -> Self {
         let parentheses_and_spaces = 2 + items.len().saturating_sub(1);
-        let width = items.iter().try_fold(parentheses_and_spaces, |sum, item| Some(sum + item.width()?));
+        let width =
+            items.iter().try_fold(parentheses_and_spaces, |sum, item| Some(sum + item.width()?));
         Self { items, width }
     }
 
@@ -136,14 +140,20 @@ impl<'a> List<'a> {
 impl Comment<'_> {
     /// Whether `crsn test` would obey it at column 0, as it does `;; out: 1`.
     pub fn is_expectation(self) -> bool {
-        let key = self.text.strip_prefix(";;").and_then(|rest| Some(rest.split_once(':')?.0.trim()));
+        let key =
+            self.text.strip_prefix(";;").and_then(|rest| Some(rest.split_once(':')?.0.trim()));
         key.is_some_and(|key| key.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-'))
     }
 }
 
 /// The expressions that lie in `inside`, and the comments around them. With `hoist`, a remark just
 /// before an expression's `)` moves behind it, so that the `)` needs no line of its own.
-fn items<'a>(text: &'a str, inside: Range<usize>, expressions: &[Sexp], hoist: bool) -> Vec<Item<'a>> {
+fn items<'a>(
+    text: &'a str,
+    inside: Range<usize>,
+    expressions: &[Sexp],
+    hoist: bool,
+) -> Vec<Item<'a>> {
     let mut all = Vec::with_capacity(expressions.len());
     let mut at = inside.start;
     for expression in expressions {
@@ -174,7 +184,8 @@ fn push_comments<'a>(text: &'a str, between: Range<usize>, items: &mut Vec<Item<
             continue;
         }
         // The `#!` line is the only text here that is no comment, and it is treated as a pinned one.
-        let pinned = (index > 0 || between.start == 0) && (line.starts_with(";;") || line.starts_with("#!"));
+        let pinned =
+            (index > 0 || between.start == 0) && (line.starts_with(";;") || line.starts_with("#!"));
         // Spaces at the end of `;; out: a ` are part of what is expected.
         let comment = Comment { text: if pinned { line } else { line.trim() }, pinned };
         if items.last().is_some_and(|last| last.comment().is_some()) {

@@ -6,8 +6,8 @@ use crsn::extension::Opcode;
 use crsn::sexp::Sexp;
 use crsn::{Bank, Condition, Meaning, Register, Registry, Symbol};
 use lsp_types::{
-    CompletionItem, CompletionItemKind as Kind, CompletionParams, CompletionResponse, CompletionTextEdit,
-    Documentation, TextEdit,
+    CompletionItem, CompletionItemKind as Kind, CompletionParams, CompletionResponse,
+    CompletionTextEdit, Documentation, TextEdit,
 };
 
 use super::Answer;
@@ -18,14 +18,23 @@ use crate::tools::doc::{Markdown, Topic, item_forms, value_text};
 
 pub(super) const TRIGGERS: [&str; 5] = ["(", ":", "@", "&", "."];
 
-pub(super) fn complete(workspace: &Workspace, params: CompletionParams) -> Answer<Option<CompletionResponse>> {
-    let Some(cursor) = Cursor::new(workspace, &params.text_document_position) else { return Ok(None) };
+pub(super) fn complete(
+    workspace: &Workspace,
+    params: CompletionParams,
+) -> Answer<Option<CompletionResponse>> {
+    let Some(cursor) = Cursor::new(workspace, &params.text_document_position) else {
+        return Ok(None);
+    };
     let around = cursor.surroundings();
-    let typed = around.atom.as_ref().map_or("", |atom| &cursor.source.text()[atom.range().start..cursor.offset]);
+    let typed = around
+        .atom
+        .as_ref()
+        .map_or("", |atom| &cursor.source.text()[atom.range().start..cursor.offset]);
     if around.in_comment || typed.starts_with(|c: char| matches!(c, '"' | '\'' | '#' | '0'..='9')) {
         return Ok(Some(CompletionResponse::Array(Vec::new())));
     }
-    let (kept, mut items) = Choices { registry: &workspace.registry, cursor: &cursor, around: &around }.after(typed);
+    let (kept, mut items) =
+        Choices { registry: &workspace.registry, cursor: &cursor, around: &around }.after(typed);
 
     // Editors disagree on where a word such as `sc-init` starts, so each item says what it replaces.
     let range = cursor.range(cursor.offset - (typed.len() - kept)..cursor.offset);
@@ -63,7 +72,13 @@ impl Choices<'_> {
         } else if self.expects("PROC") {
             (0, routines())
         } else if self.expects(":LABEL") {
-            (0, labels().into_iter().map(|it| CompletionItem { label: format!(":{}", it.label), ..it }).collect())
+            (
+                0,
+                labels()
+                    .into_iter()
+                    .map(|it| CompletionItem { label: format!(":{}", it.label), ..it })
+                    .collect(),
+            )
         } else {
             (typed.rfind(['@', ':']).map_or(0, |at| at + 1), self.values())
         }
@@ -75,19 +90,24 @@ impl Choices<'_> {
 
     /// Whether a form of the instruction has an operand of this notation at the cursor.
     fn expects(&self, notation: &str) -> bool {
-        let usage = self.around.lists.last().and_then(|form| self.opcode_of(form)).map(Opcode::usage);
+        let usage =
+            self.around.lists.last().and_then(|form| self.opcode_of(form)).map(Opcode::usage);
         usage.into_iter().flatten().any(|form| {
             let words: Vec<_> = form.trim_end_matches(')').split(' ').collect();
             let repeated = words.last().filter(|last| last.ends_with('…'));
-            words.get(self.around.index).or(repeated).is_some_and(|word| word.trim_end_matches('…') == notation)
+            words
+                .get(self.around.index)
+                .or(repeated)
+                .is_some_and(|word| word.trim_end_matches('…') == notation)
         })
     }
 
     /// What can follow a `(`: where an instruction's operands are, a branch or an item, and else an instruction.
     fn heads(&self) -> Vec<CompletionItem> {
         let parent = self.around.lists.iter().nth_back(1);
-        let among_operands =
-            parent.and_then(|form| self.opcode_of(form)).is_some_and(|opcode| opcode.operands_before_body().is_none());
+        let among_operands = parent
+            .and_then(|form| self.opcode_of(form))
+            .is_some_and(|opcode| opcode.operands_before_body().is_none());
         let mut items = self.symbols(|meaning| meaning == Meaning::Macro);
         items.extend(self.instructions());
         if parent.is_some_and(|form| !form.is_branch()) {
@@ -97,9 +117,9 @@ impl Choices<'_> {
                 ..item
             };
             items.extend(conditions("?").map(first));
-            items.extend(
-                item_forms().map(|(name, usage, help)| first(item(name, Kind::FUNCTION, usage, Some(help.into())))),
-            );
+            items.extend(item_forms().map(|(name, usage, help)| {
+                first(item(name, Kind::FUNCTION, usage, Some(help.into())))
+            }));
         }
         items
     }
@@ -114,27 +134,36 @@ impl Choices<'_> {
                 None => vec![opcode.name().to_owned()],
             };
             let help = Markdown(&Topic::Instruction(opcode)).to_string();
-            names.into_iter().map(move |name| item(name, Kind::KEYWORD, opcode.usage().join(" "), Some(help.clone())))
+            names.into_iter().map(move |name| {
+                item(name, Kind::KEYWORD, opcode.usage().join(" "), Some(help.clone()))
+            })
         })
     }
 
     fn values(&self) -> Vec<CompletionItem> {
-        let is_value = |meaning| matches!(meaning, Meaning::Alias(_) | Meaning::Constant(_) | Meaning::Parameter);
+        let is_value = |meaning| {
+            matches!(meaning, Meaning::Alias(_) | Meaning::Constant(_) | Meaning::Parameter)
+        };
         let mut items = self.symbols(is_value);
-        items.extend(Register::all().map(|register| item(register.to_string(), Kind::VARIABLE, "register", None)));
         items.extend(
-            self.registry.constants().map(|(_, name, value)| item(name, Kind::CONSTANT, value_text(value), None)),
+            Register::all()
+                .map(|register| item(register.to_string(), Kind::VARIABLE, "register", None)),
+        );
+        items.extend(
+            self.registry
+                .constants()
+                .map(|(_, name, value)| item(name, Kind::CONSTANT, value_text(value), None)),
         );
         items
     }
 
     /// The program's own names that reach the cursor, those of its routine first.
     fn symbols(&self, wanted: impl Fn(Meaning) -> bool) -> Vec<CompletionItem> {
-        let in_routine = self
-            .around
-            .lists
-            .iter()
-            .any(|form| self.opcode_of(form).and_then(Opcode::operands_before_body).is_some_and(|count| count > 0));
+        let in_routine = self.around.lists.iter().any(|form| {
+            self.opcode_of(form)
+                .and_then(Opcode::operands_before_body)
+                .is_some_and(|count| count > 0)
+        });
         let reaches = |symbol: &Symbol<'_>| match (symbol.owner(), symbol.meaning()) {
             (Some(owner), _) => {
                 owner.source().identity() == self.cursor.document.identity
@@ -143,18 +172,26 @@ impl Choices<'_> {
             (None, Meaning::Alias(register)) => !in_routine || register.bank() == Bank::Global,
             (None, _) => true,
         };
-        let mut found: Vec<_> =
-            self.cursor.program.symbols().filter(|it| wanted(it.meaning())).filter(reaches).collect();
+        let mut found: Vec<_> = self
+            .cursor
+            .program
+            .symbols()
+            .filter(|it| wanted(it.meaning()))
+            .filter(reaches)
+            .collect();
         found.sort_by_key(|symbol| symbol.owner().is_none());
         found
             .into_iter()
-            .map(|symbol| item(symbol.name(), kind(symbol), summary(symbol), Some(describe(symbol))))
+            .map(|symbol| {
+                item(symbol.name(), kind(symbol), summary(symbol), Some(describe(symbol)))
+            })
             .collect()
     }
 }
 
 fn conditions(suffix: &str) -> impl Iterator<Item = CompletionItem> {
-    Condition::names().map(move |name| item(format!("{name}{suffix}"), Kind::KEYWORD, "condition", None))
+    Condition::names()
+        .map(move |name| item(format!("{name}{suffix}"), Kind::KEYWORD, "condition", None))
 }
 
 fn kind(symbol: Symbol<'_>) -> Kind {
@@ -166,7 +203,12 @@ fn kind(symbol: Symbol<'_>) -> Kind {
     }
 }
 
-fn item(label: impl Into<String>, kind: Kind, detail: impl Into<String>, help: Option<String>) -> CompletionItem {
+fn item(
+    label: impl Into<String>,
+    kind: Kind,
+    detail: impl Into<String>,
+    help: Option<String>,
+) -> CompletionItem {
     CompletionItem {
         label: label.into(),
         kind: Some(kind),

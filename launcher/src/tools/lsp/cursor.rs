@@ -53,7 +53,8 @@ impl<'a> Cursor<'a> {
         let (text, offset) = (self.source.text(), self.offset);
         let (top_level, _) = sexp::read(self.source);
         // The `()` of a file that has nothing else yet is an instruction about to be typed.
-        let mut elements = Some(sexp::forms(&top_level)).filter(|forms| !forms.is_empty()).unwrap_or(&top_level);
+        let mut elements =
+            Some(sexp::forms(&top_level)).filter(|forms| !forms.is_empty()).unwrap_or(&top_level);
         let (mut lists, mut gap_start) = (Vec::new(), 0);
         loop {
             let is_passed = |element: &Sexp| match element.list() {
@@ -62,14 +63,16 @@ impl<'a> Cursor<'a> {
             };
             let index = elements.partition_point(is_passed);
             gap_start = elements[..index].last().map_or(gap_start, |before| before.range().end);
-            let here =
-                elements.get(index).filter(|next| next.range().start + usize::from(next.list().is_some()) <= offset);
+            let here = elements
+                .get(index)
+                .filter(|next| next.range().start + usize::from(next.list().is_some()) <= offset);
             if let Some((list, inner)) = here.and_then(|list| Some((list, list.list()?))) {
                 lists.push(list.clone());
                 (elements, gap_start) = (inner, list.range().start + 1);
                 continue;
             }
-            let gap_on_this_line = text[gap_start.min(offset)..offset].rsplit('\n').next().unwrap_or_default();
+            let gap_on_this_line =
+                text[gap_start.min(offset)..offset].rsplit('\n').next().unwrap_or_default();
             let in_comment = here.is_none() && gap_on_this_line.contains([';', '"', '#']);
             return Surroundings { lists, atom: here.cloned(), index, in_comment };
         }
@@ -85,7 +88,8 @@ fn is_closed(text: &str, list: &Sexp, elements: &[Sexp]) -> bool {
 /// The innermost list that holds a byte.
 pub(super) fn form_at(mut elements: &[Sexp], offset: usize) -> Option<&Sexp> {
     let mut form = None;
-    while let Some(next) = elements.get(elements.partition_point(|element| element.range().end <= offset))
+    while let Some(next) =
+        elements.get(elements.partition_point(|element| element.range().end <= offset))
         && let Some(inner) = next.list().filter(|_| next.range().start <= offset)
     {
         (form, elements) = (Some(next), inner);

@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use lsp_server::Notification;
 use lsp_types::notification::{Notification as _, PublishDiagnostics};
-use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, PublishDiagnosticsParams, Range, Uri};
+use lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, PublishDiagnosticsParams, Range,
+    Uri,
+};
 
 use super::document::Document;
 use super::position;
@@ -24,7 +27,8 @@ impl Published {
         }
         let before = std::mem::replace(self, now);
         let mut changed = BTreeMap::new();
-        for (key, (uri, _)) in before.0.iter().chain(&self.0).filter(|(key, _)| before.0.get(*key) != self.0.get(*key))
+        for (key, (uri, _)) in
+            before.0.iter().chain(&self.0).filter(|(key, _)| before.0.get(*key) != self.0.get(*key))
         {
             changed.insert(key.as_str(), uri);
         }
@@ -40,12 +44,18 @@ impl Published {
 
     fn add_program(&mut self, workspace: &Workspace, main: &Document, program: &Program) {
         for found in program.analysis.diagnostics() {
-            let Some(lsp_types::Location { uri, range }) = workspace.locate(found.location()) else { continue };
+            let Some(lsp_types::Location { uri, range }) = workspace.locate(found.location())
+            else {
+                continue;
+            };
             let diagnostic = convert(workspace, found, range);
             if uri != main.uri && found.severity() == crsn::Severity::Error {
                 // The main file does not run either, and it may be the only one in sight.
                 let cause = lsp_types::Location::new(uri.clone(), range);
-                let related = DiagnosticRelatedInformation { location: cause, message: found.message().into() };
+                let related = DiagnosticRelatedInformation {
+                    location: cause,
+                    message: found.message().into(),
+                };
                 let echo = Diagnostic {
                     range: way_in(main, program, found),
                     message: format!("in an included file: {}", diagnostic.message),
@@ -69,7 +79,9 @@ impl Published {
 
 /// The use of a macro or the include, in the main file, that leads to an error in another.
 fn way_in(main: &Document, program: &Program, found: &crsn::Diagnostic) -> Range {
-    if let Some((_, note)) = found.notes().filter(|(_, note)| note.source().identity() == main.identity).last() {
+    if let Some((_, note)) =
+        found.notes().filter(|(_, note)| note.source().identity() == main.identity).last()
+    {
         return position::range(main.origin(), note);
     }
     let bytes = program.entrance(found.location().source().identity()).unwrap_or_default();
@@ -79,7 +91,10 @@ fn way_in(main: &Document, program: &Program, found: &crsn::Diagnostic) -> Range
 
 fn convert(workspace: &Workspace, found: &crsn::Diagnostic, range: Range) -> Diagnostic {
     let note = |(message, location): (&str, _)| {
-        Some(DiagnosticRelatedInformation { location: workspace.locate(location)?, message: message.into() })
+        Some(DiagnosticRelatedInformation {
+            location: workspace.locate(location)?,
+            message: message.into(),
+        })
     };
     let notes: Vec<_> = found.notes().filter_map(note).collect();
     Diagnostic {
@@ -89,7 +104,9 @@ fn convert(workspace: &Workspace, found: &crsn::Diagnostic, range: Range) -> Dia
             _ => DiagnosticSeverity::ERROR,
         }),
         source: Some("crsn".into()),
-        message: found.help().map_or_else(|| found.message().into(), |help| format!("{}: {help}", found.message())),
+        message: found
+            .help()
+            .map_or_else(|| found.message().into(), |help| format!("{}: {help}", found.message())),
         related_information: Some(notes).filter(|notes| !notes.is_empty()),
         ..Diagnostic::default()
     }

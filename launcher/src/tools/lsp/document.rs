@@ -18,7 +18,8 @@ pub(super) struct Document {
 
 impl Document {
     pub fn new(TextDocumentItem { uri, version, text, .. }: TextDocumentItem) -> Self {
-        let identity = uri::to_path(&uri).map_or_else(|| uri.as_str().to_owned(), |path| identity_of(&path));
+        let identity =
+            uri::to_path(&uri).map_or_else(|| uri.as_str().to_owned(), |path| identity_of(&path));
         Self { uri, version, identity, text }
     }
 

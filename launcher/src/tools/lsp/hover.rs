@@ -11,8 +11,11 @@ use super::workspace::Workspace;
 use crate::tools::doc::{Markdown, Topic, value_text};
 
 pub(super) fn hover(workspace: &Workspace, params: HoverParams) -> Answer<Option<Hover>> {
-    let Some(cursor) = Cursor::new(workspace, &params.text_document_position_params) else { return Ok(None) };
-    let defined = cursor.mentions().next().map(|(location, symbol)| (location.range(), describe(symbol)));
+    let Some(cursor) = Cursor::new(workspace, &params.text_document_position_params) else {
+        return Ok(None);
+    };
+    let defined =
+        cursor.mentions().next().map(|(location, symbol)| (location.range(), describe(symbol)));
     Ok(defined.or_else(|| built_in(&workspace.registry, &cursor)).map(|(bytes, text)| Hover {
         contents: HoverContents::Markup(markdown(text)),
         range: Some(cursor.range(bytes)),
@@ -46,7 +49,9 @@ pub(super) fn describe(symbol: Symbol<'_>) -> String {
     let mut comment: Vec<_> = above.take_while(|line| !line.starts_with("; out:")).collect();
     comment.reverse();
     let comment: Vec<_> = comment.iter().map(|line| line.trim_start_matches(';').trim()).collect();
-    format!("```crsn\n{definition}\n```\n\n{}\n\n{}", summary(symbol), comment.join("\n")).trim_end().into()
+    format!("```crsn\n{definition}\n```\n\n{}\n\n{}", summary(symbol), comment.join("\n"))
+        .trim_end()
+        .into()
 }
 
 fn built_in(registry: &Registry, cursor: &Cursor<'_>) -> Option<(Range<usize>, String)> {

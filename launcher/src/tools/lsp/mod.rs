@@ -67,8 +67,14 @@ fn serve(registry: &Registry, mut input: impl BufRead, mut output: impl Write) -
         match transport::read(&mut input)? {
             Incoming::End => break,
             Incoming::Malformed(id, refusal) => transport::refuse(&mut output, &id, &refusal)?,
-            Incoming::Message(Message::Request(request)) => Message::from(server.answer(request)).write(&mut output)?,
-            Incoming::Message(Message::Notification(notification)) if notification.method == "exit" => break,
+            Incoming::Message(Message::Request(request)) => {
+                Message::from(server.answer(request)).write(&mut output)?
+            }
+            Incoming::Message(Message::Notification(notification))
+                if notification.method == "exit" =>
+            {
+                break;
+            }
             Incoming::Message(Message::Notification(notification)) => {
                 server
                     .notice(notification)

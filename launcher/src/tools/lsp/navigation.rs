@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crsn::{Loader, Location};
 use lsp_types::{
-    DocumentHighlight, DocumentHighlightParams, GotoDefinitionParams, GotoDefinitionResponse, Range, ReferenceParams,
+    DocumentHighlight, DocumentHighlightParams, GotoDefinitionParams, GotoDefinitionResponse,
+    Range, ReferenceParams,
 };
 
 use super::cursor::Cursor;
@@ -16,8 +17,11 @@ pub(super) fn definition(
     workspace: &Workspace,
     params: GotoDefinitionParams,
 ) -> Answer<Option<GotoDefinitionResponse>> {
-    let Some(cursor) = Cursor::new(workspace, &params.text_document_position_params) else { return Ok(None) };
-    let mut found: Vec<_> = cursor.mentions().filter_map(|(_, symbol)| workspace.locate(&symbol.location())).collect();
+    let Some(cursor) = Cursor::new(workspace, &params.text_document_position_params) else {
+        return Ok(None);
+    };
+    let mut found: Vec<_> =
+        cursor.mentions().filter_map(|(_, symbol)| workspace.locate(&symbol.location())).collect();
     if found.is_empty() {
         found.extend(included_file(workspace, &cursor));
     }
@@ -30,13 +34,19 @@ fn included_file(workspace: &Workspace, cursor: &Cursor<'_>) -> Option<lsp_types
     Some(lsp_types::Location::new(uri, Range::default()))
 }
 
-pub(super) fn references(workspace: &Workspace, params: ReferenceParams) -> Answer<Option<Vec<lsp_types::Location>>> {
-    let Some(cursor) = Cursor::new(workspace, &params.text_document_position) else { return Ok(None) };
+pub(super) fn references(
+    workspace: &Workspace,
+    params: ReferenceParams,
+) -> Answer<Option<Vec<lsp_types::Location>>> {
+    let Some(cursor) = Cursor::new(workspace, &params.text_document_position) else {
+        return Ok(None);
+    };
     let definitions = definitions_at(&cursor);
     let closed = closed_users(workspace, &cursor);
     let mentions = mentions_of(&definitions, workspace.open_programs().chain(&closed));
-    let wanted =
-        mentions.iter().filter(|(place, _)| params.context.include_declaration || !definitions.contains(place));
+    let wanted = mentions
+        .iter()
+        .filter(|(place, _)| params.context.include_declaration || !definitions.contains(place));
     Ok(Some(wanted.filter_map(|(_, location)| workspace.locate(location)).collect()))
 }
 
@@ -44,11 +54,17 @@ pub(super) fn highlights(
     workspace: &Workspace,
     params: DocumentHighlightParams,
 ) -> Answer<Option<Vec<DocumentHighlight>>> {
-    let Some(cursor) = Cursor::new(workspace, &params.text_document_position_params) else { return Ok(None) };
+    let Some(cursor) = Cursor::new(workspace, &params.text_document_position_params) else {
+        return Ok(None);
+    };
     let mentions = mentions_of(&definitions_at(&cursor), [cursor.program]);
-    let here = mentions.values().filter(|location| location.source().identity() == cursor.document.identity);
-    let highlight =
-        |location| DocumentHighlight { range: position::range(cursor.document.origin(), location), kind: None };
+    let here = mentions
+        .values()
+        .filter(|location| location.source().identity() == cursor.document.identity);
+    let highlight = |location| DocumentHighlight {
+        range: position::range(cursor.document.origin(), location),
+        kind: None,
+    };
     Ok(Some(here.map(highlight).collect()))
 }
 

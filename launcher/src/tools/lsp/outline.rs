@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use crsn::{Meaning, Symbol, sexp};
 use lsp_types::{
-    DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse, Range, SymbolInformation, SymbolKind,
-    WorkspaceSymbolParams, WorkspaceSymbolResponse,
+    DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse, Range, SymbolInformation,
+    SymbolKind, WorkspaceSymbolParams, WorkspaceSymbolResponse,
 };
 
 use super::cursor::form_at;
@@ -19,7 +19,9 @@ pub(super) fn of_document(
     workspace: &Workspace,
     params: DocumentSymbolParams,
 ) -> Answer<Option<DocumentSymbolResponse>> {
-    let Some((document, program)) = workspace.find(&params.text_document.uri) else { return Ok(None) };
+    let Some((document, program)) = workspace.find(&params.text_document.uri) else {
+        return Ok(None);
+    };
     Ok(Some(if workspace.takes_nested_symbols {
         DocumentSymbolResponse::Nested(nested(document, program))
     } else {
@@ -38,13 +40,17 @@ pub(super) fn of_workspace(
         .filter(|symbol| symbol.owner().is_none() && symbol.name().to_lowercase().contains(&query))
         .map(|symbol| (Place::of(&symbol.location()), symbol))
         .collect();
-    Ok(Some(WorkspaceSymbolResponse::Flat(found.into_values().filter_map(|it| information(workspace, it)).collect())))
+    Ok(Some(WorkspaceSymbolResponse::Flat(
+        found.into_values().filter_map(|it| information(workspace, it)).collect(),
+    )))
 }
 
 /// In the order of the text.
 fn defined_in<'a>(document: &Document, program: &'a Program) -> impl Iterator<Item = Symbol<'a>> {
-    let mut symbols: Vec<_> =
-        program.symbols().filter(|it| it.location().source().identity() == document.identity).collect();
+    let mut symbols: Vec<_> = program
+        .symbols()
+        .filter(|it| it.location().source().identity() == document.identity)
+        .collect();
     symbols.sort_by_key(|symbol| symbol.location().range().start);
     symbols.into_iter()
 }
@@ -78,13 +84,30 @@ fn nested(document: &Document, program: &Program) -> Vec<DocumentSymbol> {
 #[expect(deprecated, reason = "the field has to be given")]
 fn entry(symbol: Symbol<'_>, range: Range) -> DocumentSymbol {
     let (name, detail, kind) = (symbol.name().into(), Some(summary(symbol)), kind(symbol));
-    DocumentSymbol { name, detail, kind, range, selection_range: range, tags: None, deprecated: None, children: None }
+    DocumentSymbol {
+        name,
+        detail,
+        kind,
+        range,
+        selection_range: range,
+        tags: None,
+        deprecated: None,
+        children: None,
+    }
 }
 
 #[expect(deprecated, reason = "the field has to be given")]
 fn information(workspace: &Workspace, symbol: Symbol<'_>) -> Option<SymbolInformation> {
-    let (name, kind, location) = (symbol.name().into(), kind(symbol), workspace.locate(&symbol.location())?);
-    Some(SymbolInformation { name, kind, location, tags: None, deprecated: None, container_name: None })
+    let (name, kind, location) =
+        (symbol.name().into(), kind(symbol), workspace.locate(&symbol.location())?);
+    Some(SymbolInformation {
+        name,
+        kind,
+        location,
+        tags: None,
+        deprecated: None,
+        container_name: None,
+    })
 }
 
 fn kind(symbol: Symbol<'_>) -> SymbolKind {

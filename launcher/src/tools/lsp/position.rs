@@ -6,7 +6,9 @@ use lsp_types::{Position, Range};
 pub(super) fn offset(text: &str, position: Position) -> usize {
     let mut rest = text;
     for _ in 0..position.line {
-        let Some(end) = rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r')) else { return text.len() };
+        let Some(end) = rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r')) else {
+            return text.len();
+        };
         rest = rest[end..].strip_prefix("\r\n").unwrap_or(&rest[end + 1..]);
     }
     let mut units = 0;
@@ -21,7 +23,9 @@ pub(super) fn offset(text: &str, position: Position) -> usize {
 pub(super) fn after(start: Position, text: &str) -> Position {
     let units = |line: &str| line.encode_utf16().count() as u32;
     match text.rsplit_once('\n') {
-        Some((above, last)) => Position::new(start.line + 1 + above.matches('\n').count() as u32, units(last)),
+        Some((above, last)) => {
+            Position::new(start.line + 1 + above.matches('\n').count() as u32, units(last))
+        }
         None => Position::new(start.line, start.character + units(text)),
     }
 }

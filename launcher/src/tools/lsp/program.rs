@@ -37,7 +37,8 @@ impl Program {
         let recording = |from: &Source, path: &str| {
             let source = loader.load(from, path)?;
             let mut entrances = entrances.borrow_mut();
-            let entrance = entrances.get(from.identity()).cloned().unwrap_or_else(|| path.to_owned());
+            let entrance =
+                entrances.get(from.identity()).cloned().unwrap_or_else(|| path.to_owned());
             if source.identity() != main_identity {
                 entrances.entry(source.identity().to_owned()).or_insert(entrance);
             }
@@ -75,13 +76,18 @@ impl Program {
     }
 
     /// What the name at a byte of a file stands for. In a macro's body that may differ from use to use.
-    pub fn mentions_at(&self, identity: &str, offset: usize) -> impl Iterator<Item = (Location, Symbol<'_>)> {
+    pub fn mentions_at(
+        &self,
+        identity: &str,
+        offset: usize,
+    ) -> impl Iterator<Item = (Location, Symbol<'_>)> {
         let source = self.source(identity).cloned();
         self.analysis.mentions().filter(move |(location, _)| {
             let range = location.range();
             // A label's `:` and an object's `@` belong to the name, as far as a cursor can tell.
             let on_sigil = || {
-                offset + 1 == range.start && matches!(location.source().text().as_bytes()[offset], b':' | b'@' | b'&')
+                offset + 1 == range.start
+                    && matches!(location.source().text().as_bytes()[offset], b':' | b'@' | b'&')
             };
             source.as_ref().is_some_and(|source| Arc::ptr_eq(source, location.source()))
                 && ((range.start..=range.end).contains(&offset) || on_sigil())

@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use crsn::{Loader, Location, Severity, Source, sexp};
-use lsp_types::{PrepareRenameResponse, RenameParams, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
+use lsp_types::{
+    PrepareRenameResponse, RenameParams, TextDocumentPositionParams, TextEdit, WorkspaceEdit,
+};
 
 use super::cursor::Cursor;
 use super::navigation::{closed_users, definitions_at, mentions_of};
@@ -12,17 +14,26 @@ use super::program::{Place, Program};
 use super::workspace::{Workspace, is_built_in};
 use super::{Answer, Refusal};
 
-pub(super) fn prepare(workspace: &Workspace, at: TextDocumentPositionParams) -> Answer<Option<PrepareRenameResponse>> {
+pub(super) fn prepare(
+    workspace: &Workspace,
+    at: TextDocumentPositionParams,
+) -> Answer<Option<PrepareRenameResponse>> {
     let Some(cursor) = Cursor::new(workspace, &at) else { return Ok(None) };
     Ok(Some(PrepareRenameResponse::Range(cursor.range(renamable(&cursor)?.range()))))
 }
 
 pub(super) fn rename(workspace: &Workspace, params: RenameParams) -> Answer<Option<WorkspaceEdit>> {
-    let Some(cursor) = Cursor::new(workspace, &params.text_document_position) else { return Ok(None) };
+    let Some(cursor) = Cursor::new(workspace, &params.text_document_position) else {
+        return Ok(None);
+    };
     let old = renamable(&cursor)?;
     // People type a label's `:` or an object's `@` again, though it is not replaced.
-    let sigil = cursor.source.text()[..old.range().start].chars().next_back().filter(|c| matches!(c, ':' | '@' | '&'));
-    let name = sigil.and_then(|sigil| params.new_name.strip_prefix(sigil)).unwrap_or(&params.new_name);
+    let sigil = cursor.source.text()[..old.range().start]
+        .chars()
+        .next_back()
+        .filter(|c| matches!(c, ':' | '@' | '&'));
+    let name =
+        sigil.and_then(|sigil| params.new_name.strip_prefix(sigil)).unwrap_or(&params.new_name);
     if !is_one_word(name) {
         return Err(Refusal::failed(format!("`{name}` is not a name")));
     }
@@ -32,11 +43,15 @@ pub(super) fn rename(workspace: &Workspace, params: RenameParams) -> Answer<Opti
     let mentions = mentions_of(&definitions, workspace.open_programs().chain(&closed));
     let renamed = renamed_texts(&mentions, name);
     let main_files = workspace.main_files().map(|(_, program)| program).chain(&closed);
-    for program in main_files.filter(|program| renamed.keys().any(|identity| program.has(identity))) {
+    for program in main_files.filter(|program| renamed.keys().any(|identity| program.has(identity)))
+    {
         check(workspace, program, &renamed, name)?;
     }
 
-    #[expect(clippy::mutable_key_type, reason = "the protocol's own type, and a `Uri` never changes")]
+    #[expect(
+        clippy::mutable_key_type,
+        reason = "the protocol's own type, and a `Uri` never changes"
+    )]
     let mut changes = HashMap::<_, Vec<_>>::new();
     for location in mentions.values().filter_map(|location| workspace.locate(location)) {
         changes.entry(location.uri).or_default().push(TextEdit::new(location.range, name.into()));
@@ -61,7 +76,10 @@ fn is_one_word(name: &str) -> bool {
 }
 
 /// The new text of each file that changes, by identity.
-fn renamed_texts<'a>(mentions: &'a BTreeMap<Place, Location>, name: &str) -> HashMap<&'a str, String> {
+fn renamed_texts<'a>(
+    mentions: &'a BTreeMap<Place, Location>,
+    name: &str,
+) -> HashMap<&'a str, String> {
     let mentions: Vec<_> = mentions.values().collect();
     let rewrite = |in_file: &[&'a Location]| {
         let source = in_file[0].source();
@@ -76,28 +94,38 @@ fn renamed_texts<'a>(mentions: &'a BTreeMap<Place, Location>, name: &str) -> Has
 }
 
 /// Refuses a name that brings an error, or that makes any mention mean something else.
-fn check(workspace: &Workspace, before: &Program, renamed: &HashMap<&str, String>, name: &str) -> Answer<()> {
+fn check(
+    workspace: &Workspace,
+    before: &Program,
+    renamed: &HashMap<&str, String>,
+    name: &str,
+) -> Answer<()> {
     let updated = |source: &Source| {
         let text = renamed.get(source.identity()).map_or(source.text(), String::as_str);
         Source::new(source.name(), text).with_identity(source.identity())
     };
-    let loader = |from: &Source, path: &str| workspace.load(from, path).map(|source| updated(&source));
+    let loader =
+        |from: &Source, path: &str| workspace.load(from, path).map(|source| updated(&source));
     let after = Program::new(&workspace.registry, &loader, updated(before.main()));
 
     let (old_errors, new_errors) = (errors(before), errors(&after));
     if new_errors.len() > old_errors.len() {
-        let error = new_errors.iter().find(|error| !old_errors.contains(error)).unwrap_or(&new_errors[0]);
+        let error =
+            new_errors.iter().find(|error| !old_errors.contains(error)).unwrap_or(&new_errors[0]);
         return Err(Refusal::failed(format!("cannot rename: {error}")));
     }
     // With errors, a new name may well give a meaning to words that had none.
     if old_errors.is_empty() && bindings(before) != bindings(&after) {
-        return Err(Refusal::failed(format!("cannot rename: `{name}` already means something else there")));
+        return Err(Refusal::failed(format!(
+            "cannot rename: `{name}` already means something else there"
+        )));
     }
     Ok(())
 }
 
 fn errors(program: &Program) -> Vec<&str> {
-    let errors = program.analysis.diagnostics().iter().filter(|found| found.severity() == Severity::Error);
+    let errors =
+        program.analysis.diagnostics().iter().filter(|found| found.severity() == Severity::Error);
     errors.map(crsn::Diagnostic::message).collect()
 }
 

@@ -25,7 +25,11 @@ pub(super) struct Server {
 
 impl Server {
     pub fn new(registry: &Registry) -> Self {
-        Self { stage: Stage::Starting, workspace: Workspace::new(registry.clone()), published: Published::default() }
+        Self {
+            stage: Stage::Starting,
+            workspace: Workspace::new(registry.clone()),
+            published: Published::default(),
+        }
     }
 
     pub fn is_shut_down(&self) -> bool {
@@ -36,9 +40,15 @@ impl Server {
         uri::mend(&mut params);
         let answer = match (self.stage, method.as_str()) {
             (Stage::Starting, request::Initialize::METHOD) => Ok(self.initialize(&params)),
-            (Stage::Starting, _) => Err(Refusal::new(ErrorCode::ServerNotInitialized, "`initialize` comes first")),
-            (Stage::ShutDown, _) => Err(Refusal::new(ErrorCode::InvalidRequest, "the server is shut down")),
-            (_, request::Initialize::METHOD) => Err(Refusal::new(ErrorCode::InvalidRequest, "initialized already")),
+            (Stage::Starting, _) => {
+                Err(Refusal::new(ErrorCode::ServerNotInitialized, "`initialize` comes first"))
+            }
+            (Stage::ShutDown, _) => {
+                Err(Refusal::new(ErrorCode::InvalidRequest, "the server is shut down"))
+            }
+            (_, request::Initialize::METHOD) => {
+                Err(Refusal::new(ErrorCode::InvalidRequest, "initialized already"))
+            }
             (_, request::Shutdown::METHOD) => {
                 self.stage = Stage::ShutDown;
                 Ok(Value::Null)
@@ -54,8 +64,14 @@ impl Server {
     /// It reads only what it needs, so that a field it does not know cannot keep an editor out.
     fn initialize(&mut self, params: &Value) -> Value {
         self.stage = Stage::Serving;
-        let folders = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
-        let paths = folders.chain([&params["rootUri"]]).filter_map(|uri| uri::to_path(&uri.as_str()?.parse().ok()?));
+        let folders = params["workspaceFolders"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|folder| &folder["uri"]);
+        let paths = folders
+            .chain([&params["rootUri"]])
+            .filter_map(|uri| uri::to_path(&uri.as_str()?.parse().ok()?));
         self.workspace.folders.extend(paths);
         let symbols = &params["capabilities"]["textDocument"]["documentSymbol"];
         self.workspace.takes_nested_symbols = symbols["hierarchicalDocumentSymbolSupport"] == true;
@@ -87,11 +103,19 @@ impl Server {
             HoverRequest::METHOD => self.call::<HoverRequest>(hover::hover, params),
             GotoDefinition::METHOD => self.call::<GotoDefinition>(navigation::definition, params),
             References::METHOD => self.call::<References>(navigation::references, params),
-            DocumentHighlightRequest::METHOD => self.call::<DocumentHighlightRequest>(navigation::highlights, params),
-            PrepareRenameRequest::METHOD => self.call::<PrepareRenameRequest>(rename::prepare, params),
+            DocumentHighlightRequest::METHOD => {
+                self.call::<DocumentHighlightRequest>(navigation::highlights, params)
+            }
+            PrepareRenameRequest::METHOD => {
+                self.call::<PrepareRenameRequest>(rename::prepare, params)
+            }
             Rename::METHOD => self.call::<Rename>(rename::rename, params),
-            DocumentSymbolRequest::METHOD => self.call::<DocumentSymbolRequest>(outline::of_document, params),
-            WorkspaceSymbolRequest::METHOD => self.call::<WorkspaceSymbolRequest>(outline::of_workspace, params),
+            DocumentSymbolRequest::METHOD => {
+                self.call::<DocumentSymbolRequest>(outline::of_document, params)
+            }
+            WorkspaceSymbolRequest::METHOD => {
+                self.call::<WorkspaceSymbolRequest>(outline::of_workspace, params)
+            }
             Formatting::METHOD => self.call::<Formatting>(formatting::format, params),
             _ => Err(Refusal::new(ErrorCode::MethodNotFound, format!("unknown method `{method}`"))),
         }
@@ -103,21 +127,31 @@ impl Server {
         params: Value,
     ) -> Answer<Value> {
         let params = serde_json::from_value(params);
-        let params = params.map_err(|error| Refusal::new(ErrorCode::InvalidParams, error.to_string()))?;
+        let params =
+            params.map_err(|error| Refusal::new(ErrorCode::InvalidParams, error.to_string()))?;
         handler(&self.workspace, params).map(|result| json!(result))
     }
 
     /// Takes note of a change, and gives the diagnostics that the editor should now be sent.
-    pub fn notice(&mut self, Notification { method, mut params }: Notification) -> Vec<Notification> {
+    pub fn notice(
+        &mut self,
+        Notification { method, mut params }: Notification,
+    ) -> Vec<Notification> {
         uri::mend(&mut params);
         if self.stage != Stage::Serving {
             return Vec::new();
         }
         let workspace = &mut self.workspace;
         let touched = match method.as_str() {
-            notice::DidOpenTextDocument::METHOD => serde_json::from_value(params).map(|it| Some(workspace.open(it))),
-            notice::DidChangeTextDocument::METHOD => serde_json::from_value(params).map(|it| workspace.change(it)),
-            notice::DidCloseTextDocument::METHOD => serde_json::from_value(params).map(|it| Some(workspace.close(it))),
+            notice::DidOpenTextDocument::METHOD => {
+                serde_json::from_value(params).map(|it| Some(workspace.open(it)))
+            }
+            notice::DidChangeTextDocument::METHOD => {
+                serde_json::from_value(params).map(|it| workspace.change(it))
+            }
+            notice::DidCloseTextDocument::METHOD => {
+                serde_json::from_value(params).map(|it| Some(workspace.close(it)))
+            }
             notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => {
                 workspace.analyse_all();
                 Ok(None)
@@ -128,7 +162,8 @@ impl Server {
             Ok(touched) => self.published.update(&self.workspace, touched.as_ref()),
             Err(error) => {
                 let message = format!("ignored a malformed `{method}`: {error}");
-                let params = lsp_types::LogMessageParams { typ: lsp_types::MessageType::ERROR, message };
+                let params =
+                    lsp_types::LogMessageParams { typ: lsp_types::MessageType::ERROR, message };
                 vec![Notification::new(notice::LogMessage::METHOD.into(), params)]
             }
         }

@@ -22,7 +22,10 @@ pub(super) fn read(input: &mut impl BufRead) -> io::Result<Incoming> {
     let Some(length) = read_headers(input)? else { return Ok(Incoming::End) };
     if length > MAX_MESSAGE_SIZE {
         // Its body, if there is one, is passed over in the search for the next header.
-        let refusal = Refusal::new(ErrorCode::InvalidRequest, "the message is larger than the limit of 256 MiB");
+        let refusal = Refusal::new(
+            ErrorCode::InvalidRequest,
+            "the message is larger than the limit of 256 MiB",
+        );
         return Ok(Incoming::Malformed(Value::Null, refusal));
     }
     let mut body = Vec::new();
@@ -31,7 +34,9 @@ pub(super) fn read(input: &mut impl BufRead) -> io::Result<Incoming> {
     }
     Ok(match serde_json::from_slice(&body) {
         Ok(value) => parse(value),
-        Err(error) => Incoming::Malformed(Value::Null, Refusal::new(ErrorCode::ParseError, error.to_string())),
+        Err(error) => {
+            Incoming::Malformed(Value::Null, Refusal::new(ErrorCode::ParseError, error.to_string()))
+        }
     })
 }
 
@@ -55,14 +60,20 @@ fn read_headers(input: &mut impl BufRead) -> io::Result<Option<u64>> {
 fn parse(value: Value) -> Incoming {
     let id = value.get("id").cloned();
     let invalid = |id: Option<Value>| {
-        let refusal = Refusal::new(ErrorCode::InvalidRequest, "this is no request, response or notification");
-        Incoming::Malformed(id.filter(|id| id.is_number() || id.is_string()).unwrap_or_default(), refusal)
+        let refusal =
+            Refusal::new(ErrorCode::InvalidRequest, "this is no request, response or notification");
+        Incoming::Malformed(
+            id.filter(|id| id.is_number() || id.is_string()).unwrap_or_default(),
+            refusal,
+        )
     };
     // Serde would take an array for a message's fields in order, and a request with a bad `id` for a notification.
     let message = match (value.is_object(), &id) {
         (false, _) => return invalid(None),
         (true, None) => serde_json::from_value::<Notification>(value).map(Message::from),
-        (true, Some(_)) if value.get("method").is_some() => serde_json::from_value(value).map(Message::Request),
+        (true, Some(_)) if value.get("method").is_some() => {
+            serde_json::from_value(value).map(Message::Request)
+        }
         (true, Some(_)) => serde_json::from_value(value).map(Message::Response),
     };
     message.map_or_else(|_| invalid(id), Incoming::Message)

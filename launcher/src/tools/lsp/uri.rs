@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use lsp_types::Uri;
-use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use percent_encoding::{
+    AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode,
+};
 use serde_json::Value;
 
 const ESCAPED: &AsciiSet =
@@ -38,7 +40,10 @@ pub(super) fn to_path(uri: &Uri) -> Option<PathBuf> {
 
 pub(super) fn from_path(path: &Path) -> Option<Uri> {
     let path = path.to_str()?;
-    let path =
-        if cfg!(windows) { format!("/{}", path.trim_start_matches(r"\\?\").replace('\\', "/")) } else { path.into() };
+    let path = if cfg!(windows) {
+        format!("/{}", path.trim_start_matches(r"\\?\").replace('\\', "/"))
+    } else {
+        path.into()
+    };
     format!("file://{}", utf8_percent_encode(&path, ESCAPED)).parse().ok()
 }

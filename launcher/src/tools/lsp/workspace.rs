@@ -6,7 +6,10 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crsn::{Loader, Location, MAX_SOURCE_SIZE, Registry, Source};
-use lsp_types::{DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Position, Uri};
+use lsp_types::{
+    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Position,
+    Uri,
+};
 use tempfile::TempDir;
 
 use super::document::{Document, identity_of};
@@ -59,7 +62,8 @@ impl Workspace {
     }
 
     pub fn change(&mut self, params: DidChangeTextDocumentParams) -> Option<Uri> {
-        let document = self.documents.iter_mut().find(|document| document.uri == params.text_document.uri)?;
+        let document =
+            self.documents.iter_mut().find(|document| document.uri == params.text_document.uri)?;
         document.version = params.text_document.version;
         params.content_changes.into_iter().for_each(|change| document.apply(change));
         let identity = document.identity.clone();
@@ -73,7 +77,8 @@ impl Workspace {
 
     /// For when any include may have come to mean another text.
     pub fn analyse_all(&mut self) {
-        self.programs = self.documents.iter().map(|document| self.analyse(document.source())).collect();
+        self.programs =
+            self.documents.iter().map(|document| self.analyse(document.source())).collect();
     }
 
     fn analyse(&self, main: Source) -> Program {
@@ -88,14 +93,20 @@ impl Workspace {
     pub fn main_files(&self) -> impl Iterator<Item = (&Document, &Program)> {
         let all = || self.documents.iter().zip(&self.programs);
         all().filter(move |(document, program)| {
-            !all().any(|(other, outer)| outer.has(&document.identity) && !program.has(&other.identity))
+            !all().any(|(other, outer)| {
+                outer.has(&document.identity) && !program.has(&other.identity)
+            })
         })
     }
 
     /// An open document, and the program that it is part of.
     pub fn find(&self, uri: &Uri) -> Option<(&Document, &Program)> {
-        let (document, own) = self.documents.iter().zip(&self.programs).find(|(document, _)| document.uri == *uri)?;
-        let mut outer = self.main_files().filter(|(main, _)| !own.has(&main.identity)).map(|(_, program)| program);
+        let (document, own) =
+            self.documents.iter().zip(&self.programs).find(|(document, _)| document.uri == *uri)?;
+        let mut outer = self
+            .main_files()
+            .filter(|(main, _)| !own.has(&main.identity))
+            .map(|(_, program)| program);
         Some((document, outer.find(|program| program.has(&document.identity)).unwrap_or(own)))
     }
 
@@ -104,7 +115,9 @@ impl Workspace {
         let mut identities = BTreeSet::new();
         self.folders.iter().for_each(|folder| find_sources(folder, &mut identities));
         (identities.iter().filter(|identity| self.document(identity).is_none()))
-            .filter_map(|identity| Some(Source::new(identity, read_file(Path::new(identity), MAX_SOURCE_SIZE).ok()?)))
+            .filter_map(|identity| {
+                Some(Source::new(identity, read_file(Path::new(identity), MAX_SOURCE_SIZE).ok()?))
+            })
             .map(|source| self.analyse(source))
             .filter(|program| definitions.iter().any(|place| program.has(&place.identity)))
             .collect()
@@ -115,8 +128,13 @@ impl Workspace {
     }
 
     pub fn locate(&self, location: &Location) -> Option<lsp_types::Location> {
-        let origin = self.document(location.source().identity()).map_or(Position::default(), Document::origin);
-        Some(lsp_types::Location::new(self.uri(location.source())?, position::range(origin, location)))
+        let origin = self
+            .document(location.source().identity())
+            .map_or(Position::default(), Document::origin);
+        Some(lsp_types::Location::new(
+            self.uri(location.source())?,
+            position::range(origin, location),
+        ))
     }
 
     pub fn uri(&self, source: &Source) -> Option<Uri> {
@@ -128,7 +146,8 @@ impl Workspace {
     }
 
     fn copy_of(&self, module: &Source) -> Option<PathBuf> {
-        let folder = self.library_copy.get_or_init(|| TempDir::with_prefix("crsn-std-").ok()).as_ref()?;
+        let folder =
+            self.library_copy.get_or_init(|| TempDir::with_prefix("crsn-std-").ok()).as_ref()?;
         let path = folder.path().join(module.identity().strip_prefix(LIBRARY_PREFIX)?);
         if !path.exists() {
             fs::write(&path, module.text()).ok()?;
@@ -144,7 +163,9 @@ fn find_sources(folder: &Path, identities: &mut BTreeSet<String>) {
         let path = entry.path();
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             find_sources(&path, identities);
-        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csn")) && path.is_file() {
+        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csn"))
+            && path.is_file()
+        {
             identities.insert(identity_of(&path));
         }
     }

@@ -52,7 +52,8 @@ impl CallTree {
     /// A line such as `<root>;draw/0;plot/2 1200` for each chain that has cycles of its own.
     pub fn folded<'a>(&self, name: impl Fn(RoutineId) -> &'a str) -> Vec<String> {
         let line = |node: &Node| {
-            let chain = std::iter::successors(Some(node), |node| Some(&self.nodes[node.parent.0])).take(node.depth);
+            let chain = std::iter::successors(Some(node), |node| Some(&self.nodes[node.parent.0]))
+                .take(node.depth);
             let mut names: Vec<_> = chain.map(|node| name(node.routine)).collect();
             names.reverse();
             format!("{} {}", names.join(";"), node.cycles)
@@ -68,7 +69,8 @@ mod tests {
     #[test]
     fn a_call_past_the_deepest_counts_toward_its_caller() {
         let mut tree = CallTree::new();
-        let last_but_one = (1..DEEPEST).fold(NodeId::TOP, |node, level| tree.child(node, RoutineId(level)));
+        let last_but_one =
+            (1..DEEPEST).fold(NodeId::TOP, |node, level| tree.child(node, RoutineId(level)));
         let last = tree.child(last_but_one, RoutineId(0));
         assert!(last != last_but_one);
         assert!(tree.child(last, RoutineId(1)) == last);
@@ -78,7 +80,8 @@ mod tests {
     fn a_full_tree_keeps_the_chains_that_it_has() {
         let mut tree = CallTree::new();
         let root = tree.child(NodeId::TOP, RoutineId(0));
-        let callees: Vec<_> = (1..MOST_NODES).map(|routine| tree.child(root, RoutineId(routine))).collect();
+        let callees: Vec<_> =
+            (1..MOST_NODES).map(|routine| tree.child(root, RoutineId(routine))).collect();
         assert!(!callees.contains(&root));
         assert!(tree.child(root, RoutineId(MOST_NODES)) == root);
         assert!(tree.child(root, RoutineId(1)) == callees[0]);

@@ -109,7 +109,14 @@ impl Counter {
         let mut profile = Profile { by_slot: vec![0; slots], routines, tree: CallTree::new() };
         let mut stack = Stack::default();
         stack.enter(RoutineId::default(), &mut profile);
-        Self { profile, starts, coroutine: Coroutine::ROOT, stack, parked: HashMap::new(), last_parked: 0 }
+        Self {
+            profile,
+            starts,
+            coroutine: Coroutine::ROOT,
+            stack,
+            parked: HashMap::new(),
+            last_parked: 0,
+        }
     }
 
     #[inline]
@@ -145,7 +152,10 @@ impl Counter {
     }
 
     pub fn finish(mut self) -> Profile {
-        self.parked.into_values().chain([self.stack]).for_each(|mut stack| stack.leave(0, &mut self.profile));
+        self.parked
+            .into_values()
+            .chain([self.stack])
+            .for_each(|mut stack| stack.leave(0, &mut self.profile));
         self.profile
     }
 }

@@ -43,7 +43,11 @@ fn svg_file(path: PathBuf) -> Result<PathBuf, &'static str> {
     if is_svg { Ok(path) } else { Err("the flame graph's name must end in .svg") }
 }
 
-pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions, program: Program) -> Result<Status, Failure> {
+pub(crate) fn run(
+    toolchain: &Toolchain,
+    options: &RunOptions,
+    program: Program,
+) -> Result<Status, Failure> {
     let graph = options.profiling.profile.as_ref().and_then(Option::as_deref);
     let cannot_write = |path: &Path, error| format!("cannot write {}: {error}", path.display());
     if let Some(path) = graph {
@@ -56,9 +60,13 @@ pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions, program: Program)
     }
 
     let mut counter = Counter::new(&program);
-    let mut session = Session::new(toolchain, options, program.clone(), |settings| settings.engine(Engine::Counting))?;
+    let mut session = Session::new(toolchain, options, program.clone(), |settings| {
+        settings.engine(Engine::Counting)
+    })?;
     let ending = loop {
-        let event = session.machine.run_sampled(session.longest_burst().min(BURST), |cycle| counter.count(cycle));
+        let event = session
+            .machine
+            .run_sampled(session.longest_burst().min(BURST), |cycle| counter.count(cycle));
         if let Break(ending) = session.handle(event) {
             break ending;
         }
@@ -69,7 +77,8 @@ pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions, program: Program)
     let profile = counter.finish();
     report::write(&tables::tables(&program, &profile));
     if let Some(path) = graph {
-        draw(&program, &profile, path).map_err(|error| Failure::fault(cannot_write(path, error)))?;
+        draw(&program, &profile, path)
+            .map_err(|error| Failure::fault(cannot_write(path, error)))?;
     }
     Ok(status)
 }

@@ -25,7 +25,9 @@ impl Expectation {
     pub fn parse(source: &str) -> Result<Self, String> {
         let mut expected = Self::default();
         for (number, line) in (1..).zip(source.lines()) {
-            let Some((key, value)) = line.strip_prefix(";;").and_then(|comment| comment.split_once(':')) else {
+            let Some((key, value)) =
+                line.strip_prefix(";;").and_then(|comment| comment.split_once(':'))
+            else {
                 continue;
             };
             let value = value.strip_prefix(' ').unwrap_or(value);
@@ -35,14 +37,18 @@ impl Expectation {
                 "in" => expected.input.extend(value.bytes().chain([b'\n'])),
                 "err" => expected.errors.push(value.to_owned()),
                 "status" => {
-                    expected.status =
-                        value.trim().parse::<u8>().map_err(|_| malformed("a status from 0 to 255"))?.into()
+                    expected.status = value
+                        .trim()
+                        .parse::<u8>()
+                        .map_err(|_| malformed("a status from 0 to 255"))?
+                        .into()
                 }
                 "in-hex" => {
                     for byte in value.split_whitespace() {
-                        expected
-                            .input
-                            .push(u8::from_str_radix(byte, 16).map_err(|_| malformed("bytes in hex, such as ff 41"))?);
+                        expected.input.push(
+                            u8::from_str_radix(byte, 16)
+                                .map_err(|_| malformed("bytes in hex, such as ff 41"))?,
+                        );
                     }
                 }
                 _ => {}
@@ -60,8 +66,9 @@ impl Expectation {
             let _ = writeln!(report, "it ended with {status}, not status {}", self.status);
         }
         if run.output != self.output {
-            let diff =
-                TextDiff::configure().timeout(std::time::Duration::from_secs(1)).diff_lines(&self.output, &run.output);
+            let diff = TextDiff::configure()
+                .timeout(std::time::Duration::from_secs(1))
+                .diff_lines(&self.output, &run.output);
             let diff = diff.unified_diff().header("expected", "actual").to_string();
             report.extend(diff.split_inclusive('\n').take(LONGEST_DIFF));
         }

@@ -63,7 +63,10 @@ pub(super) fn collect(path: &Path, cases: &mut Vec<PathBuf>) -> io::Result<()> {
     for entry in entries {
         // A link to a folder is not followed, since it may lead in a circle.
         if entry.file_type()?.is_dir()
-            || entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csn"))
+            || entry
+                .path()
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("csn"))
         {
             collect(&entry.path(), cases)?;
         }
@@ -73,20 +76,37 @@ pub(super) fn collect(path: &Path, cases: &mut Vec<PathBuf>) -> io::Result<()> {
 
 /// Runs a case in a process of its own. Its streams are files, so it never waits for us.
 fn test(case: &Path, options: &Options) -> io::Result<Result<(), String>> {
-    let expected =
-        Expectation::parse(Source::new("", read_file(case, MAX_SOURCE_SIZE)?).text()).map_err(io::Error::other)?;
-    let (mut input, output, errors) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
+    let expected = Expectation::parse(Source::new("", read_file(case, MAX_SOURCE_SIZE)?).text())
+        .map_err(io::Error::other)?;
+    let (mut input, output, errors) =
+        (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
     input.write_all(&expected.input)?;
     input.rewind()?;
     let scratch = tempfile::tempdir()?;
 
     let mut command = Command::new(std::env::current_exe()?);
     command.args(["run", "--headless", "--storage"]).arg(scratch.path().join("storage"));
-    command.args(options.engine.engine.to_possible_value().map(|name| format!("--engine={}", name.get_name())));
+    command.args(
+        options
+            .engine
+            .engine
+            .to_possible_value()
+            .map(|name| format!("--engine={}", name.get_name())),
+    );
     command.args(options.engine.compile_after.map(|jumps| format!("--compile-after={jumps}")));
-    command.arg("--").arg(case).stdin(input).stdout(output.try_clone()?).stderr(errors.try_clone()?);
-    let status = supervise(command.spawn()?, Duration::from_secs(options.timeout), [&output, &errors])?;
-    Ok(expected.check(&Observed { status: status.code(), output: contents(output)?, errors: contents(errors)? }))
+    command
+        .arg("--")
+        .arg(case)
+        .stdin(input)
+        .stdout(output.try_clone()?)
+        .stderr(errors.try_clone()?);
+    let status =
+        supervise(command.spawn()?, Duration::from_secs(options.timeout), [&output, &errors])?;
+    Ok(expected.check(&Observed {
+        status: status.code(),
+        output: contents(output)?,
+        errors: contents(errors)?,
+    }))
 }
 
 fn supervise(mut child: Child, timeout: Duration, outputs: [&File; 2]) -> io::Result<ExitStatus> {
@@ -98,10 +118,15 @@ fn supervise(mut child: Child, timeout: Duration, outputs: [&File; 2]) -> io::Re
         if start.elapsed() > timeout {
             break format!("it ran longer than {} s (--timeout)", timeout.as_secs());
         }
-        if outputs.iter().any(|file| file.metadata().is_ok_and(|metadata| metadata.len() > MAX_OUTPUT)) {
+        if outputs
+            .iter()
+            .any(|file| file.metadata().is_ok_and(|metadata| metadata.len() > MAX_OUTPUT))
+        {
             break format!("it wrote more than {} MiB", MAX_OUTPUT >> 20);
         }
-        std::thread::sleep((start.elapsed() / 8).clamp(Duration::from_micros(200), Duration::from_millis(20)));
+        std::thread::sleep(
+            (start.elapsed() / 8).clamp(Duration::from_micros(200), Duration::from_millis(20)),
+        );
     };
     child.kill()?;
     child.wait()?;

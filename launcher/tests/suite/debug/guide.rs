@@ -11,7 +11,8 @@ fn the_guides_transcripts_are_current() {
     scratch.write("fib.csn", block("```crsn\n"));
 
     let session = block("$ crsn debug fib.csn\n").split_inclusive('\n');
-    let commands: String = session.clone().filter_map(|line| line.strip_prefix("(crsn) ")).collect();
+    let commands: String =
+        session.clone().filter_map(|line| line.strip_prefix("(crsn) ")).collect();
     let replies: String = session.filter(|line| !line.starts_with("(crsn) ")).collect();
     assert_eq!(run(scratch.crsn().args(["debug", "fib.csn"]), commands).success(), replies);
 

@@ -48,7 +48,8 @@ fn the_prompt_has_history_and_enter_repeats_a_step() {
 #[test]
 fn ctrl_c_stops_a_loop_a_sleep_a_read_and_one_long_instruction() {
     for stuck in ["(loop)", "(sslp 1000)", "(ld r1 @cin)", "(ldn r1 1 -1)"] {
-        let scratch = Scratch::with_main(format!("(ld r0 7) (print \"go\" \"ing\")\n{stuck} (nop)"));
+        let scratch =
+            Scratch::with_main(format!("(ld r0 7) (print \"go\" \"ing\")\n{stuck} (nop)"));
         let mut pty = start(&scratch);
         pty.send("continue\r");
         pty.expect("going");
@@ -88,11 +89,19 @@ fn sigterm_at_the_prompt_puts_the_terminal_back() {
 fn sigint_stops_the_program_when_commands_are_piped_in() {
     let scratch = Scratch::with_main("(print \"go\" \"ing\")\n(loop)");
     let mut command = scratch.crsn();
-    let mut child = command.args(["debug", "main.csn"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .args(["debug", "main.csn"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     child.stdin.take().unwrap().write_all(b"continue\nstep\nbt\n").unwrap();
     let mut output = BufReader::new(child.stdout.take().unwrap());
     assert!(output.by_ref().lines().any(|line| line.unwrap() == "going"));
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
-    assert_shows(&std::io::read_to_string(output).unwrap(), &["Interrupted", "2:1", "2:1", "#0 <root>"]);
+    assert_shows(
+        &std::io::read_to_string(output).unwrap(),
+        &["Interrupted", "2:1", "2:1", "#0 <root>"],
+    );
     assert!(child.wait().unwrap().success());
 }

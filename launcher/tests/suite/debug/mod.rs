@@ -45,7 +45,10 @@ fn debug(source: &str, commands: &str) -> Ran {
 fn assert_shows(text: &str, parts: &[&str]) {
     let mut rest = text;
     for part in parts {
-        rest = rest.split_once(part).unwrap_or_else(|| panic!("{part:?} is missing, or out of order, in:\n{text}")).1;
+        rest = rest
+            .split_once(part)
+            .unwrap_or_else(|| panic!("{part:?} is missing, or out of order, in:\n{text}"))
+            .1;
     }
 }
 

@@ -31,19 +31,37 @@ fn each_instruction_shows_its_line_and_its_changes() {
 
 #[test]
 fn changes_to_objects_show_too() {
-    let lines =
-        trace("(mkbf r0 (1 2)) (ld r1 @r0) (bfrsz @r0 20) (bfwr @r0 15 7) (mkmap r2) (mapwr @r2 1 2) (del @r0)");
-    let ends =
-        ["@r0=[1 2]", "@r0=[2]", "@r0[1..20]=[0 0 0 0 0 0 0 0 …]", "@r0[15]=7", "{})", "{1: 2})", "@r0=(deleted)"];
-    assert!(lines.len() == ends.len() && lines.iter().zip(ends).all(|(line, end)| line.ends_with(end)), "{lines:#?}");
+    let lines = trace(
+        "(mkbf r0 (1 2)) (ld r1 @r0) (bfrsz @r0 20) (bfwr @r0 15 7) (mkmap r2) (mapwr @r2 1 2) (del @r0)",
+    );
+    let ends = [
+        "@r0=[1 2]",
+        "@r0=[2]",
+        "@r0[1..20]=[0 0 0 0 0 0 0 0 …]",
+        "@r0[15]=7",
+        "{})",
+        "{1: 2})",
+        "@r0=(deleted)",
+    ];
+    assert!(
+        lines.len() == ends.len() && lines.iter().zip(ends).all(|(line, end)| line.ends_with(end)),
+        "{lines:#?}"
+    );
 }
 
 #[test]
 fn a_read_that_waited_shows_its_value_when_the_turn_comes_back() {
-    let text = trace("(proc slow (mslp 1) (yield 6) (ret))\n(spawn r0 slow)\n(ld r1 @r0)\n(nop)").join("\n");
+    let text = trace("(proc slow (mslp 1) (yield 6) (ret))\n(spawn r0 slow)\n(ld r1 @r0)\n(nop)")
+        .join("\n");
     assert_shows(
         &text,
-        &["[1] (mslp 1)", "3 (ld r1 @r0)\n", "[1] (yield 6)\n", "3 (ld r1 @r0) resumed: r1=6", "4 (nop)"],
+        &[
+            "[1] (mslp 1)",
+            "3 (ld r1 @r0)\n",
+            "[1] (yield 6)\n",
+            "3 (ld r1 @r0) resumed: r1=6",
+            "4 (nop)",
+        ],
     );
 }
 
@@ -51,13 +69,20 @@ fn a_read_that_waited_shows_its_value_when_the_turn_comes_back() {
 fn unwinding_shows_only_the_message_and_the_flags() {
     let lines = trace("(ld r0 1) (try f) (nop) (proc f (call g)) (proc g (fault \"x\"))");
     let unwinding = lines.iter().find(|line| line.contains("(fault")).unwrap();
-    assert!(unwinding.contains("flags=[inval] @res0=[120]") && !unwinding.contains(" r0="), "{unwinding}");
+    assert!(
+        unwinding.contains("flags=[inval] @res0=[120]") && !unwinding.contains(" r0="),
+        "{unwinding}"
+    );
 }
 
 #[test]
 fn the_run_itself_is_as_without_it() {
     let ran = run_source(&["--trace"], FIB);
-    assert!(run_source(&["--profile"], FIB).err.contains(&format!("profile: {} cycles", ran.err.lines().count())));
+    assert!(
+        run_source(&["--profile"], FIB)
+            .err
+            .contains(&format!("profile: {} cycles", ran.err.lines().count()))
+    );
     assert_eq!(ran.success(), "7\n");
     run_source(&["--trace"], "(nop)\n(del @r0)").fails(1, &["(del @r0)\nfault: "]);
     let limited = run_source(&["--trace", "--max-steps=3"], "(loop (add r0 1))");
@@ -67,7 +92,8 @@ fn the_run_itself_is_as_without_it() {
 #[test]
 fn an_endless_trace_ends_with_its_reader() {
     let scratch = Scratch::with_main("(loop)");
-    let mut child = scratch.crsn().args(["--trace", "main.csn"]).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        scratch.crsn().args(["--trace", "main.csn"]).stderr(Stdio::piped()).spawn().unwrap();
     assert_eq!(BufReader::new(child.stderr.take().unwrap()).lines().take(3).count(), 3);
     assert_eq!(child.wait().unwrap().code(), Some(141));
 }

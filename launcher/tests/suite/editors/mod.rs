@@ -49,7 +49,9 @@ const TOKENS: &[(&str, &str, &str)] = &[
 /// Runs one of the Lua scripts beside this file in Neovim, with our Vim files installed.
 fn neovim(scratch: &Scratch, script: &str, files: &[&str]) -> String {
     let mut command = Command::new("nvim");
-    command.args(["--headless", "--clean", "-n", "--cmd", "let &runtimepath .= ',' . $PLUGIN"]).args(files);
+    command
+        .args(["--headless", "--clean", "-n", "--cmd", "let &runtimepath .= ',' . $PLUGIN"])
+        .args(files);
     command.args(["-c", "lua dofile(vim.env.SCRIPT)", "-c", "cquit"]).current_dir(scratch.path(""));
     command
         .env("PLUGIN", repository("editors/vim"))
@@ -59,7 +61,8 @@ fn neovim(scratch: &Scratch, script: &str, files: &[&str]) -> String {
 
 #[test]
 fn neovim_highlights_by_extension_and_by_first_line() {
-    let expected: String = TOKENS.iter().map(|(text, group, _)| format!("crsn{group} {text}\n")).collect();
+    let expected: String =
+        TOKENS.iter().map(|(text, group, _)| format!("crsn{group} {text}\n")).collect();
     let scratch = Scratch::with_main("(nop)");
     scratch.write("script", SAMPLE);
     assert_eq!(neovim(&scratch, "tokens.lua", &["script"]), expected);
@@ -81,18 +84,24 @@ fn vscode_json(name: &str) -> Value {
 #[test]
 fn the_textmate_grammar_gives_each_token_its_scope() {
     // The tokenizer tells only colours, so each scope gets a colour of its own.
-    let colour = |scope| format!("#{:06}", 1 + TOKENS.iter().position(|token| token.2 == scope).unwrap());
-    let rules: Vec<_> =
-        TOKENS.iter().map(|it| json!({ "scope": it.2, "settings": { "foreground": colour(it.2) } })).collect();
+    let colour =
+        |scope| format!("#{:06}", 1 + TOKENS.iter().position(|token| token.2 == scope).unwrap());
+    let rules: Vec<_> = TOKENS
+        .iter()
+        .map(|it| json!({ "scope": it.2, "settings": { "foreground": colour(it.2) } }))
+        .collect();
     let plain = json!({ "foreground": "#000000", "background": "#FFFFFF" });
     let theme = json!({ "name": "scopes", "colors": plain, "tokenColors": rules });
 
     let grammar = &vscode_json("package.json")["contributes"]["grammars"][0];
     let mut tokenizer = giallo::Registry::default();
-    tokenizer.add_grammar_from_path(repository("editors/vscode").join(grammar["path"].as_str().unwrap())).unwrap();
+    tokenizer
+        .add_grammar_from_path(repository("editors/vscode").join(grammar["path"].as_str().unwrap()))
+        .unwrap();
     tokenizer.add_theme_from_path(Scratch::new().write("theme.json", theme.to_string())).unwrap();
     tokenizer.link_grammars();
-    let options = HighlightOptions::new("crsn", ThemeVariant::Single("scopes")).merge_whitespace(false);
+    let options =
+        HighlightOptions::new("crsn", ThemeVariant::Single("scopes")).merge_whitespace(false);
     let lines = tokenizer.highlight(SAMPLE, &options).unwrap().tokens;
 
     let coloured = lines.into_iter().flatten().filter_map(|token| match token.style {
@@ -101,16 +110,21 @@ fn the_textmate_grammar_gives_each_token_its_scope() {
         }
         ThemeVariant::Dual { .. } => None,
     });
-    let expected: Vec<_> = TOKENS.iter().map(|&(text, _, scope)| (text.to_owned(), colour(scope))).collect();
+    let expected: Vec<_> =
+        TOKENS.iter().map(|&(text, _, scope)| (text.to_owned(), colour(scope))).collect();
     assert_eq!(coloured.collect::<Vec<_>>(), expected);
 }
 
 #[test]
 fn the_vscode_package_agrees_with_its_files() {
     let package = vscode_json("package.json");
-    let (language, grammar) = (&package["contributes"]["languages"][0], &package["contributes"]["grammars"][0]);
+    let (language, grammar) =
+        (&package["contributes"]["languages"][0], &package["contributes"]["grammars"][0]);
     assert_eq!(grammar["language"], language["id"]);
     assert_eq!(vscode_json(grammar["path"].as_str().unwrap())["scopeName"], grammar["scopeName"]);
-    assert_eq!(vscode_json(language["configuration"].as_str().unwrap())["comments"]["lineComment"], ";");
+    assert_eq!(
+        vscode_json(language["configuration"].as_str().unwrap())["comments"]["lineComment"],
+        ";"
+    );
     assert!(repository("editors/vscode").join(package["main"].as_str().unwrap()).is_file());
 }

@@ -26,8 +26,13 @@ fn any_budget_gives_the_result_of_one_run() {
     for budget in [1, 2, 3, 7, 64, u64::MAX] {
         let mut machine = machine(source);
         let output = Capture::output_of(&mut machine);
-        let ending = std::iter::repeat_with(|| machine.run_for(budget)).find(|event| *event != PAUSED);
-        assert_eq!((ending, output.text().as_str()), (Some(ENDED), "55 500 1 4 9 boom\n"), "budget {budget}");
+        let ending =
+            std::iter::repeat_with(|| machine.run_for(budget)).find(|event| *event != PAUSED);
+        assert_eq!(
+            (ending, output.text().as_str()),
+            (Some(ENDED), "55 500 1 4 9 boom\n"),
+            "budget {budget}"
+        );
         assert_eq!(machine.run_for(budget), ENDED);
     }
 }
@@ -71,7 +76,8 @@ fn a_sleep_hands_control_back() {
 
     let seconds = Arc::new(AtomicU64::new(0));
     let shared = seconds.clone();
-    let clock = Settings::default().clock(move || Duration::from_secs(shared.load(Ordering::Relaxed)));
+    let clock =
+        Settings::default().clock(move || Duration::from_secs(shared.load(Ordering::Relaxed)));
     let mut machine = machine_with(clock, "(sslp 3600) (ld g0 1)");
     for now in [0, 3599] {
         seconds.store(now, Ordering::Relaxed);
@@ -103,7 +109,8 @@ fn a_global_set_during_a_wait_reaches_an_optimised_loop() {
 #[test]
 fn another_thread_can_interrupt_a_run_without_a_budget() {
     let flag = Arc::new(AtomicBool::new(false));
-    let mut machine = machine_with(Settings::default().interrupt(flag.clone()), "(ld @out 1) (loop)");
+    let mut machine =
+        machine_with(Settings::default().interrupt(flag.clone()), "(ld @out 1) (loop)");
     let started = machine.port("out").unwrap();
     let runner = std::thread::spawn(move || machine.run());
     while started.receive().is_none() {
@@ -115,14 +122,19 @@ fn another_thread_can_interrupt_a_run_without_a_budget() {
 
 #[test]
 fn many_machines_share_a_program_and_move_between_threads() {
-    let program =
-        assemble(&registry([]), "(mkbf r1) (loop (add r0 1) (ld @r1 r0) (add g1 @r1) (cmp r0 g0 (eq? (halt))))");
-    let mut machines: Vec<_> = (1..=400).map(|_| Machine::new(program.clone(), Settings::default())).collect();
+    let program = assemble(
+        &registry([]),
+        "(mkbf r1) (loop (add r0 1) (ld @r1 r0) (add g1 @r1) (cmp r0 g0 (eq? (halt))))",
+    );
+    let mut machines: Vec<_> =
+        (1..=400).map(|_| Machine::new(program.clone(), Settings::default())).collect();
     machines.iter_mut().zip(1..).for_each(|(machine, count)| machine.set_global(0, count));
     for threads in [8, 3, 5] {
         std::thread::scope(|scope| {
             for share in machines.chunks_mut(400 / threads) {
-                scope.spawn(|| share.iter_mut().for_each(|machine| _ = machine.run_for(1000).unwrap()));
+                scope.spawn(|| {
+                    share.iter_mut().for_each(|machine| _ = machine.run_for(1000).unwrap())
+                });
             }
         });
     }

@@ -32,7 +32,8 @@ fn a_call_works_before_during_and_after_the_root() {
 
 #[test]
 fn a_call_at_any_cycle_leaves_the_root_as_it_was() {
-    let mut machine = with_root("(loop (add r0 1) (call bump 2) (add r1 res1) (cmp r0 10 (eq? (halt r1))))");
+    let mut machine =
+        with_root("(loop (add r0 1) (call bump 2) (add r1 res1) (cmp r0 10 (eq? (halt r1))))");
     let mut calls = 0;
     let ending = loop {
         match machine.run_for(1) {
@@ -47,7 +48,10 @@ fn a_call_at_any_cycle_leaves_the_root_as_it_was() {
 #[test]
 fn a_missing_routine_or_a_wrong_count_is_an_error() {
     let mut machine = with_root("");
-    assert_eq!(machine.call("bumps", &[], 100).unwrap_err().to_string(), "there is no routine `bumps/0`");
+    assert_eq!(
+        machine.call("bumps", &[], 100).unwrap_err().to_string(),
+        "there is no routine `bumps/0`"
+    );
     assert!(matches!(machine.call("bump", &[1, 2], 100), Err(CallError::NoSuchRoutine(_))));
 
     let mut variadic = super::machine("(halt) (routine any) (ret arg15)");
@@ -66,7 +70,10 @@ fn a_fault_or_an_endless_loop_ends_only_the_call() {
         [Some("deeper/0"), Some("boom/0")]
     );
     assert!(matches!(machine.call("spin", &[], 100), Err(CallError::Unfinished(Event::Paused))));
-    assert!(matches!(machine.call("echo", &[], 100), Err(CallError::Unfinished(Event::Blocked(_)))));
+    assert!(matches!(
+        machine.call("echo", &[], 100),
+        Err(CallError::Unfinished(Event::Blocked(_)))
+    ));
 
     assert_eq!(machine.call("bump", &[], 100).unwrap(), [1]);
     machine.port("in").unwrap().send(4);
@@ -78,7 +85,9 @@ fn abandoned_calls_use_up_no_depth() {
     let mut machine = machine_with(Settings::default().max_depth(2), ROUTINES);
     for count in 1..10 {
         assert!(matches!(machine.call("spin", &[], 10), Err(CallError::Unfinished(_))));
-        assert!(matches!(machine.call("boom", &[], 10), Err(CallError::Fault(fault)) if !fault.is_limit()));
+        assert!(
+            matches!(machine.call("boom", &[], 10), Err(CallError::Fault(fault)) if !fault.is_limit())
+        );
         assert_eq!(machine.call("bump", &[], 10).unwrap(), [count]);
     }
 }
@@ -104,7 +113,9 @@ fn a_halt_in_a_call_ends_the_program() {
 fn after_a_fault_of_the_root_a_call_gives_that_fault() {
     let mut machine = with_root("(fault broken)");
     let fault = machine.run_for(100).unwrap_err();
-    assert!(matches!(machine.call("bump", &[], 100), Err(CallError::Fault(again)) if again == fault));
+    assert!(
+        matches!(machine.call("bump", &[], 100), Err(CallError::Fault(again)) if again == fault)
+    );
 }
 
 #[test]

@@ -7,11 +7,15 @@ use std::process::Command;
 use crate::harness::{ENGINES, Ran, Scratch, repository, run};
 
 fn example(name: &str) -> Command {
-    let path = Path::new(env!("CARGO_BIN_EXE_crsn")).with_file_name("examples").join(format!("{name}{EXE_SUFFIX}"));
+    let path = Path::new(env!("CARGO_BIN_EXE_crsn"))
+        .with_file_name("examples")
+        .join(format!("{name}{EXE_SUFFIX}"));
     // `cargo test` builds the examples, unless it is told to run this target alone.
     if !path.exists() {
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.args(["build", "--example", name]).args((!cfg!(debug_assertions)).then_some("--release"));
+        cargo
+            .args(["build", "--example", name])
+            .args((!cfg!(debug_assertions)).then_some("--release"));
         run(cargo.current_dir(repository("launcher")), "").success();
     }
     Command::new(path)
@@ -49,7 +53,11 @@ fn a_private_extension_gets_the_tools() {
     average(&scratch, &["test", "main.csn"], "").success();
     assert!(average(&scratch, &["asm", "main.csn"], "").success().contains("(mkavg r0 60)"));
     assert!(average(&scratch, &["doc", "mkavg"], "").success().contains("Makes a moving average."));
-    assert!(average(&scratch, &["debug", "main.csn"], "step\nprint @r0\n").success().contains("@r0 = moving average"));
+    assert!(
+        average(&scratch, &["debug", "main.csn"], "step\nprint @r0\n")
+            .success()
+            .contains("@r0 = moving average")
+    );
     average(&scratch, &["check", "-"], "(mkavh r0 1)").fails(2, &["`mkavg`"]);
 }
 

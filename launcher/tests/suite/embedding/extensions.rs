@@ -36,7 +36,11 @@ const OPCODES: &[Opcode] = &[
         b.call(|context, _| {
             let Tickets(last) = context.state();
             *last += 1;
-            if *last > 2 { Err(Stop::fault("sold out")) } else { Ok(Reply::values([*last]).with_flags(Flags::C)) }
+            if *last > 2 {
+                Err(Stop::fault("sold out"))
+            } else {
+                Ok(Reply::values([*last]).with_flags(Flags::C))
+            }
         });
     }),
     Opcode::new("ring", &[Form::new(&[])], |b| b.call(|_, _| Err(Stop::attention()))),
@@ -59,26 +63,34 @@ fn error(registry: &Registry, source: &str) -> String {
 
 #[test]
 fn an_operand_may_have_a_syntax_of_its_own() {
-    on_each_engine("(sym top r0) (mkbf r1 (2)) (ld top 4) (sum g0 (@r1 .. top)) (sum g1 digits)", |machine| {
-        assert_eq!((machine.run(), machine.global(0), machine.global(1)), (ENDED, 9, 45));
-    });
+    on_each_engine(
+        "(sym top r0) (mkbf r1 (2)) (ld top 4) (sum g0 (@r1 .. top)) (sum g1 digits)",
+        |machine| {
+            assert_eq!((machine.run(), machine.global(0), machine.global(1)), (ENDED, 9, 45));
+        },
+    );
     let registry = registry([mine()]);
-    assert_eq!(error(&registry, "(sum r0 (1 to 5))"), "guest:1:9: expected a range such as (1 .. 5)");
+    assert_eq!(
+        error(&registry, "(sum r0 (1 to 5))"),
+        "guest:1:9: expected a range such as (1 .. 5)"
+    );
     let message = error(&registry, "(sum r0 (1 .. DOZN))");
     assert!(message.starts_with("guest:1:15: ") && message.contains("`DOZEN`"), "{message}");
 }
 
 #[test]
 fn an_instruction_built_from_primitives_has_flags_a_short_form_and_folds() {
-    on_each_engine("(twice g0 (=twice DOZEN)) (twice g0) (twice g1 -1 (neg? (halt 1)))", |machine| {
-        assert_eq!((machine.run(), machine.global(0)), (Ok(Event::Exited(1)), 96));
-    });
+    on_each_engine(
+        "(twice g0 (=twice DOZEN)) (twice g0) (twice g1 -1 (neg? (halt 1)))",
+        |machine| {
+            assert_eq!((machine.run(), machine.global(0)), (Ok(Event::Exited(1)), 96));
+        },
+    );
 }
 
 #[test]
 fn each_machine_has_its_own_state_and_try_catches_an_extensions_fault() {
-    let source =
-        "(proc buy (ticket g0) (ret)) (ticket r0 (nc? (halt 1))) (try buy) (try buy (ok? (halt 2))) (call buy)";
+    let source = "(proc buy (ticket g0) (ret)) (ticket r0 (nc? (halt 1))) (try buy) (try buy (ok? (halt 2))) (call buy)";
     on_each_engine(source, |machine| {
         assert_eq!(machine.run().unwrap_err().to_string(), "guest:1:11: sold out");
         assert_eq!(machine.global(0), 2);
@@ -106,17 +118,23 @@ fn a_name_registered_twice_is_an_error() {
         (other().port("link").port("link"), "link"),
     ] {
         let error = Registry::new([mine(), second]).err().expect("it is refused");
-        assert_eq!(error.to_string(), format!("`{name}` of the extension `other` is registered twice"));
+        assert_eq!(
+            error.to_string(),
+            format!("`{name}` of the extension `other` is registered twice")
+        );
     }
 }
 
 #[test]
 fn the_core_works_with_no_extension() {
     let core = Registry::default();
-    let program = assemble(&core, "(proc swap a b (ret b a)) (call swap 1 2) (xch res0 g0) (halt res1)");
+    let program =
+        assemble(&core, "(proc swap a b (ret b a)) (call swap 1 2) (xch res0 g0) (halt res1)");
     let mut machine = Machine::new(program, Settings::default());
     assert_eq!((machine.run(), machine.global(0)), (Ok(Event::Exited(1)), 2));
-    for (source, name) in [("(add r0 1)", "`add`"), ("(mkbf r0)", "`mkbf`"), ("(ld @cout 1)", "cout")] {
+    for (source, name) in
+        [("(add r0 1)", "`add`"), ("(mkbf r0)", "`mkbf`"), ("(ld @cout 1)", "cout")]
+    {
         assert!(error(&core, source).contains(name));
     }
 }

@@ -23,15 +23,21 @@ fn recording(source: &str) -> Machine {
 fn state(machine: &mut Machine) -> String {
     let (mut text, mut values) = (format!("cycle {}", machine.cycles()), BTreeSet::new());
     for frame in machine.frames().take(20) {
-        let set: Vec<_> = Register::all().map(|it| (it, frame.register(it))).filter(|&(_, value)| value != 0).collect();
+        let set: Vec<_> = Register::all()
+            .map(|it| (it, frame.register(it)))
+            .filter(|&(_, value)| value != 0)
+            .collect();
         let _ = write!(text, "\nslot {} [{}]", frame.slot(), frame.flags());
         set.iter().for_each(|(register, value)| _ = write!(text, " {register}={value}"));
         values.extend(set.into_iter().map(|(_, value)| value));
     }
     let context = machine.context();
     for handle in values.into_iter().map(Handle::new) {
-        let items = context.array(handle).map(|items| format!("{:?}", &items[..items.len().min(500)]));
-        text.extend(items.ok().or(context.describe(handle)).map(|object| format!("\n{handle:?}: {object}")));
+        let items =
+            context.array(handle).map(|items| format!("{:?}", &items[..items.len().min(500)]));
+        text.extend(
+            items.ok().or(context.describe(handle)).map(|object| format!("\n{handle:?}: {object}")),
+        );
     }
     text + &format!("\nat {:?}", context.now())
 }
@@ -49,7 +55,8 @@ fn step(machine: &mut Machine) -> bool {
 
 /// After every few steps goes back and forth again, and last as far back as it can. Gives how many steps it undid then.
 fn check_retracing(program: Program, most_steps: usize, what: &str) -> usize {
-    let mut machine = Machine::new(program, Settings::default().history(most_steps).max_memory(1 << 20));
+    let mut machine =
+        Machine::new(program, Settings::default().history(most_steps).max_memory(1 << 20));
     let mut goes_on = machine.run_for(0) == PAUSED;
     let mut states = vec![state(&mut machine)];
     let retrace = |machine: &mut Machine, states: &[String], most: usize| {
@@ -76,16 +83,20 @@ fn check_retracing(program: Program, most_steps: usize, what: &str) -> usize {
 fn the_conformance_cases_and_the_instructions_examples_retrace_their_steps() {
     let registry = registry([]);
     let topics = std::fs::read_dir(repository("conformance")).unwrap();
-    let files = topics.flat_map(|topic| std::fs::read_dir(topic.unwrap().path()).into_iter().flatten());
+    let files =
+        topics.flat_map(|topic| std::fs::read_dir(topic.unwrap().path()).into_iter().flatten());
     let cases = files.filter_map(|file| {
         let path = file.unwrap().path();
         Some(Source::new(path.to_string_lossy(), std::fs::read(&path).ok()?))
     });
-    let examples = registry.opcodes().map(|(_, opcode)| Source::new(opcode.name(), opcode.example_text()));
+    let examples =
+        registry.opcodes().map(|(_, opcode)| Source::new(opcode.name(), opcode.example_text()));
     // The others are about assembly errors, or need more extensions.
-    let programs = cases.chain(examples).filter_map(|source| Assembler::new(&registry).assemble(source).ok());
-    let undone: usize =
-        programs.map(|program| check_retracing(program.clone(), 200, program.sources()[0].name())).sum();
+    let programs =
+        cases.chain(examples).filter_map(|source| Assembler::new(&registry).assemble(source).ok());
+    let undone: usize = programs
+        .map(|program| check_retracing(program.clone(), 200, program.sources()[0].name()))
+        .sum();
     assert!(undone > 2000, "{undone}");
 }
 
@@ -138,7 +149,10 @@ fn random_programs_retrace_every_step() {
             let text: String = (0..count).map(|_| *FORMS.choose(&mut random).unwrap()).collect();
             let mut fill = |c| match c {
                 'R' => ["r0", "r1", "res0", "arg0", "g5"].choose(&mut random).unwrap().to_string(),
-                'V' => ["r0", "r1", "res1", "g5", "0", "1", "3", "@g0"].choose(&mut random).unwrap().to_string(),
+                'V' => ["r0", "r1", "res1", "g5", "0", "1", "3", "@g0"]
+                    .choose(&mut random)
+                    .unwrap()
+                    .to_string(),
                 'B' => format!("g{}", random.random_range(0..2)),
                 'N' => random.random_range(0..5).to_string(),
                 c => c.to_string(),
@@ -156,7 +170,11 @@ fn random_programs_retrace_every_step() {
         let program = assemble(&registry, &source);
         let mut whole = Machine::new(program.clone(), Settings::default().max_memory(1 << 20));
         while matches!(whole.run_for(u64::MAX), Ok(Event::Sleeping(_))) {}
-        assert_eq!(check_retracing(program, 300, &source) as u64, whole.cycles().min(300), "{source}");
+        assert_eq!(
+            check_retracing(program, 300, &source) as u64,
+            whole.cycles().min(300),
+            "{source}"
+        );
     }
 }
 
@@ -207,7 +225,8 @@ fn it_says_why_a_step_cannot_be_undone() {
 
 #[test]
 fn waking_another_coroutine_is_not_undone() {
-    let mut machine = recording("(proc other (mslp 2) (ret)) (spawn r0 other) (mslp 1) (nop) (nop)");
+    let mut machine =
+        recording("(proc other (mslp 2) (ret)) (spawn r0 other) (mslp 1) (nop) (nop)");
     while machine.step() == PAUSED {}
     machine.context().advance_clock(std::time::Duration::from_millis(5));
     assert_eq!(machine.step(), PAUSED);
@@ -217,7 +236,8 @@ fn waking_another_coroutine_is_not_undone() {
 #[test]
 fn an_interrupted_step_that_ran_nothing_is_no_step() {
     let flag = Arc::new(AtomicBool::new(false));
-    let mut machine = machine_with(Settings::default().history(10).interrupt(flag.clone()), "(loop (add g0 1))");
+    let mut machine =
+        machine_with(Settings::default().history(10).interrupt(flag.clone()), "(loop (add g0 1))");
     assert_eq!(machine.step(), PAUSED);
     flag.store(true, Ordering::Relaxed);
     assert_eq!(machine.step(), Ok(Event::Interrupted));
@@ -283,6 +303,9 @@ fn an_extensions_object_is_put_back_by_its_own_undo() {
 fn another_objects_undo_does_not_cover_for_one_that_has_none() {
     for source in ["(ld r0 @g0)", "(mkbf r0) (ld @r0 @g0)", "(mkmap r0) (mapwr @r0 1 @g0)"] {
         let (count, reason) = steps_back(&mut with_counter(source, false));
-        assert!(count == 0 && reason.contains("an object that keeps no history"), "{source}: {count} {reason}");
+        assert!(
+            count == 0 && reason.contains("an object that keeps no history"),
+            "{source}: {count} {reason}"
+        );
     }
 }

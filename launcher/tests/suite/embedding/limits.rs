@@ -13,7 +13,9 @@ fn limit_reached(machine: &mut Machine) -> String {
 #[test]
 fn program_size() {
     let registry = registry([]);
-    let fits = |assembler: Assembler<'_>, source: &str| assembler.assemble(Source::new("guest", source)).is_ok();
+    let fits = |assembler: Assembler<'_>, source: &str| {
+        assembler.assemble(Source::new("guest", source)).is_ok()
+    };
     let by_bytes = Assembler::new(&registry).max_source_size(10);
     assert!(fits(by_bytes, "(nop)(nop)") && !fits(by_bytes, "(nop) (nop)"));
     let by_slots = Assembler::new(&registry).max_instructions(4);
@@ -23,7 +25,8 @@ fn program_size() {
 
 #[test]
 fn only_a_loader_lets_a_guest_include() {
-    let (registry, source) = (registry([]), || Source::new("guest", "(include \"rom\") (halt ANSWER)"));
+    let (registry, source) =
+        (registry([]), || Source::new("guest", "(include \"rom\") (halt ANSWER)"));
     assert!(Assembler::new(&registry).assemble(source()).is_err());
     let rom = |_: &Source, path: &str| Ok(Source::new(path, "(def ANSWER 42)"));
     let program = Assembler::new(&registry).loader(&rom).assemble(source()).unwrap();
@@ -45,7 +48,10 @@ fn memory() {
 fn depth() {
     let source = "(call down 10) (proc down n (sub n 1 (nz? (call down n))) (ret))";
     assert_eq!(machine_with(Settings::default().max_depth(10), source).run_for(1000), ENDED);
-    assert!(limit_reached(&mut machine_with(Settings::default().max_depth(9), source)).contains("depth limit of 9"));
+    assert!(
+        limit_reached(&mut machine_with(Settings::default().max_depth(9), source))
+            .contains("depth limit of 9")
+    );
 }
 
 #[test]
@@ -84,7 +90,8 @@ fn every_way_to_hoard_meets_a_limit_and_spares_the_neighbour() {
 #[test]
 fn a_handle_means_nothing_in_another_machine() {
     let program = assemble(&registry([]), "(tst g0 (z? (mkbf g0 (42)) (halt))) (halt @g0)");
-    let [mut owner, mut thief] = [(); 2].map(|()| Machine::new(program.clone(), Settings::default()));
+    let [mut owner, mut thief] =
+        [(); 2].map(|()| Machine::new(program.clone(), Settings::default()));
     assert_eq!(owner.run(), ENDED);
     thief.set_global(0, owner.global(0));
     let fault = thief.run().unwrap_err();

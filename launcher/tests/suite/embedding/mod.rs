@@ -22,7 +22,9 @@ fn registry(more: impl IntoIterator<Item = Extension>) -> Registry {
 
 #[track_caller]
 fn assemble(registry: &Registry, source: &str) -> Program {
-    Assembler::new(registry).assemble(Source::new("guest", source)).unwrap_or_else(|error| panic!("{error}"))
+    Assembler::new(registry)
+        .assemble(Source::new("guest", source))
+        .unwrap_or_else(|error| panic!("{error}"))
 }
 
 #[track_caller]

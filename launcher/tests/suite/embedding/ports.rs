@@ -50,7 +50,8 @@ fn only_a_declared_port_can_be_had() {
 
 #[test]
 fn wiring_passes_on_what_was_already_written() {
-    let (mut writer, mut reader) = (machine("(ld @out 1) (ld @out 2)"), machine("(ld g0 @in) (ld g1 @in)"));
+    let (mut writer, mut reader) =
+        (machine("(ld @out 1) (ld @out 2)"), machine("(ld g0 @in) (ld g1 @in)"));
     assert_eq!(writer.run_for(1), PAUSED);
     assert!(writer.wire("out", &reader.port("in").unwrap()));
     assert_eq!((writer.run_for(10), reader.run_for(10)), (ENDED, ENDED));
@@ -61,7 +62,9 @@ fn wiring_passes_on_what_was_already_written() {
 fn two_machines_play_ping_pong_on_two_threads() {
     let rally = "(loop (add g0 @in 1) (ld @out g0) (cmp g0 199 (ge? (halt))))";
     let (mut ping, mut pong) = (machine(rally), machine(rally));
-    assert!(ping.wire("out", &pong.port("in").unwrap()) && pong.wire("out", &ping.port("in").unwrap()));
+    assert!(
+        ping.wire("out", &pong.port("in").unwrap()) && pong.wire("out", &ping.port("in").unwrap())
+    );
     ping.port("in").unwrap().send(0);
     let players = [ping, pong].map(|mut machine| {
         std::thread::spawn(move || {
@@ -95,7 +98,10 @@ fn any_reader_and_writer_serve_as_the_standard_streams() {
 
 #[test]
 fn without_streams_input_is_empty_and_output_is_dropped() {
-    assert_eq!(machine("(print \"lost\") (ld r0 @cin (eof? (halt 5)))").run(), Ok(Event::Exited(5)));
+    assert_eq!(
+        machine("(print \"lost\") (ld r0 @cin (eof? (halt 5)))").run(),
+        Ok(Event::Exited(5))
+    );
 }
 
 struct Trickle(Receiver<u8>);

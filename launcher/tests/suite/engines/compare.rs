@@ -31,8 +31,10 @@ struct Seen {
 }
 
 fn run(program: &Program, settings: Settings) -> Seen {
-    let (mut machine, output) =
-        (Machine::new(program.clone(), settings.max_depth(24).max_memory(1 << 16)), Shared::default());
+    let (mut machine, output) = (
+        Machine::new(program.clone(), settings.max_depth(24).max_memory(1 << 16)),
+        Shared::default(),
+    );
     crsn_stdio::set_input(machine.context(), INPUT);
     crsn_stdio::set_output(machine.context(), output.clone());
     let ending = loop {
@@ -40,7 +42,10 @@ fn run(program: &Program, settings: Settings) -> Seen {
             Ok(Event::Exited(status)) => break Ok(status),
             Ok(_) => {}
             Err(fault) => {
-                let stack = fault.stack().iter().map(|entry| format!(" < {:?} {}", entry.routine(), entry.location()));
+                let stack = fault
+                    .stack()
+                    .iter()
+                    .map(|entry| format!(" < {:?} {}", entry.routine(), entry.location()));
                 break Err(fault.to_string() + &stack.collect::<String>());
             }
         }
@@ -59,7 +64,9 @@ fn run(program: &Program, settings: Settings) -> Seen {
 /// # Panics
 /// If one differs.
 pub fn engines_agree(source: &str) -> bool {
-    let registry = Registry::new([crsn_arith::extension(), crsn_buf::extension(), crsn_stdio::extension()]).unwrap();
+    let registry =
+        Registry::new([crsn_arith::extension(), crsn_buf::extension(), crsn_stdio::extension()])
+            .unwrap();
     let assembled = Assembler::new(&registry).assemble(Source::new("random.csn", source));
     let program = assembled.unwrap_or_else(|error| panic!("{error}\n{source}"));
     let engine = |engine| Settings::default().engine(engine);

@@ -10,7 +10,8 @@ pub trait Choices {
 
 const ROUTINES: usize = 4;
 const LABELS: usize = 3;
-const REGISTERS: &[&str] = &["r0", "r1", "r2", "r3", "r0", "r1", "arg0", "arg1", "arg5", "res0", "res1", "g0", "g1"];
+const REGISTERS: &[&str] =
+    &["r0", "r1", "r2", "r3", "r0", "r1", "arg0", "arg1", "arg5", "res0", "res1", "g0", "g1"];
 /// These hold buffers, until a program deletes or swaps them. `g11` is a coroutine's.
 const BUFFERS: &[&str] = &["g12", "g13", "r12", "r12", "r13"];
 const NUMBERS: &[&str] = &[
@@ -33,25 +34,29 @@ const NUMBERS: &[&str] = &[
     "0x8000000000000000",
     "0x123456789abcdef",
 ];
-const FLOATS: &[&str] = &["0.0", "-0.0", "0.5", "-2.5", "0.49999999999999994", "3.0", "1e19", "-1e19", "1e308"];
+const FLOATS: &[&str] =
+    &["0.0", "-0.0", "0.5", "-2.5", "0.49999999999999994", "3.0", "1e19", "-1e19", "1e308"];
 const CONDITIONS: &[&str] = &[
-    "eq", "ne", "lt", "le", "gt", "ge", "z", "nz", "pos", "npos", "neg", "nneg", "ov", "nov", "inval", "ok", "empty",
-    "nempty", "eof", "nc",
+    "eq", "ne", "lt", "le", "gt", "ge", "z", "nz", "pos", "npos", "neg", "nneg", "ov", "nov",
+    "inval", "ok", "empty", "nempty", "eof", "nc",
 ];
 const BINARY: &[&str] = &[
-    "add", "sub", "mul", "add", "sub", "div", "mod", "idiv", "imod", "pow", "and", "or", "xor", "lsl", "lsr", "asr",
-    "rol", "ror",
+    "add", "sub", "mul", "add", "sub", "div", "mod", "idiv", "imod", "pow", "and", "or", "xor",
+    "lsl", "lsr", "asr", "rol", "ror",
 ];
-const UNARY: &[&str] =
-    &["ld", "ld", "abs", "sgn", "cpl", "clz", "clo", "rev", "rbit", "sw8", "sw16", "sw32", "se8", "upper"];
+const UNARY: &[&str] = &[
+    "ld", "ld", "abs", "sgn", "cpl", "clz", "clo", "rev", "rbit", "sw8", "sw16", "sw32", "se8",
+    "upper",
+];
 
 /// A program that prints its state as it goes. `g15` counts down its jumps and calls, so it nearly always ends.
 pub fn program(choices: &mut impl Choices) -> String {
-    let mut writer = Writer { choices, text: String::new(), arities: [0; ROUTINES], in_routine: false };
+    let mut writer =
+        Writer { choices, text: String::new(), arities: [0; ROUTINES], in_routine: false };
     writer.arities = [1, 2, 0, 6].map(|most| writer.choices.below(most + 1));
-    writer.text += "(macro spend () (sub g15 1 (z? (print g0 \" \" g1 \" \" (str @g12)) (halt 7))))\n";
     writer.text +=
-        "(macro show () (stf r9) (print r0 \" \" r1 \" \" r2 \" \" res0 \" \" res1 \" \" g0 \" \" (hex r9)))\n";
+        "(macro spend () (sub g15 1 (z? (print g0 \" \" g1 \" \" (str @g12)) (halt 7))))\n";
+    writer.text += "(macro show () (stf r9) (print r0 \" \" r1 \" \" r2 \" \" res0 \" \" res1 \" \" g0 \" \" (hex r9)))\n";
     writer.text += "(ld g15 300) (mkbf g12 (1 2 3 4 5)) (mkbf g13 9) (spawn g11 source)\n";
     writer.body("root");
     writer.text += "(show) (halt)\n(proc source (loop (add g1 1) (add r0 1) (yield r0) (cmp r0 20 (eq? (ret 5 6)))))\n";
@@ -145,12 +150,17 @@ impl<C: Choices> Writer<'_, C> {
             28 | 29 => self.text += "(show)",
             30 | 31 if depth < 3 => {
                 let counter = format!("r{}", 5 + depth);
-                let _ = writeln!(self.text, "(ld {counter} {}) (loop (spend)", 1 + self.choices.below(6));
+                let _ = writeln!(
+                    self.text,
+                    "(ld {counter} {}) (loop (spend)",
+                    1 + self.choices.below(6)
+                );
                 self.statements(depth + 1);
                 let _ = write!(self.text, "(sub {counter} 1 (npos? (break))))");
             }
             32 | 33 => {
-                let (test, condition, label) = (self.reads(2), self.pick(CONDITIONS), self.choices.below(LABELS));
+                let (test, condition, label) =
+                    (self.reads(2), self.pick(CONDITIONS), self.choices.below(LABELS));
                 let _ = write!(self.text, "(spend) (cmp {test}) (j.{condition} :l{label})");
             }
             34 => {
@@ -159,7 +169,10 @@ impl<C: Choices> Writer<'_, C> {
             }
             35 if self.one_in(4) => {
                 let distance = self.read();
-                let _ = write!(self.text, "(and r4 {distance} 3) (add r4 1) (s r4) (add r0 1) (sub r1 1) (xor r2 5)");
+                let _ = write!(
+                    self.text,
+                    "(and r4 {distance} 3) (add r4 1) (s r4) (add r0 1) (sub r1 1) (xor r2 5)"
+                );
             }
             36 => self.text += "(s.gt 2) (add r1 3)",
             37 if self.in_routine => self.ret(),
@@ -176,7 +189,10 @@ impl<C: Choices> Writer<'_, C> {
             42 => {
                 let (item, buffer, index) = (self.pick(REGISTERS), self.object(), self.index());
                 let (op, sum) = (self.pick(&["add", "sub", "xor"]), self.pick(REGISTERS));
-                let _ = write!(self.text, "(bfrd {item} {buffer} {index}) ({op} {sum} {item}) (ld {item} r1)");
+                let _ = write!(
+                    self.text,
+                    "(bfrd {item} {buffer} {index}) ({op} {sum} {item}) (ld {item} r1)"
+                );
             }
             _ => self.float_instruction(),
         }
@@ -194,7 +210,8 @@ impl<C: Choices> Writer<'_, C> {
         let (result, a, b) = (self.pick(REGISTERS), self.float(), self.float());
         let _ = match self.choices.below(3) {
             0 => {
-                let op = self.pick(&["fabs", "fsqrt", "itf", "fti", "ftic", "ftif", "fsin", "fsgn"]);
+                let op =
+                    self.pick(&["fabs", "fsqrt", "itf", "fti", "ftic", "ftif", "fsin", "fsgn"]);
                 write!(self.text, "({op} {result} {a} (inval? (ld {result} 1.5)))")
             }
             _ => {
@@ -212,12 +229,16 @@ impl<C: Choices> Writer<'_, C> {
             8 => self.comparison(),
             _ => self.other(),
         };
-        let suffix = if self.one_in(6) { format!(".{}", self.pick(CONDITIONS)) } else { String::new() };
+        let suffix =
+            if self.one_in(6) { format!(".{}", self.pick(CONDITIONS)) } else { String::new() };
         let _ = write!(self.text, "({name}{suffix} {operands}");
         let branches = if depth < 3 && self.one_in(3) { 1 + self.choices.below(3) } else { 0 };
         for branch in 1..=branches {
-            let condition =
-                if branch == branches && branch > 1 && self.one_in(2) { "else" } else { self.pick(CONDITIONS) };
+            let condition = if branch == branches && branch > 1 && self.one_in(2) {
+                "else"
+            } else {
+                self.pick(CONDITIONS)
+            };
             let _ = write!(self.text, " ({condition}? ");
             if self.one_in(2) {
                 // Short enough to become a select.
@@ -242,9 +263,10 @@ impl<C: Choices> Writer<'_, C> {
                 let (first, second) = (self.pick(REGISTERS), self.pick(REGISTERS));
                 let second = format!("{second}:{}", self.choices.below(49));
                 match self.one_in(2) {
-                    true => {
-                        (self.pick(&["ld1", "ld16", "xch8"]), format!("{first}:{} {second}", self.choices.below(49)))
-                    }
+                    true => (
+                        self.pick(&["ld1", "ld16", "xch8"]),
+                        format!("{first}:{} {second}", self.choices.below(49)),
+                    ),
                     false => (self.pick(&["clz8", "clo16", "ze4"]), format!("{first} {second}")),
                 }
             }
@@ -264,10 +286,19 @@ impl<C: Choices> Writer<'_, C> {
     fn buffer_instruction(&mut self) -> (&'static str, String) {
         let buffer = self.object();
         match self.choices.below(20) {
-            0..5 => (self.pick(&["bfrd", "bfrd", "bfrm"]), format!("{} {buffer} {}", self.write(), self.index())),
-            5..10 => (self.pick(&["bfwr", "bfwr", "bfins"]), format!("{buffer} {} {}", self.index(), self.read())),
+            0..5 => (
+                self.pick(&["bfrd", "bfrd", "bfrm"]),
+                format!("{} {buffer} {}", self.write(), self.index()),
+            ),
+            5..10 => (
+                self.pick(&["bfwr", "bfwr", "bfins"]),
+                format!("{buffer} {} {}", self.index(), self.read()),
+            ),
             10..13 => (self.pick(&["bfpush", "bfrpush"]), format!("{buffer} {}", self.read())),
-            13..16 => (self.pick(&["bfpop", "bfrpop", "bfsz", "bfpeek"]), format!("{} {buffer}", self.write())),
+            13..16 => (
+                self.pick(&["bfpop", "bfrpop", "bfsz", "bfpeek"]),
+                format!("{} {buffer}", self.write()),
+            ),
             16 => (self.pick(&["bfrsz", "bfio"]), format!("{buffer} {}", self.index())),
             17 => ("bfapp", format!("{buffer} {}", self.object())),
             18 if self.one_in(4) => ("del", buffer),

@@ -22,5 +22,8 @@ fn random_programs_give_the_same_results_on_every_engine() {
         eprintln!("seed {seed}");
         compare::engines_agree(&generator::program(&mut Xoshiro256PlusPlus::seed_from_u64(seed)))
     });
-    assert!(compared.count() * 10 >= seeds.count() * 9, "too many programs ran too long to be compared");
+    assert!(
+        compared.count() * 10 >= seeds.count() * 9,
+        "too many programs ran too long to be compared"
+    );
 }

@@ -43,7 +43,10 @@ fn a_bad_file_is_left_alone_and_the_others_are_done() {
     scratch.write("stray.csn", "(a '\n\n')");
     fmt(&scratch, &["open.csn", "missing.csn", "stray.csn", "main.csn"])
         .fails(2, &["open.csn:1:8", "cannot read missing.csn", "stray.csn is left as it is"]);
-    assert_eq!([text(&scratch, "open.csn"), text(&scratch, "stray.csn")], ["(nop)  (ld r0", "(a '\n\n')"]);
+    assert_eq!(
+        [text(&scratch, "open.csn"), text(&scratch, "stray.csn")],
+        ["(nop)  (ld r0", "(a '\n\n')"]
+    );
     assert_eq!(text(&scratch, "main.csn"), TIDY);
 }
 
@@ -58,7 +61,10 @@ fn encoding_and_line_ends_are_kept() {
     for encode in encodings {
         for end in ["\n", "\r\n", "\r"] {
             let stored = |text: &str| encode(&text.replace('\n', end));
-            assert_eq!(format(&stored("(nop)(print \"🥐\n\");é\n")).unwrap(), stored("(nop)\n(print \"🥐\n\") ;é\n"));
+            assert_eq!(
+                format(&stored("(nop)(print \"🥐\n\");é\n")).unwrap(),
+                stored("(nop)\n(print \"🥐\n\") ;é\n")
+            );
         }
     }
 }

@@ -66,7 +66,10 @@ fn bodies_are_indented_and_definitions_set_apart() {
 (nop)
 ",
     );
-    check("(nop)\n;; out: 1\n; about f\n(proc f (ret))", "(nop)\n;; out: 1\n\n; about f\n(proc f\n    (ret))\n");
+    check(
+        "(nop)\n;; out: 1\n; about f\n(proc f (ret))",
+        "(nop)\n;; out: 1\n\n; about f\n(proc f\n    (ret))\n",
+    );
 }
 
 #[test]
@@ -96,13 +99,22 @@ fn a_label_indents_what_jumps_back_to_it() {
 fn tables_keep_their_rows_and_long_lines_wrap() {
     check("(mkbf r0 (0 1\n1   0))", "(mkbf r0\n    (0 1\n     1 0))\n");
     let word = format!("\"{}\"", "x".repeat(40));
-    check(&format!("(print {word} {word} {word})"), &format!("(print {word} {word}\n    {word})\n"));
-    check(&format!("(print {word}\n{word} {word})"), &format!("(print {word}\n    {word} {word})\n"));
+    check(
+        &format!("(print {word} {word} {word})"),
+        &format!("(print {word} {word}\n    {word})\n"),
+    );
+    check(
+        &format!("(print {word}\n{word} {word})"),
+        &format!("(print {word}\n    {word} {word})\n"),
+    );
 }
 
 #[test]
 fn remarks_line_up_and_stay_with_their_code() {
-    check("(nop);a  \n(print \"🥐\")   ; b\n\n(nop)  ; c", "(nop)        ;a\n(print \"🥐\") ; b\n\n(nop) ; c\n");
+    check(
+        "(nop);a  \n(print \"🥐\")   ; b\n\n(nop)  ; c",
+        "(nop)        ;a\n(print \"🥐\") ; b\n\n(nop) ; c\n",
+    );
     check("(proc f ; a\n(ret) ; b\n) ; c", "(proc f    ; a\n    (ret)) ; b\n\n; c\n");
     check("(proc f\n(ret)\n; last\n)", "(proc f\n    (ret)\n    ; last\n)\n");
     check("(ld r0 ; a\n1)", "(ld r0 ; a\n    1)\n");
@@ -110,7 +122,10 @@ fn remarks_line_up_and_stay_with_their_code() {
 
 #[test]
 fn a_tests_expectations_stay_as_they_are() {
-    check("#!/bin/crsn \n(loop\n;; out: a \n; b\n(nop))", "#!/bin/crsn \n(loop\n;; out: a \n    ; b\n    (nop))\n");
+    check(
+        "#!/bin/crsn \n(loop\n;; out: a \n; b\n(nop))",
+        "#!/bin/crsn \n(loop\n;; out: a \n    ; b\n    (nop))\n",
+    );
     check("    ;; out: not expected\n    ;; heading", " ;; out: not expected\n;; heading\n");
 }
 

@@ -47,7 +47,15 @@ impl Writer {
 
     fn gap(&mut self, needed: bool) {
         while self.random.random_ratio(1, 25) {
-            let start = self.pick(&[";", " ; (\"", "\n; é ", "\n;; out: ", "\n  ;; out: ", "\n\n  ;; ", " ;; "]);
+            let start = self.pick(&[
+                ";",
+                " ; (\"",
+                "\n; é ",
+                "\n;; out: ",
+                "\n  ;; out: ",
+                "\n\n  ;; ",
+                " ;; ",
+            ]);
             let comment = format!("{start}{}", self.name());
             self.text.extend([&comment, "\n"]);
             self.comments.push(comment.trim().into());
@@ -74,8 +82,10 @@ impl Writer {
     fn values(&mut self, texts: &[&'static str]) {
         let most = if self.random.random_ratio(1, 5) { 40 } else { 4 };
         for _ in 0..self.random.random_range(0..most) {
-            match self.pick(&[&["r0", "0xF_f", "-1.5e3", "' '", "';'", "'('", "'\"'", "'🥐'", "(=add"], texts].concat())
-            {
+            match self.pick(
+                &[&["r0", "0xF_f", "-1.5e3", "' '", "';'", "'('", "'\"'", "'🥐'", "(=add"], texts]
+                    .concat(),
+            ) {
                 "(=add" => self.words("( =add 1 2 )"),
                 value => self.token(value),
             }
@@ -87,7 +97,11 @@ impl Writer {
             0 => self.words("( ADD.nz r0 1"),
             1 => {
                 self.words("( print");
-                self.values(&["\"a ; (b\\\"\"", "\"two\n;; lines \"", "\"a rather long piece of text to print\""]);
+                self.values(&[
+                    "\"a ; (b\\\"\"",
+                    "\"two\n;; lines \"",
+                    "\"a rather long piece of text to print\"",
+                ]);
             }
             2 => {
                 self.words("( mkbf r1 (");
@@ -108,22 +122,34 @@ impl Writer {
 }
 
 fn listing(bytes: &[u8]) -> Option<String> {
-    Assembler::new(&REGISTRY).assemble(Source::new("test", bytes)).ok().map(|program| program.to_string())
+    Assembler::new(&REGISTRY)
+        .assemble(Source::new("test", bytes))
+        .ok()
+        .map(|program| program.to_string())
 }
 
 /// The lines that `crsn test` obeys.
 fn expectations(bytes: &[u8]) -> Vec<String> {
-    let is_expectation =
-        |line: &&str| line.starts_with(";; ") && line.split(' ').nth(1).is_some_and(|key| key.ends_with(':'));
+    let is_expectation = |line: &&str| {
+        line.starts_with(";; ") && line.split(' ').nth(1).is_some_and(|key| key.ends_with(':'))
+    };
     Source::new("test", bytes).text().lines().filter(is_expectation).map(String::from).collect()
 }
 
 /// Gives the formatted text.
 fn check_laws(original: &[u8]) -> String {
     let once = format(original).unwrap();
-    let shown = format!("\n{}\n-- became --\n{}", String::from_utf8_lossy(original), String::from_utf8_lossy(&once));
+    let shown = format!(
+        "\n{}\n-- became --\n{}",
+        String::from_utf8_lossy(original),
+        String::from_utf8_lossy(&once)
+    );
     let twice = format(&once).unwrap();
-    assert!(twice == once, "not idempotent:{shown}\n-- and then --\n{}", String::from_utf8_lossy(&twice));
+    assert!(
+        twice == once,
+        "not idempotent:{shown}\n-- and then --\n{}",
+        String::from_utf8_lossy(&twice)
+    );
     assert_eq!(listing(&once), listing(original), "{shown}");
     assert_eq!(expectations(&once), expectations(original), "{shown}");
     String::from_utf8_lossy(&once).into_owned()
@@ -137,7 +163,10 @@ fn random_programs_keep_their_listing_and_their_comments() {
         let formatted = check_laws(text.as_bytes());
         let mut lines = formatted.lines();
         for comment in comments {
-            assert!(lines.any(|line| line.ends_with(&comment)), "seed {seed} lost `{comment}`:\n{formatted}");
+            assert!(
+                lines.any(|line| line.ends_with(&comment)),
+                "seed {seed} lost `{comment}`:\n{formatted}"
+            );
         }
     }
 }
@@ -173,7 +202,9 @@ fn any_jumble_that_parses_has_a_stable_layout() {
         let (mut text, mut depth) = (String::new(), 0);
         for _ in 0..random.random_range(0..30) {
             let piece = PIECES[random.random_range(0..PIECES.len())];
-            if let Some(after) = (depth + piece.matches('(').count()).checked_sub(piece.matches(')').count()) {
+            if let Some(after) =
+                (depth + piece.matches('(').count()).checked_sub(piece.matches(')').count())
+            {
                 (text, depth) = (text + piece, after);
             }
         }
@@ -183,8 +214,11 @@ fn any_jumble_that_parses_has_a_stable_layout() {
 
 #[test]
 fn the_conformance_cases_keep_their_listing() {
-    let cases = programs_in(&repository("conformance")).into_iter().map(|path| std::fs::read(path).unwrap());
-    let parses = |bytes: &Vec<u8>| crsn::sexp::read(&Arc::new(Source::new("test", bytes))).1.is_empty();
+    let cases = programs_in(&repository("conformance"))
+        .into_iter()
+        .map(|path| std::fs::read(path).unwrap());
+    let parses =
+        |bytes: &Vec<u8>| crsn::sexp::read(&Arc::new(Source::new("test", bytes))).1.is_empty();
     let checked: Vec<_> = cases.filter(parses).map(|bytes| check_laws(&bytes)).collect();
     assert!(checked.len() > 100);
 }

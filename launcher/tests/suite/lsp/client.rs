@@ -23,18 +23,23 @@ pub struct Client {
 impl Client {
     pub fn uninitialized() -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_crsn"));
-        let mut server = command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server =
+            command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = channel();
-        std::thread::spawn(move || while read(&mut output).is_some_and(|message| sender.send(message).is_ok()) {});
+        std::thread::spawn(move || {
+            while read(&mut output).is_some_and(|message| sender.send(message).is_ok()) {}
+        });
         Self { server, messages, folder: TempDir::new().unwrap(), published: HashMap::new() }
     }
 
     pub fn new() -> Self {
         let mut client = Self::uninitialized();
-        let capabilities =
-            json!({ "textDocument": { "documentSymbol": { "hierarchicalDocumentSymbolSupport": true } } });
-        client.request("initialize", json!({ "rootUri": client.uri(""), "capabilities": capabilities }));
+        let capabilities = json!({ "textDocument": { "documentSymbol": { "hierarchicalDocumentSymbolSupport": true } } });
+        client.request(
+            "initialize",
+            json!({ "rootUri": client.uri(""), "capabilities": capabilities }),
+        );
         client.notify("initialized", json!({}));
         client
     }
@@ -74,7 +79,10 @@ impl Client {
             match message["method"].as_str() {
                 None => return message,
                 Some("textDocument/publishDiagnostics") => {
-                    self.published.insert(params["uri"].as_str().unwrap().into(), params["diagnostics"].clone());
+                    self.published.insert(
+                        params["uri"].as_str().unwrap().into(),
+                        params["diagnostics"].clone(),
+                    );
                 }
                 Some(_) => {}
             }
@@ -94,13 +102,17 @@ impl Client {
     }
 
     pub fn open(&mut self, name: &str, text: &str) {
-        let document = json!({ "uri": self.uri(name), "languageId": "crsn", "version": 1, "text": text });
+        let document =
+            json!({ "uri": self.uri(name), "languageId": "crsn", "version": 1, "text": text });
         self.notify("textDocument/didOpen", json!({ "textDocument": document }));
     }
 
     pub fn change(&mut self, name: &str, change: Value) {
         let document = json!({ "uri": self.uri(name), "version": 2 });
-        self.notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": [change] }));
+        self.notify(
+            "textDocument/didChange",
+            json!({ "textDocument": document, "contentChanges": [change] }),
+        );
     }
 
     /// Parameters that do for any request about a position.
@@ -121,8 +133,18 @@ impl Client {
     /// What is shown for a file once all that was sent is dealt with, as `range message`.
     pub fn diagnostics(&mut self, name: &str) -> Vec<String> {
         self.respond("$/barrier", Value::Null);
-        let shown = self.published.get(&self.uri(name)).expect("diagnostics were published").as_array().unwrap();
-        shown.iter().map(|found| format!("{} {}", span(&found["range"]), found["message"].as_str().unwrap())).collect()
+        let shown = self
+            .published
+            .get(&self.uri(name))
+            .expect("diagnostics were published")
+            .as_array()
+            .unwrap();
+        shown
+            .iter()
+            .map(|found| {
+                format!("{} {}", span(&found["range"]), found["message"].as_str().unwrap())
+            })
+            .collect()
     }
 
     /// Closes the server's input, and gives its exit status.
@@ -154,7 +176,12 @@ pub fn span(range: &Value) -> String {
 
 /// Locations as `file range`.
 pub fn places(locations: &Value) -> Vec<String> {
-    let place =
-        |it: &Value| format!("{} {}", it["uri"].as_str().unwrap().rsplit('/').next().unwrap(), span(&it["range"]));
+    let place = |it: &Value| {
+        format!(
+            "{} {}",
+            it["uri"].as_str().unwrap().rsplit('/').next().unwrap(),
+            span(&it["range"])
+        )
+    };
     locations.as_array().into_iter().flatten().map(place).collect()
 }

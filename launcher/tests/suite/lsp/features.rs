@@ -28,24 +28,36 @@ fn offered(text: &str) -> (Vec<String>, String) {
     let before = text.split('|').next().unwrap();
     let (line, column) = (before.matches('\n').count(), before.rsplit('\n').next().unwrap().len());
     let items = Client::with(&text.replace('|', "")).ask("completion", line, column);
-    let labels = items.as_array().unwrap().iter().map(|item| item["label"].as_str().unwrap().to_owned());
+    let labels =
+        items.as_array().unwrap().iter().map(|item| item["label"].as_str().unwrap().to_owned());
     (labels.collect(), span(&items[0]["textEdit"]["range"]))
 }
 
-fn rename(client: &mut Client, line: usize, column: usize, name: &str) -> Result<Vec<String>, String> {
+fn rename(
+    client: &mut Client,
+    line: usize,
+    column: usize,
+    name: &str,
+) -> Result<Vec<String>, String> {
     let mut params = client.position("main.csn", line, column);
     params["newName"] = json!(name);
     let response = client.respond("textDocument/rename", params);
     let edits = response["result"]["changes"][client.uri("main.csn")].as_array();
     let edits = edits.ok_or_else(|| response["error"]["message"].as_str().unwrap().to_owned())?;
-    Ok(edits.iter().map(|edit| format!("{} {}", span(&edit["range"]), edit["newText"].as_str().unwrap())).collect())
+    Ok(edits
+        .iter()
+        .map(|edit| format!("{} {}", span(&edit["range"]), edit["newText"].as_str().unwrap()))
+        .collect())
 }
 
 #[test]
 fn diagnostics_follow_the_edits() {
     let mut client = Client::with("(nop)\n(prnt 1)\n");
     let found = client.diagnostics("main.csn");
-    assert!(matches!(&found[..], [only] if only.starts_with("1:1-1:5 ") && only.contains("`print`")), "{found:?}");
+    assert!(
+        matches!(&found[..], [only] if only.starts_with("1:1-1:5 ") && only.contains("`print`")),
+        "{found:?}"
+    );
 
     let at = json!({ "line": 1, "character": 3 });
     client.change("main.csn", json!({ "range": { "start": at, "end": at }, "text": "i" }));
@@ -53,18 +65,28 @@ fn diagnostics_follow_the_edits() {
 
     client.change("main.csn", json!({ "text": "(fmul r0 2)" }));
     assert!(client.diagnostics("main.csn")[0].starts_with("0:9-0:10 "));
-    client.notify("textDocument/didClose", json!({ "textDocument": { "uri": client.uri("main.csn") } }));
+    client.notify(
+        "textDocument/didClose",
+        json!({ "textDocument": { "uri": client.uri("main.csn") } }),
+    );
     assert_eq!(client.diagnostics("main.csn"), [""; 0]);
 }
 
 #[test]
 fn positions_count_utf16_units_whatever_the_line_ends() {
     for (mark, end) in [("", "\n"), ("", "\r\n"), ("", "\r"), ("\u{feff}", "\n")] {
-        let mut client = Client::with(&format!("{mark}(def é 1) ; 🥐{end}(print \"🥐é\" é oops){end}"));
+        let mut client =
+            Client::with(&format!("{mark}(def é 1) ; 🥐{end}(print \"🥐é\" é oops){end}"));
         assert!(client.diagnostics("main.csn")[0].starts_with("1:15-1:19 "));
         let column = 5 + mark.chars().count();
-        assert_eq!(places(&client.ask("definition", 1, 13)), [format!("main.csn 0:{column}-0:{}", column + 1)]);
-        assert_eq!(span(&client.ask("hover", 0, column)["range"]), format!("0:{column}-0:{}", column + 1));
+        assert_eq!(
+            places(&client.ask("definition", 1, 13)),
+            [format!("main.csn 0:{column}-0:{}", column + 1)]
+        );
+        assert_eq!(
+            span(&client.ask("hover", 0, column)["range"]),
+            format!("0:{column}-0:{}", column + 1)
+        );
 
         let range = json!({ "start": { "line": 1, "character": 15 }, "end": { "line": 1, "character": 19 } });
         client.change("main.csn", json!({ "range": range, "text": "é" }));
@@ -100,12 +122,18 @@ fn definitions_and_references_respect_scope() {
     let mut client = Client::with(PROGRAM);
     assert_eq!(places(&client.ask("definition", 8, 7)), ["main.csn 4:6-4:10"]);
     assert_eq!(places(&client.ask("definition", 6, 24)), ["main.csn 5:6-5:11"]);
-    assert_eq!(places(&client.ask("references", 1, 5)), ["main.csn 1:5-1:10", "main.csn 8:11-8:16"]);
+    assert_eq!(
+        places(&client.ask("references", 1, 5)),
+        ["main.csn 1:5-1:10", "main.csn 8:11-8:16"]
+    );
     assert_eq!(client.ask("documentHighlight", 7, 10).as_array().unwrap().len(), 3);
 
     let mut params = client.position("main.csn", 7, 10);
     params["context"]["includeDeclaration"] = json!(false);
-    assert_eq!(places(&client.request("textDocument/references", params)), ["main.csn 6:9-6:14", "main.csn 7:9-7:14"]);
+    assert_eq!(
+        places(&client.request("textDocument/references", params)),
+        ["main.csn 6:9-6:14", "main.csn 7:9-7:14"]
+    );
 }
 
 #[test]
@@ -158,8 +186,14 @@ fn completion_offers_what_fits_the_place() {
         ("(print \"(|\")", &[], &["add", "r0"]),
     ] {
         let (labels, _) = offered(&format!("{NAMES}{text}"));
-        assert!(wanted.iter().all(|word| labels.iter().any(|label| label == word)), "{text}: {labels:?}");
-        assert!(unwanted.iter().all(|word| labels.iter().all(|label| label != word)), "{text}: {labels:?}");
+        assert!(
+            wanted.iter().all(|word| labels.iter().any(|label| label == word)),
+            "{text}: {labels:?}"
+        );
+        assert!(
+            unwanted.iter().all(|word| labels.iter().all(|label| label != word)),
+            "{text}: {labels:?}"
+        );
     }
     assert!(offered("(|)").0.contains(&"add".to_owned()));
     assert_eq!(offered("(sc-i|").1, "0:1-0:5");
@@ -169,7 +203,9 @@ fn completion_offers_what_fits_the_place() {
 #[test]
 fn symbols_nest_under_their_routine() {
     let mut client = Client::with(PROGRAM);
-    let names = |list: &Value| list.as_array().unwrap().iter().map(|it| it["name"].to_string()).collect::<String>();
+    let names = |list: &Value| {
+        list.as_array().unwrap().iter().map(|it| it["name"].to_string()).collect::<String>()
+    };
     let outline = client.ask("documentSymbol", 0, 0);
     assert_eq!(names(&outline), r#""LIMIT""count""next""#);
     assert_eq!(names(&outline[2]["children"]), r#""count""again""#);

@@ -20,7 +20,8 @@ fn an_open_buffer_counts_instead_of_the_file_on_disk() {
     client.open(LIBRARY, "(proc greet (ret))");
     client.change(LIBRARY, json!({ "text": "(proc wave (ret))" }));
     assert!(client.diagnostics("main.csn")[0].contains("greet"));
-    client.notify("textDocument/didClose", json!({ "textDocument": { "uri": client.uri(LIBRARY) } }));
+    client
+        .notify("textDocument/didClose", json!({ "textDocument": { "uri": client.uri(LIBRARY) } }));
     assert_eq!(client.diagnostics("main.csn"), [""; 0]);
 }
 
@@ -82,8 +83,11 @@ fn rename_reaches_closed_files_of_the_folder() {
 fn the_standard_library_can_be_read_but_not_renamed() {
     let mut client = Client::with("(include \"std/stats\")\n(call sum r0)");
     let found = client.ask("definition", 1, 7);
-    let text = fs::read_to_string(found[0]["uri"].as_str().unwrap().strip_prefix("file://").unwrap()).unwrap();
-    let line = text.lines().nth(found[0]["range"]["start"]["line"].as_u64().unwrap() as usize).unwrap();
+    let text =
+        fs::read_to_string(found[0]["uri"].as_str().unwrap().strip_prefix("file://").unwrap())
+            .unwrap();
+    let line =
+        text.lines().nth(found[0]["range"]["start"]["line"].as_u64().unwrap() as usize).unwrap();
     assert!(line.starts_with("(proc sum"), "{line}");
     let refusal = client.respond("textDocument/prepareRename", client.position("main.csn", 1, 7));
     assert!(refusal["error"]["message"].as_str().unwrap().contains("standard library"));

@@ -42,11 +42,19 @@ fn a_malformed_message_gets_an_error_and_the_next_one_an_answer() {
         (r#"{"id": 4, "method": 5}"#, json!(4), -32600),
         (r#"{"id": {}, "method": "shutdown"}"#, Value::Null, -32600),
         (r#"{"id": "a", "method": "bake"}"#, json!("a"), -32601),
-        (r#"{"id": 5, "method": "textDocument/hover", "params": {"position": -1}}"#, json!(5), -32602),
+        (
+            r#"{"id": 5, "method": "textDocument/hover", "params": {"position": -1}}"#,
+            json!(5),
+            -32602,
+        ),
     ] {
         client.send(body);
         let response = client.next_response();
-        assert_eq!((&response["id"], &response["error"]["code"]), (&id, &json!(code)), "{body:.40}");
+        assert_eq!(
+            (&response["id"], &response["error"]["code"]),
+            (&id, &json!(code)),
+            "{body:.40}"
+        );
         assert!(client.ask("hover", 0, 1).is_object());
     }
 }
@@ -54,15 +62,21 @@ fn a_malformed_message_gets_an_error_and_the_next_one_an_answer() {
 #[test]
 fn broken_frames_and_notifications_are_passed_over() {
     let mut client = Client::with("(add r0 1)");
-    for bytes in
-        [&b"garbage\r\n\r\n"[..], b"Content-Length: many\r\n\r\n{}", b"\xff\xfe\r\n", b"Content-Type: x\r\n\r\n{}"]
-    {
+    for bytes in [
+        &b"garbage\r\n\r\n"[..],
+        b"Content-Length: many\r\n\r\n{}",
+        b"\xff\xfe\r\n",
+        b"Content-Type: x\r\n\r\n{}",
+    ] {
         client.send_raw(bytes);
         assert!(client.ask("hover", 0, 1).is_object());
     }
     client.notify("textDocument/didChange", json!({ "textDocument": 3 }));
     client.change("never-opened.csn", json!({ "text": "(" }));
-    assert_eq!(client.request("textDocument/hover", client.position("never-opened.csn", 0, 0)), Value::Null);
+    assert_eq!(
+        client.request("textDocument/hover", client.position("never-opened.csn", 0, 0)),
+        Value::Null
+    );
     assert_eq!(client.ask("hover", 4_000_000_000, 4_000_000_000), Value::Null);
     assert!(client.ask("hover", 0, 1).is_object());
 }
@@ -89,20 +103,34 @@ fn every_request_is_answered_on_half_typed_code() {
     let mut client = Client::with("");
     for length in 0..=chars.len() {
         let resumed = random.random_range(length..=chars.len());
-        for text in [String::from_iter(&chars[..length]), chars[..length].iter().chain(&chars[resumed..]).collect()] {
+        for text in [
+            String::from_iter(&chars[..length]),
+            chars[..length].iter().chain(&chars[resumed..]).collect(),
+        ] {
             client.change("main.csn", json!({ "text": text }));
             let typed = String::from_iter(&chars[..length]);
-            let (line, column) =
-                (typed.matches('\n').count(), typed.rsplit('\n').next().unwrap().encode_utf16().count());
-            for method in
-                ["hover", "completion", "definition", "references", "documentHighlight", "documentSymbol", "formatting"]
-            {
+            let (line, column) = (
+                typed.matches('\n').count(),
+                typed.rsplit('\n').next().unwrap().encode_utf16().count(),
+            );
+            for method in [
+                "hover",
+                "completion",
+                "definition",
+                "references",
+                "documentHighlight",
+                "documentSymbol",
+                "formatting",
+            ] {
                 client.ask(method, line, column);
             }
             let mut params = client.position("main.csn", line, column);
             params["newName"] = json!("a");
             let response = client.respond("textDocument/rename", params);
-            assert!(response.get("result").is_some() || response["error"]["code"] == -32803, "{response}");
+            assert!(
+                response.get("result").is_some() || response["error"]["code"] == -32803,
+                "{response}"
+            );
         }
     }
 }

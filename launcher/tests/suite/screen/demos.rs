@@ -6,22 +6,35 @@ use std::fs;
 use super::pictures::Picture;
 use crate::harness::{ENGINES, Scratch, repository, run};
 
-const DEMOS: [&str; 7] = ["invaders", "life", "mandelbrot", "maze", "paint", "plasma", "screen_keys"];
+const DEMOS: [&str; 7] =
+    ["invaders", "life", "mandelbrot", "maze", "paint", "plasma", "screen_keys"];
 
 /// The screen after so many frames, and the output.
 fn play_in(scratch: &Scratch, demo: &str, frames: u32, options: &[&str]) -> (Picture, String) {
     let mut command = scratch.crsn();
-    command.args(["--headless", "--storage=storage", "--screenshot=out.png", &format!("--frames={frames}")]);
-    command.arg("--replay").arg(repository(&format!("launcher/tests/suite/screen/replays/{demo}.replay")));
-    let output = run(command.args(options).arg(repository(&format!("examples/screen/{demo}.csn"))), "").success();
+    command.args([
+        "--headless",
+        "--storage=storage",
+        "--screenshot=out.png",
+        &format!("--frames={frames}"),
+    ]);
+    command
+        .arg("--replay")
+        .arg(repository(&format!("launcher/tests/suite/screen/replays/{demo}.replay")));
+    let output =
+        run(command.args(options).arg(repository(&format!("examples/screen/{demo}.csn"))), "")
+            .success();
     (Picture::png(scratch.path("out.png")), output)
 }
 
 /// [`play_in`], given that every engine agrees.
 fn play(demo: &str, frames: u32) -> (Picture, String) {
-    let mut runs = ENGINES.iter().map(|engine| (engine, play_in(&Scratch::new(), demo, frames, engine)));
+    let mut runs =
+        ENGINES.iter().map(|engine| (engine, play_in(&Scratch::new(), demo, frames, engine)));
     let (_, first) = runs.next().unwrap();
-    runs.for_each(|(engine, other)| assert!(other == first, "{engine:?} differs at frame {frames}"));
+    runs.for_each(|(engine, other)| {
+        assert!(other == first, "{engine:?} differs at frame {frames}")
+    });
     first
 }
 
@@ -31,8 +44,11 @@ fn colours(picture: &Picture) -> usize {
 
 #[test]
 fn every_demo_is_tested_here() {
-    let names = fs::read_dir(repository("examples/screen")).unwrap().map(|entry| entry.unwrap().file_name());
-    let mut names: Vec<_> = names.filter_map(|name| Some(name.to_str()?.strip_suffix(".csn")?.to_owned())).collect();
+    let names = fs::read_dir(repository("examples/screen"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name());
+    let mut names: Vec<_> =
+        names.filter_map(|name| Some(name.to_str()?.strip_suffix(".csn")?.to_owned())).collect();
     names.sort();
     assert_eq!(names, DEMOS);
 }
@@ -70,10 +86,14 @@ fn life_is_drawn_on_and_lives() {
         cells.filter(|&(x, y)| picture.at(x * 5, y * 5) == 0xfff6d8).collect::<HashSet<_>>()
     };
     let (drawn, evolved) = (alive(69), alive(72));
-    assert!(drawn.len() > 10 && drawn.iter().all(|(x, y)| (62..=72).contains(x) && (62..=68).contains(y)));
+    assert!(
+        drawn.len() > 10
+            && drawn.iter().all(|(x, y)| (62..=72).contains(x) && (62..=68).contains(y))
+    );
     let cells = (50..80).flat_map(|x| (50..80).map(move |y| (x, y)));
     let lives = |&(x, y): &(usize, usize)| {
-        let block = drawn.iter().filter(|cell| cell.0.abs_diff(x) <= 1 && cell.1.abs_diff(y) <= 1).count();
+        let block =
+            drawn.iter().filter(|cell| cell.0.abs_diff(x) <= 1 && cell.1.abs_diff(y) <= 1).count();
         block == 3 || block == 4 && drawn.contains(&(x, y))
     };
     assert_eq!(evolved, cells.filter(lives).collect());

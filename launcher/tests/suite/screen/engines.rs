@@ -7,17 +7,22 @@ use crsn_launcher::Launcher;
 use crsn_screen::Host;
 
 fn machine(source: &str, settings: Settings) -> Machine {
-    let program = Assembler::new(&Launcher::new().registry().unwrap()).assemble(Source::new("test", source));
+    let program =
+        Assembler::new(&Launcher::new().registry().unwrap()).assemble(Source::new("test", source));
     Machine::new(program.unwrap(), settings)
 }
 
 /// The time and the pixels of each frame, and then of the end.
 fn frames(source: &str, settings: Settings) -> Vec<(Duration, Vec<u32>)> {
-    let (mut machine, mut host, mut frames) = (machine(source, settings), Host::headless(), Vec::new());
+    let (mut machine, mut host, mut frames) =
+        (machine(source, settings), Host::headless(), Vec::new());
     loop {
         let event = machine.run().unwrap();
         let context = machine.context();
-        assert_eq!(context.wait(), matches!(event, Event::Sleeping(_) | Event::Blocked(_)).then_some(&event));
+        assert_eq!(
+            context.wait(),
+            matches!(event, Event::Sleeping(_) | Event::Blocked(_)).then_some(&event)
+        );
         match event {
             Event::Sleeping(_) => host.before_wait(context).unwrap(),
             _ => host.attend(context).unwrap(),
@@ -44,22 +49,25 @@ fn automatic_frames_come_at_the_same_pixel_on_every_engine() {
     let expected = frames(source, Settings::default().engine(Engine::Observed));
     assert!(expected.len() > 5, "{} frames", expected.len());
     for engine in [Engine::Interp, Engine::Counting, Engine::Jit, Engine::Auto] {
-        assert!(frames(source, Settings::default().engine(engine).compile_after(7)) == expected, "{engine:?}");
+        assert!(
+            frames(source, Settings::default().engine(engine).compile_after(7)) == expected,
+            "{engine:?}"
+        );
     }
 }
 
 #[test]
 fn drawing_can_be_stepped_back() {
-    let source =
-        "(sc-init 9 9) (sc-erase 1) (sc-wr 1 1 2) (sc-opt SCREEN_UPSCALE 2) (sc-disc 2 2 1 3) (sc-text 0 0 4 7)";
+    let source = "(sc-init 9 9) (sc-erase 1) (sc-wr 1 1 2) (sc-opt SCREEN_UPSCALE 2) (sc-disc 2 2 1 3) (sc-text 0 0 4 7)";
     let mut machine = machine(source, Settings::default().history(100));
     let mut host = Host::headless();
     while machine.step().unwrap() != Event::Paused {
         host.attend(machine.context()).unwrap();
     }
     let pixels = |machine: &mut Machine| machine.context().canvas().pixels().to_vec();
-    let forwards =
-        |machine: &mut Machine| -> Vec<_> { (0..5).map(|_| (pixels(machine), machine.step().unwrap()).0).collect() };
+    let forwards = |machine: &mut Machine| -> Vec<_> {
+        (0..5).map(|_| (pixels(machine), machine.step().unwrap()).0).collect()
+    };
     let before_each = forwards(&mut machine);
     for before in before_each.iter().rev() {
         machine.step_back().unwrap();

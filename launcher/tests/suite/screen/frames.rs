@@ -26,8 +26,11 @@ fn frames_ends_the_program() {
 
 #[test]
 fn any_way_of_drawing_reaches_a_frame() {
-    for body in ["(sc-wr 0 0 1)", "(sc-wr -1 0 1)", "(sc-erase)", "(sc-blit 0)", "(sc-wr 0 0 1) (uslp 10)"] {
-        let scratch = Scratch::with_main(format!("(sc-init 4 4) (sc-opt SCREEN_FPS 1000) (loop {body})"));
+    for body in
+        ["(sc-wr 0 0 1)", "(sc-wr -1 0 1)", "(sc-erase)", "(sc-blit 0)", "(sc-wr 0 0 1) (uslp 10)"]
+    {
+        let scratch =
+            Scratch::with_main(format!("(sc-init 4 4) (sc-opt SCREEN_FPS 1000) (loop {body})"));
         headless(&scratch, "--frames 3 --stats").fails(0, &["3 frames"]);
     }
 }
@@ -38,19 +41,26 @@ fn auto_blit_keeps_to_the_frame_rate() {
     assert_eq!(frames(&repeated("", 20_100, "(sc-erase)")), 60);
     assert_eq!(frames(&repeated("", 10_050, "(sc-blit 0)")), 60);
     assert_eq!(frames(&repeated("(sc-opt SCREEN_FPS 25)", 1005, "(sc-wr 0 0 r0) (mslp 1)")), 25);
-    assert_eq!(frames(&repeated("(sc-opt SCREEN_AUTO_BLIT 0)", 100, "(sc-erase) (sc-blit 0) (mslp 10)")), 0);
+    assert_eq!(
+        frames(&repeated("(sc-opt SCREEN_AUTO_BLIT 0)", 100, "(sc-erase) (sc-blit 0) (mslp 10)")),
+        0
+    );
 }
 
 #[test]
 fn a_program_that_paces_itself_shows_only_whole_frames() {
-    assert_eq!(frames(&repeated("(sc-blit)", 5, "(sc-erase) (mslp 240) (sc-erase) (sc-blit 0) (sc-blit)")), 6);
+    assert_eq!(
+        frames(&repeated("(sc-blit)", 5, "(sc-erase) (mslp 240) (sc-erase) (sc-blit 0) (sc-blit)")),
+        6
+    );
     assert_eq!(frames("(sc-init 4 4) (sc-blit) (uslp 249800) (sc-blit 0)"), 1);
     assert_eq!(frames("(sc-init 4 4) (sc-blit) (uslp 249900) (sc-blit 0)"), 2);
 }
 
 #[test]
 fn what_is_drawn_is_shown_once_before_a_sleep() {
-    let scratch = Scratch::with_main(repeated("", 3, "(sc-erase #ffffff) (sc-erase r0) (mslp 100)"));
+    let scratch =
+        Scratch::with_main(repeated("", 3, "(sc-erase #ffffff) (sc-erase r0) (mslp 100)"));
     headless(&scratch, "--record out.gif").success();
     assert_eq!(corners(scratch.path("out.gif")), [(0, 10), (1, 10), (2, 10)]);
     assert_eq!(frames("(sc-init 4 4) (sc-blit) (sc-wr 0 0 1) (sslp 1) (sslp 1)"), 2);
@@ -65,18 +75,25 @@ fn a_slow_clock_shows_each_pixel() {
 
 #[test]
 fn stats_count_late_frames() {
-    let scratch = Scratch::with_main("(sc-init 4 4) (sc-opt SCREEN_FPS 50) (sc-blit) (sc-blit) (mslp 60) (sc-blit)");
-    headless(&scratch, "--stats").fails(0, &["3 frames, 20.0 fps, 1 late, slowest 60.0 ms", "in real time"]);
+    let scratch = Scratch::with_main(
+        "(sc-init 4 4) (sc-opt SCREEN_FPS 50) (sc-blit) (sc-blit) (mslp 60) (sc-blit)",
+    );
+    headless(&scratch, "--stats")
+        .fails(0, &["3 frames, 20.0 fps, 1 late, slowest 60.0 ms", "in real time"]);
 }
 
 #[test]
 fn a_screenshot_is_taken_whatever_ends_the_program() {
     for (ending, status) in [("", 0), ("(halt 3)", 3), ("(fault)", 1), ("(loop)", 1)] {
-        let scratch =
-            Scratch::with_main(format!("(sc-init 6 4) (sc-opt SCREEN_UPSCALE 2) (sc-wr 2 1 #123456) {ending}"));
+        let scratch = Scratch::with_main(format!(
+            "(sc-init 6 4) (sc-opt SCREEN_UPSCALE 2) (sc-wr 2 1 #123456) {ending}"
+        ));
         headless(&scratch, "--screenshot out.png --max-steps 100 --scale 3").fails(status, &[]);
         let picture = Picture::png(scratch.path("out.png"));
-        assert_eq!((picture.size(), picture.at(4, 2), picture.count(0x123456)), ((6, 4), 0x123456, 4));
+        assert_eq!(
+            (picture.size(), picture.at(4, 2), picture.count(0x123456)),
+            ((6, 4), 0x123456, 4)
+        );
     }
 }
 
@@ -84,7 +101,8 @@ fn a_screenshot_is_taken_whatever_ends_the_program() {
 fn with_no_screen_no_file_is_touched() {
     let scratch = Scratch::with_main("(print 1)");
     scratch.write("out.png", "precious");
-    headless(&scratch, "--screenshot out.png --record out.gif").fails(0, &["`out.png` is not written", "`out.gif`"]);
+    headless(&scratch, "--screenshot out.png --record out.gif")
+        .fails(0, &["`out.png` is not written", "`out.gif`"]);
     assert_eq!(fs::read(scratch.path("out.png")).unwrap(), b"precious");
     assert!(!scratch.path("out.gif").exists());
 }
@@ -93,7 +111,8 @@ fn with_no_screen_no_file_is_touched() {
 fn a_bad_output_path_is_refused_at_the_start() {
     let scratch = Scratch::with_main("(sc-init 4 4) (print 1)");
     for option in ["--screenshot", "--record", "--record-input"] {
-        for (path, problem) in [("absent/out", "no such folder"), (".", "is a folder"), ("main.csn", "is the program")]
+        for (path, problem) in
+            [("absent/out", "no such folder"), (".", "is a folder"), ("main.csn", "is the program")]
         {
             let ran = headless(&scratch, &format!("{option} {path}"));
             ran.fails(2, &[path, problem]);
@@ -139,11 +158,16 @@ fn the_screen_counts_toward_the_memory_limit() {
 #[test]
 fn drawing_counts_toward_the_step_limit() {
     let limited = |body: &str, steps: u32| {
-        headless(&Scratch::with_main(format!("(sc-init 64 64) {body}")), &format!("--max-steps {steps}"))
+        headless(
+            &Scratch::with_main(format!("(sc-init 64 64) {body}")),
+            &format!("--max-steps {steps}"),
+        )
     };
-    for (body, steps) in
-        [("(sc-rect -9 -9 999 999 1)", 130), ("(sc-disc 0 0 999 1)", 130), ("(sc-line 0 0 999 0 1)", 67)]
-    {
+    for (body, steps) in [
+        ("(sc-rect -9 -9 999 999 1)", 130),
+        ("(sc-disc 0 0 999 1)", 130),
+        ("(sc-line 0 0 999 0 1)", 67),
+    ] {
         limited(body, steps).success();
         limited(body, steps - 1).fails(1, &["--max-steps"]);
     }
@@ -156,8 +180,10 @@ fn pictures_are_found_beside_the_program_and_kept_in_a_sandbox() {
     scratch.write("mé game/in side.png", &picture);
     scratch.write("outside.png", &picture);
     let load = |name: &str, options: &[&str]| {
-        let program =
-            scratch.write("mé game/main.csn", format!("(sc-init 4 4) (sc-load _ r0 _ \"{name}\") (print r0)"));
+        let program = scratch.write(
+            "mé game/main.csn",
+            format!("(sc-init 4 4) (sc-load _ r0 _ \"{name}\") (print r0)"),
+        );
         run(scratch.crsn().arg("--headless").args(options).arg(program), "")
     };
     assert_eq!(load("in side.png", &["--sandbox"]).success(), "2\n");
@@ -170,7 +196,8 @@ fn pictures_are_found_beside_the_program_and_kept_in_a_sandbox() {
 #[test]
 fn a_picture_file_has_at_most_256_mib() {
     let scratch = Scratch::with_main("(sc-init 4 4) (sc-load _ _ _ \"padded.png\")");
-    let path = scratch.write("padded.png", fs::read(repository("conformance/screen/pictures/rgb.png")).unwrap());
+    let path = scratch
+        .write("padded.png", fs::read(repository("conformance/screen/pictures/rgb.png")).unwrap());
     let file = fs::File::options().write(true).open(path).unwrap();
     file.set_len(256 << 20).unwrap();
     headless(&scratch, "").success();

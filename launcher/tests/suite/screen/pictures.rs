@@ -16,7 +16,8 @@ fn colour(rgb: &[u8]) -> u32 {
 
 impl Picture {
     pub fn png(path: impl AsRef<Path>) -> Self {
-        let mut reader = png::Decoder::new(BufReader::new(File::open(path).unwrap())).read_info().unwrap();
+        let mut reader =
+            png::Decoder::new(BufReader::new(File::open(path).unwrap())).read_info().unwrap();
         let mut samples = vec![0; reader.output_buffer_size().unwrap()];
         let frame = reader.next_frame(&mut samples).unwrap();
         reader.finish().unwrap();
@@ -46,13 +47,15 @@ pub fn animation(path: impl AsRef<Path>) -> Vec<(Picture, u16)> {
     options.check_frame_consistency(true);
     let mut decoder = options.read_info(&*bytes).unwrap();
     let width = usize::from(decoder.width());
-    let mut picture = Picture { width, pixels: vec![u32::MAX; width * usize::from(decoder.height())] };
+    let mut picture =
+        Picture { width, pixels: vec![u32::MAX; width * usize::from(decoder.height())] };
     let mut frames = Vec::new();
     while let Some(frame) = decoder.read_next_frame().unwrap() {
         assert!(frame.delay >= 2, "a browser would slow this frame down");
         let [left, top, frame_width] = [frame.left, frame.top, frame.width].map(usize::from);
         for (index, rgba) in frame.buffer.chunks(4).enumerate().filter(|(_, rgba)| rgba[3] != 0) {
-            picture.pixels[(top + index / frame_width) * width + left + index % frame_width] = colour(rgba);
+            picture.pixels[(top + index / frame_width) * width + left + index % frame_width] =
+                colour(rgba);
         }
         frames.push((picture.clone(), frame.delay));
     }

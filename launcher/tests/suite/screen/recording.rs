@@ -19,11 +19,18 @@ fn a_recording_plays_at_the_right_speed() {
         let mut start = 0;
         for &(number, delay) in &frames {
             let shown = f64::from(number - 1) * 100.0 / f64::from(fps);
-            assert!((f64::from(start) - shown).abs() <= 2.0, "frame {number} at {fps} fps starts at {start}");
+            assert!(
+                (f64::from(start) - shown).abs() <= 2.0,
+                "frame {number} at {fps} fps starts at {start}"
+            );
             start += delay;
         }
         assert!((300..=302).contains(&start), "{fps} fps: {start}");
-        assert!(frames.len().abs_diff(3 * fps.min(50) as usize) <= 1, "{fps} fps: {} frames", frames.len());
+        assert!(
+            frames.len().abs_diff(3 * fps.min(50) as usize) <= 1,
+            "{fps} fps: {} frames",
+            frames.len()
+        );
         assert_eq!(frames.last().unwrap().0, 3 * fps);
     }
 }
@@ -52,9 +59,19 @@ fn frames_with_many_colours_are_close() {
          (sc-blit)",
     );
     headless(&scratch, "--record out.gif --screenshot out.png").success();
-    let (frame, exact) = (animation(scratch.path("out.gif")).pop().unwrap().0, Picture::png(scratch.path("out.png")));
-    let channels = |picture: &Picture| picture.pixels.iter().flat_map(|pixel| pixel.to_be_bytes()).collect::<Vec<_>>();
-    let worst = channels(&frame).into_iter().zip(channels(&exact)).map(|(a, b)| a.abs_diff(b)).max().unwrap();
+    let (frame, exact) = (
+        animation(scratch.path("out.gif")).pop().unwrap().0,
+        Picture::png(scratch.path("out.png")),
+    );
+    let channels = |picture: &Picture| {
+        picture.pixels.iter().flat_map(|pixel| pixel.to_be_bytes()).collect::<Vec<_>>()
+    };
+    let worst = channels(&frame)
+        .into_iter()
+        .zip(channels(&exact))
+        .map(|(a, b)| a.abs_diff(b))
+        .max()
+        .unwrap();
     assert!(worst < 32, "a channel is off by {worst}");
     assert_eq!(frame.count(0x808080), 96);
 }
@@ -87,7 +104,8 @@ fn the_files_are_complete_after_ctrl_c() {
     let scratch = Scratch::with_main(
         "(sc-init 8 8) (sc-opt SCREEN_FPS 10) (sc-erase 1) (sc-blit) (sc-erase 2) (print \"ready\") (sc-blit) (loop)",
     );
-    let options = "--headless --record out.gif --screenshot out.png --record-input out.txt --seed 9 main.csn";
+    let options =
+        "--headless --record out.gif --screenshot out.png --record-input out.txt --seed 9 main.csn";
     let mut running = super::running::Running::start(scratch.crsn().args(options.split(' ')));
     running.expect("ready");
     running.interrupt();
@@ -112,9 +130,18 @@ fn ten_minutes_take_no_more_memory_than_one() {
     let peaks_kib: Vec<u64> = (0..10)
         .map(|_| {
             running.expect("minute");
-            let status = fs::read_to_string(format!("/proc/{}/status", running.child.id())).unwrap();
+            let status =
+                fs::read_to_string(format!("/proc/{}/status", running.child.id())).unwrap();
             running.nudge();
-            status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap().parse().unwrap()
+            status
+                .split("VmHWM:")
+                .nth(1)
+                .unwrap()
+                .split_whitespace()
+                .next()
+                .unwrap()
+                .parse()
+                .unwrap()
         })
         .collect();
     assert!(peaks_kib[9] < peaks_kib[0] + 512, "{peaks_kib:?}");

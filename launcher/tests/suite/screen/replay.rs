@@ -20,7 +20,10 @@ const REPORT: &str = "11 00 0\n10 11 0 at 5 10\n00 00 1 at 5 10\n00 11 0\n00 01 
 fn replay(bytes: impl AsRef<[u8]>) -> Ran {
     let scratch = Scratch::with_main(REPORTER);
     scratch.write("mé keys.txt", bytes);
-    run(scratch.crsn().args(["--headless", "--frames=100", "--replay", "mé keys.txt", "main.csn"]), "")
+    run(
+        scratch.crsn().args(["--headless", "--frames=100", "--replay", "mé keys.txt", "main.csn"]),
+        "",
+    )
 }
 
 #[test]
@@ -30,7 +33,9 @@ fn version_1_is_read() {
 
 #[test]
 fn a_file_is_read_as_people_save_it() {
-    let utf16 = |unit: fn(u16) -> [u8; 2]| format!("\u{feff}{VERSION_1}").encode_utf16().flat_map(unit).collect();
+    let utf16 = |unit: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{VERSION_1}").encode_utf16().flat_map(unit).collect()
+    };
     for bytes in [
         format!("\u{feff}{VERSION_1}").into_bytes(),
         utf16(u16::to_le_bytes),
@@ -51,7 +56,8 @@ fn a_file_is_read_as_people_save_it() {
 fn a_malformed_file_is_refused_with_its_line() {
     replay("").fails(2, &["mé keys.txt:1:", "starts with the line `crsn-replay 1`"]);
     replay("\ncrsn-replay 2").fails(2, &["mé keys.txt:2:", "version `2`"]);
-    replay(VERSION_1.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).fails(2, &["byte-order mark"]);
+    replay(VERSION_1.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>())
+        .fails(2, &["byte-order mark"]);
     replay(b"crsn-replay 1\n1 tap \xe9").fails(2, &["txt:2:", "not UTF-8"]);
     for (lines, message) in [
         ("\n0 tap A", "counted from 1"),
@@ -86,7 +92,8 @@ fn a_file_has_at_most_64_mib() {
 #[test]
 fn the_seed_is_replayed_unless_another_is_given() {
     let scratch = Scratch::with_main("(rng r0) (print r0)");
-    let recorded = run(scratch.crsn().args(["--record-input", "keys.txt", "main.csn"]), "").success();
+    let recorded =
+        run(scratch.crsn().args(["--record-input", "keys.txt", "main.csn"]), "").success();
     assert_eq!(headless(&scratch, "--replay keys.txt").success(), recorded);
     assert_ne!(headless(&scratch, "").success(), recorded);
     assert_eq!(headless(&scratch, "--replay keys.txt --seed 5"), headless(&scratch, "--seed 5"));
@@ -100,7 +107,9 @@ fn a_replay_records_as_itself() {
     headless(&scratch, "--replay first.txt --record-input second.txt").success();
     let second = fs::read_to_string(scratch.path("second.txt")).unwrap();
     assert!(
-        second.starts_with("crsn-replay 1\nseed 42\n1 down KEY_Left\n2 down KEY_Space\n2 up KEY_Space\n"),
+        second.starts_with(
+            "crsn-replay 1\nseed 42\n1 down KEY_Left\n2 down KEY_Space\n2 up KEY_Space\n"
+        ),
         "{second}"
     );
     assert_eq!(replay(second).success(), REPORT);

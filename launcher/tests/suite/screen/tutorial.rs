@@ -9,7 +9,12 @@ use crate::harness::{Scratch, repository, run};
 /// The code blocks of a page that are in this language.
 fn listings(page: &str, language: &str) -> Vec<String> {
     let text = fs::read_to_string(repository(page)).unwrap();
-    text.split("```").skip(1).step_by(2).filter_map(|block| block.strip_prefix(language)).map(Into::into).collect()
+    text.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.strip_prefix(language))
+        .map(Into::into)
+        .collect()
 }
 
 /// A folder with a listing of the tutorial, counted from 0, and with keys to play it by.
@@ -20,7 +25,11 @@ fn lesson(number: usize, keys: &str) -> Scratch {
 }
 
 fn screen_after(scratch: &Scratch, frames: u32) -> Picture {
-    headless(scratch, &format!("--replay keys.txt --storage storage --screenshot out.png --frames {frames}")).success();
+    headless(
+        scratch,
+        &format!("--replay keys.txt --storage storage --screenshot out.png --frames {frames}"),
+    )
+    .success();
     Picture::png(scratch.path("out.png"))
 }
 
@@ -62,8 +71,12 @@ fn the_basket_stops_at_the_edge() {
 fn the_game_is_lost_and_played_again() {
     let scratch = lesson(5, "seed 1\n900 tap Space");
     let output = headless(&scratch, "--replay keys.txt --storage storage --frames 1800").success();
-    let scores: Vec<_> = output.lines().map(|line| line.strip_prefix("You caught ").unwrap()).collect();
+    let scores: Vec<_> =
+        output.lines().map(|line| line.strip_prefix("You caught ").unwrap()).collect();
     assert!(scores.len() == 2 && scores != ["0.", "0."], "{output}");
     assert!(screen_after(&scratch, 899).count(0xff77a8) > 0);
-    assert!(screen_after(&scratch, 1) != screen_after(&lesson(5, "seed 1"), 1), "the best score is shown");
+    assert!(
+        screen_after(&scratch, 1) != screen_after(&lesson(5, "seed 1"), 1),
+        "the best score is shown"
+    );
 }

@@ -5,7 +5,8 @@ use crate::harness::{Scratch, run};
 
 #[test]
 fn each_change_starts_the_program_again() {
-    let scratch = Scratch::with_main("(include \"lib/word\") (print \"first \" WORD) (mslp 1) (loop)");
+    let scratch =
+        Scratch::with_main("(include \"lib/word\") (print \"first \" WORD) (mslp 1) (loop)");
     scratch.write("lib/word.csn", "(def WORD 1)");
     let mut running = Running::start(scratch.crsn().args(["--watch", "main.csn"]));
     running.expect("first 1");
@@ -21,17 +22,24 @@ fn each_change_starts_the_program_again() {
     running.expect("failed with status 1; waiting for a change");
 
     // As many editors save.
-    std::fs::rename(scratch.write("main.new", "(print \"replaced\")"), scratch.path("main.csn")).unwrap();
+    std::fs::rename(scratch.write("main.new", "(print \"replaced\")"), scratch.path("main.csn"))
+        .unwrap();
     running.expect("ended; waiting for a change");
     running.interrupt();
 }
 
 #[test]
 fn a_picture_is_watched_and_ctrl_c_ends_a_running_program() {
-    let scratch = Scratch::with_main("(sc-init 4 4) (sc-load _ r0 _ \"a.png\") (print \"width \" r0) (sc-blit) (loop)");
+    let scratch = Scratch::with_main(
+        "(sc-init 4 4) (sc-load _ r0 _ \"a.png\") (print \"width \" r0) (sc-blit) (loop)",
+    );
     let mut running = Running::start(scratch.crsn().args(["--watch", "--headless", "main.csn"]));
     running.expect("waiting for a change");
-    std::fs::copy(crate::harness::repository("conformance/screen/pictures/rgb.png"), scratch.path("a.png")).unwrap();
+    std::fs::copy(
+        crate::harness::repository("conformance/screen/pictures/rgb.png"),
+        scratch.path("a.png"),
+    )
+    .unwrap();
     running.expect("width 2");
     running.interrupt();
 }

@@ -99,7 +99,9 @@ fn a_waiting_program_shows_its_drawing_and_can_be_closed() {
         ("(sslp 1000)", "--record-input keys.txt"),
         ("(ld _ @cin)", "--record-input keys.txt"),
     ] {
-        let scratch = Scratch::with_main(format!("(sc-init 50 50) (sc-blit) (sc-erase #123456) {wait} (fault)"));
+        let scratch = Scratch::with_main(format!(
+            "(sc-init 50 50) (sc-blit) (sc-erase #123456) {wait} (fault)"
+        ));
         let mut running = x.run(&scratch, options);
         let window = x.window("main.csn");
         x.expect(window, |shown| shown.count(0x123456) == 2500);
@@ -133,7 +135,8 @@ fn a_resized_window_keeps_its_title() {
 
 #[test]
 fn a_scale_that_is_too_large_is_lowered() {
-    let (x, scratch) = (Xvfb::start(), Scratch::with_main("(sc-init 4096 1) (print \"open\") (sc-blit)"));
+    let (x, scratch) =
+        (Xvfb::start(), Scratch::with_main("(sc-init 4096 1) (print \"open\") (sc-blit)"));
     assert_eq!(x.run(&scratch, "--scale 2").line(), "open");
     x.run(&scratch, "--scale 3").expect("lowered to 2");
 }
@@ -161,7 +164,9 @@ fn a_session_is_replayed_frame_for_frame() {
 
         headless(&scratch, "--replay keys.txt --record headless.gif").success();
         assert_eq!(x.run(&scratch, "--replay keys.txt --record window.gif").status(), Some(0));
-        let frames = |name| animation(scratch.path(name)).into_iter().map(|frame| frame.0).collect::<Vec<Picture>>();
+        let frames = |name| {
+            animation(scratch.path(name)).into_iter().map(|frame| frame.0).collect::<Vec<Picture>>()
+        };
         assert!(frames("live.gif") == frames("headless.gif"), "{pacing}");
         assert!(frames("live.gif") == frames("window.gif"), "{pacing}");
     }

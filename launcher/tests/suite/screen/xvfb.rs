@@ -23,7 +23,13 @@ impl Xvfb {
             .stderr(Stdio::null())
             .spawn()
             .expect("Xvfb is installed, as scripts/test sees to");
-        let number = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap().parse().unwrap();
+        let number = BufReader::new(server.stdout.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap()
+            .parse()
+            .unwrap();
         Self { server, number }
     }
 
@@ -35,11 +41,16 @@ impl Xvfb {
     /// Runs the folder's `main.csn`.
     pub fn run(&self, scratch: &Scratch, options: &str) -> Running {
         let display = format!(":{}", self.number);
-        Running::start(scratch.crsn().env("DISPLAY", display).args(options.split_whitespace()).arg("main.csn"))
+        Running::start(
+            scratch.crsn().env("DISPLAY", display).args(options.split_whitespace()).arg("main.csn"),
+        )
     }
 
     fn tool(&self, name: &str, arguments: &str) -> Option<Vec<u8>> {
-        let output = Command::new(name).env("DISPLAY", format!(":{}", self.number)).args(arguments.split(' ')).output();
+        let output = Command::new(name)
+            .env("DISPLAY", format!(":{}", self.number))
+            .args(arguments.split(' '))
+            .output();
         Some(output.expect("xdotool and xwd are installed"))
             .filter(|output| output.status.success())
             .map(|ran| ran.stdout)
@@ -63,7 +74,9 @@ impl Xvfb {
     pub fn expect(&self, window: u32, is_right: impl Fn(&Picture) -> bool) {
         eventually("the right pixels", || {
             let dump = self.tool("xwd", &format!("-silent -id {window}"))?;
-            let field = |index: usize| u32::from_be_bytes(dump[index * 4..][..4].try_into().unwrap()) as usize;
+            let field = |index: usize| {
+                u32::from_be_bytes(dump[index * 4..][..4].try_into().unwrap()) as usize
+            };
             let (width, height) = (field(4), field(5));
             let pixels = dump[dump.len() - width * height * 4..].as_chunks().0.iter();
             let pixels = pixels.map(|&bytes| u32::from_ne_bytes(bytes) & 0xff_ffff).collect();
@@ -77,7 +90,9 @@ impl Xvfb {
         socket.write_all(b"l\0\x0b\0\0\0\0\0\0\0\0\0").unwrap();
         let mut header = [0; 8];
         socket.read_exact(&mut header).unwrap();
-        socket.read_exact(&mut vec![0; usize::from(u16::from_le_bytes([header[6], header[7]])) * 4]).unwrap();
+        socket
+            .read_exact(&mut vec![0; usize::from(u16::from_le_bytes([header[6], header[7]])) * 4])
+            .unwrap();
 
         let atom = |mut socket: &UnixStream, name: &str| {
             const INTERN_ATOM: u8 = 16;
@@ -87,9 +102,11 @@ impl Xvfb {
             socket.read_exact(&mut reply).unwrap();
             u32::from_le_bytes(reply[8..12].try_into().unwrap())
         };
-        let (protocols, delete) = (atom(&socket, "WM_PROTOCOLS"), atom(&socket, "WM_DELETE_WINDOW"));
+        let (protocols, delete) =
+            (atom(&socket, "WM_PROTOCOLS"), atom(&socket, "WM_DELETE_WINDOW"));
         let (send_event, client_message) = (25 | 11 << 16, 33 | 32 << 8);
-        let request = [send_event, window, 0, client_message, window, protocols, delete, 0, 0, 0, 0];
+        let request =
+            [send_event, window, 0, client_message, window, protocols, delete, 0, 0, 0, 0];
         (&socket).write_all(request.map(u32::to_le_bytes).as_flattened()).unwrap();
         // An answer shows that the server has got this far.
         atom(&socket, "WM_PROTOCOLS");

@@ -15,7 +15,11 @@ impl Translator<'_> {
             Inst::Move { dst, src } if floats.contains(dst) => (dst, self.float(src)),
             Inst::Move { dst, src } => (dst, self.int(src)),
             Inst::Unary { op, dst, a } => {
-                let a = if reads_floats(inst) { self.float(Val::Reg(a)) } else { self.int(Val::Reg(a)) };
+                let a = if reads_floats(inst) {
+                    self.float(Val::Reg(a))
+                } else {
+                    self.int(Val::Reg(a))
+                };
                 (dst, self.unary(op, a))
             }
             Inst::Binary { op, dst, a, b } => (dst, self.binary(op, a, b)),
@@ -69,7 +73,8 @@ impl Translator<'_> {
             Binary::Xor => ins.bxor(x, y),
             Binary::Shl | Binary::Shr => {
                 let shifted = if op == Binary::Shl { ins.ishl(x, y) } else { ins.ushr(x, y) };
-                let (in_range, zero) = (self.compare_with(IntCC::UnsignedLessThan, y, 64), self.constant(0));
+                let (in_range, zero) =
+                    (self.compare_with(IntCC::UnsignedLessThan, y, 64), self.constant(0));
                 self.b.ins().select(in_range, shifted, zero)
             }
             Binary::Sar => {
@@ -133,7 +138,11 @@ impl Translator<'_> {
             SGe => Ok(IntCC::SignedGreaterThanOrEqual),
             AnyBits | NoBits => {
                 let common = self.binary(Binary::And, a, b);
-                return self.compare_with(if compare == AnyBits { IntCC::NotEqual } else { IntCC::Equal }, common, 0);
+                return self.compare_with(
+                    if compare == AnyBits { IntCC::NotEqual } else { IntCC::Equal },
+                    common,
+                    0,
+                );
             }
             FEq => Err(FloatCC::Equal),
             FNe => Err(FloatCC::NotEqual),

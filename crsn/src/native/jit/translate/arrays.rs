@@ -50,8 +50,10 @@ impl Translator<'_> {
             // Choosing before the loads keeps this here: Cranelift would move arithmetic after them into the loop.
             let ((entry, is_array), no_array) = (self.entry(handle), self.address(&NO_ARRAY));
             let entry = self.b.ins().select(is_array, entry, no_array);
-            for (form, offset) in [(Form::Items, offset_of!(WordArray, first)), (Form::Len, offset_of!(WordArray, len))]
-            {
+            for (form, offset) in [
+                (Form::Items, offset_of!(WordArray, first)),
+                (Form::Len, offset_of!(WordArray, len)),
+            ] {
                 let value = self.load(entry, offset);
                 self.write_in(frame, reg, form, value);
             }
@@ -79,7 +81,13 @@ impl Translator<'_> {
     }
 
     /// What `finish` makes of the item, or of 0 if there is none. Both have this type.
-    fn with_item(&mut self, handle: Reg, index: Val, kind: Type, finish: impl Fn(&mut Self, Value) -> Value) -> Value {
+    fn with_item(
+        &mut self,
+        handle: Reg,
+        index: Val,
+        kind: Type,
+        finish: impl Fn(&mut Self, Value) -> Value,
+    ) -> Value {
         let join = self.b.create_block();
         let result = self.b.append_block_param(join, kind);
         let (index, zero) = (self.int(index), self.constant(0));
@@ -105,7 +113,8 @@ impl Translator<'_> {
     pub(super) fn load_into_sum(&mut self, item: Reg, handle: Reg, index: Val, sum: Sum) -> Pc {
         let Sum { pc, op, dst, operands } = sum;
         let total = self.with_item(handle, index, I64, |t, value| {
-            let values = operands.map(|reg| if reg == item { value } else { t.read(reg, Form::Int) });
+            let values =
+                operands.map(|reg| if reg == item { value } else { t.read(reg, Form::Int) });
             t.combine(op, values, Val::Reg(operands[1]))
         });
         self.set(dst, total);
@@ -119,10 +128,19 @@ impl Translator<'_> {
         use Binary::*;
         let (next, facts) = (self.frame().pc + 1, self.frame().facts.clone());
         let inst = facts.region.range.contains(&next).then(|| self.lowered.inst(next))?;
-        let Inst::Binary { op: op @ (Add | Sub | And | Or | Xor), dst, a, b: Val::Reg(b) } = inst else { return None };
-        let is_used_up = (a == item || b == item) && (dst == item || !facts.after(next).live.contains(item));
+        let Inst::Binary { op: op @ (Add | Sub | And | Or | Xor), dst, a, b: Val::Reg(b) } = inst
+        else {
+            return None;
+        };
+        let is_used_up =
+            (a == item || b == item) && (dst == item || !facts.after(next).live.contains(item));
         let is_plain = facts.arrivals(next).jumps == 0 && !self.after().floats.contains(item);
-        (is_used_up && is_plain && self.is_translatable(inst)).then_some(Sum { pc: next, op, dst, operands: [a, b] })
+        (is_used_up && is_plain && self.is_translatable(inst)).then_some(Sum {
+            pc: next,
+            op,
+            dst,
+            operands: [a, b],
+        })
     }
 
     pub(super) fn store_item(&mut self, handle: Reg, index: Val, value: Val) {

@@ -24,7 +24,9 @@ fn is_cheap(inst: Inst) -> bool {
     use Binary::*;
     match inst {
         Inst::Move { .. } | Inst::Unary { op: Unary::Abs, .. } => true,
-        Inst::Binary { op, .. } => matches!(op, Add | Sub | Mul | And | Or | Xor | Shl | Shr | Sar | Rotl | Rotr),
+        Inst::Binary { op, .. } => {
+            matches!(op, Add | Sub | Mul | And | Or | Xor | Shl | Shr | Sar | Rotl | Rotr)
+        }
         _ => false,
     }
 }
@@ -47,7 +49,9 @@ impl Translator<'_> {
     /// The branch at `pc` is taken if the value holds, or if it does not and the flag is set.
     fn condition(&mut self, pc: Pc) -> (Value, bool) {
         use Compare::*;
-        let Inst::Branch { compare, a, b, .. } = self.lowered.inst(pc) else { unreachable!("it is a branch") };
+        let Inst::Branch { compare, a, b, .. } = self.lowered.inst(pc) else {
+            unreachable!("it is a branch")
+        };
         let is_negated = matches!(compare, FNotLt | FNotLe | FNotGt | FNotGe);
         (self.test(if is_negated { compare.negated() } else { compare }, a, b), is_negated)
     }
@@ -60,10 +64,14 @@ impl Translator<'_> {
         let is_test = |&next: &Pc| matches!(lowered.inst(next), Inst::Branch { target: same, .. } if same == target);
         let tests = pc..(pc..target).take(MOST_TESTS as usize).take_while(is_test).last()? + 1;
         let choice = match lowered.inst(target - 1) {
-            Inst::Jump { target: join } if join > target && facts.arrivals(target).jumps as usize == tests.len() => {
+            Inst::Jump { target: join }
+                if join > target && facts.arrivals(target).jumps as usize == tests.len() =>
+            {
                 Choice { not_taken: tests.end..target - 1, taken: target..join, join, tests }
             }
-            _ => Choice { not_taken: tests.end..target, taken: target..target, join: target, tests },
+            _ => {
+                Choice { not_taken: tests.end..target, taken: target..target, join: target, tests }
+            }
         };
         let arms = [&choice.not_taken, &choice.taken];
         if arms.iter().any(|arm| arm.len() > LONGEST_ARM) || choice.join >= facts.region.range.end {
@@ -74,17 +82,21 @@ impl Translator<'_> {
             let inst = lowered.inst(at);
             is_cheap(inst) && inst.dst().is_some_and(|dst| !facts.after(at).floats.contains(dst))
         };
-        let has_one_way_in = (pc + 1..choice.join).all(|at| at == target || facts.arrivals(at).jumps == 0);
+        let has_one_way_in =
+            (pc + 1..choice.join).all(|at| at == target || facts.arrivals(at).jumps == 0);
         let fits = (pc..choice.join).all(|at| self.is_translatable(lowered.inst(at)));
-        (has_one_way_in && fits && arms.into_iter().cloned().flatten().all(is_plain)).then_some(choice)
+        (has_one_way_in && fits && arms.into_iter().cloned().flatten().all(is_plain))
+            .then_some(choice)
     }
 
     fn select(&mut self, choice: &Choice) {
         let lowered = self.lowered;
         let conditions: Vec<_> = choice.tests.clone().map(|pc| self.condition(pc)).collect();
-        let written: RegSet = (choice.tests.end..choice.join).filter_map(|pc| lowered.inst(pc).dst()).collect();
-        let values =
-            |translator: &mut Self| written.iter().map(|reg| translator.read(reg, Form::Int)).collect::<Vec<_>>();
+        let written: RegSet =
+            (choice.tests.end..choice.join).filter_map(|pc| lowered.inst(pc).dst()).collect();
+        let values = |translator: &mut Self| {
+            written.iter().map(|reg| translator.read(reg, Form::Int)).collect::<Vec<_>>()
+        };
         let before = values(self);
         let [mut chosen, if_taken] = [&choice.not_taken, &choice.taken].map(|arm| {
             written.iter().zip(&before).for_each(|(reg, &value)| self.set(reg, value));

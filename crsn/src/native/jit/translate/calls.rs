@@ -10,7 +10,9 @@ use cranelift_module::Module;
 use super::{Form, TRUSTED, Translator};
 use crate::ir::{Callee, Inst, Lowered, Reg, RegSet, Site, SiteKind, Val};
 use crate::native::jit::facts::Region;
-use crate::native::jit::runtime::{self, ExitKind, FIRST_EXIT, Link, REGISTER_ARGUMENTS, RoutineEntry, STOPPED};
+use crate::native::jit::runtime::{
+    self, ExitKind, FIRST_EXIT, Link, REGISTER_ARGUMENTS, RoutineEntry, STOPPED,
+};
 use crate::program::RoutineId;
 use crate::register::{BANK_SIZE, Bank};
 
@@ -42,15 +44,21 @@ impl Translator<'_> {
         let passed = RegSet::run(Reg::banked(Bank::Argument, 0), entry.arguments.into());
         for reg in (self.before().live & passed).iter() {
             let link = self.link();
-            let value =
-                in_registers.get(reg.index()).copied().unwrap_or_else(|| self.load(link, transfer(reg.index())));
+            let value = in_registers
+                .get(reg.index())
+                .copied()
+                .unwrap_or_else(|| self.load(link, transfer(reg.index())));
             self.set(reg, value);
         }
         // One check covers the calls that are inlined here as well.
-        let mut operations = self.lowered.unit_of(entry).range.clone().map(|pc| self.lowered.inst(pc));
+        let mut operations =
+            self.lowered.unit_of(entry).range.clone().map(|pc| self.lowered.inst(pc));
         if operations.any(|inst| matches!(inst, Inst::Call { .. })) {
-            let is_near_limit =
-                self.compare_with(IntCC::UnsignedLessThanOrEqual, self.calls_left, DEEPEST_INLINING as u64);
+            let is_near_limit = self.compare_with(
+                IntCC::UnsignedLessThanOrEqual,
+                self.calls_left,
+                DEEPEST_INLINING as u64,
+            );
             self.leave_if(is_near_limit, |translator| translator.exit(ExitKind::Interpret));
             self.poll_interrupt();
         }
@@ -67,15 +75,20 @@ impl Translator<'_> {
             }
         }
 
-        let is_itself =
-            matches!(callee, Callee::Direct(routine) if self.frames[0].facts.region.routine == Some(routine));
+        let is_itself = matches!(callee, Callee::Direct(routine) if self.frames[0].facts.region.routine == Some(routine));
         let address = (!is_itself).then(|| self.callee_address(callee, count));
         let depth = self.frames.len() as i64;
         let mut arguments = vec![self.b.ins().iadd_imm_s(self.calls_left, -depth)];
         for index in 0..count.max(REGISTER_ARGUMENTS) {
-            let (value, link) =
-                (self.int(if index < count { Val::Reg(Reg::outgoing(index)) } else { Val::Imm(0) }), self.link());
-            if index < REGISTER_ARGUMENTS { arguments.push(value) } else { self.store(link, transfer(index), value) }
+            let (value, link) = (
+                self.int(if index < count { Val::Reg(Reg::outgoing(index)) } else { Val::Imm(0) }),
+                self.link(),
+            );
+            if index < REGISTER_ARGUMENTS {
+                arguments.push(value)
+            } else {
+                self.store(link, transfer(index), value)
+            }
         }
         let call = match address {
             None => self.b.ins().call(self.itself, &arguments),
@@ -84,7 +97,9 @@ impl Translator<'_> {
                 self.b.ins().call_indirect(signature, address, &arguments)
             }
         };
-        let &[status, first] = self.b.inst_results(call) else { unreachable!("the signature has two results") };
+        let &[status, first] = self.b.inst_results(call) else {
+            unreachable!("the signature has two results")
+        };
 
         let has_exited = self.compare_with(IntCC::UnsignedGreaterThanOrEqual, status, FIRST_EXIT);
         self.leave_if(has_exited, |translator| {
@@ -97,13 +112,18 @@ impl Translator<'_> {
     /// Leaves the call to the interpreter if the callee is not compiled, or is not a routine that takes `count` arguments.
     fn callee_address(&mut self, callee: Callee, count: usize) -> Value {
         let interpret = |translator: &mut Self| translator.exit(ExitKind::Interpret);
-        let (table, routines) = (self.address(self.runtime.routines.as_ptr()), self.runtime.routines.len());
+        let (table, routines) =
+            (self.address(self.runtime.routines.as_ptr()), self.runtime.routines.len());
         let index = match callee {
             Callee::Direct(routine) | Callee::Guarded(routine) => self.constant(routine.0.into()),
             Callee::Indirect(value) => {
                 let value = self.read(value, Form::Int);
-                let index = self.b.ins().iadd_imm_s(value, RoutineId::FIRST_VALUE.wrapping_neg().cast_signed());
-                let is_no_routine = self.compare_with(IntCC::UnsignedGreaterThanOrEqual, index, routines as u64);
+                let index = self
+                    .b
+                    .ins()
+                    .iadd_imm_s(value, RoutineId::FIRST_VALUE.wrapping_neg().cast_signed());
+                let is_no_routine =
+                    self.compare_with(IntCC::UnsignedGreaterThanOrEqual, index, routines as u64);
                 self.leave_if(is_no_routine, interpret);
                 index
             }
@@ -122,10 +142,14 @@ impl Translator<'_> {
     }
 
     fn receive_results(&mut self, callee: Callee, count: Value, first: Value) {
-        let (fewest, most) = self.lowered.callee_unit(callee).map_or((0, BANK_SIZE as u8), |unit| unit.results);
-        for reg in (self.after().live & RegSet::run(Reg::banked(Bank::Result, 0), most.into())).iter() {
+        let (fewest, most) =
+            self.lowered.callee_unit(callee).map_or((0, BANK_SIZE as u8), |unit| unit.results);
+        for reg in
+            (self.after().live & RegSet::run(Reg::banked(Bank::Result, 0), most.into())).iter()
+        {
             let link = self.link();
-            let mut value = if reg.index() == 0 { first } else { self.load(link, transfer(reg.index())) };
+            let mut value =
+                if reg.index() == 0 { first } else { self.load(link, transfer(reg.index())) };
             if reg.index() >= fewest.into() {
                 let (is_given, old) = (
                     self.compare_with(IntCC::UnsignedGreaterThan, count, reg.index() as u64),
@@ -139,7 +163,8 @@ impl Translator<'_> {
 
     fn inline(&mut self, region: Region, count: usize) {
         self.inlined_operations += region.range.len();
-        let arguments: Vec<_> = (0..count).map(|index| self.read(Reg::outgoing(index), Form::Int)).collect();
+        let arguments: Vec<_> =
+            (0..count).map(|index| self.read(Reg::outgoing(index), Form::Int)).collect();
         let continuation = self.b.create_block();
         self.push_frame(region, Some(continuation));
         for (index, value) in arguments.into_iter().enumerate() {
@@ -154,7 +179,8 @@ impl Translator<'_> {
         if self.frame().facts.region.routine.is_none() {
             return self.exit(ExitKind::Interpret);
         }
-        let results: Vec<_> = (0..count).map(|index| self.read(Reg::returned(index), Form::Int)).collect();
+        let results: Vec<_> =
+            (0..count).map(|index| self.read(Reg::returned(index), Form::Int)).collect();
         if let Some(continuation) = self.frame().continuation {
             for (index, value) in results.into_iter().enumerate() {
                 self.set_in(self.frames.len() - 2, Reg::banked(Bank::Result, index), value);
@@ -162,7 +188,11 @@ impl Translator<'_> {
             return self.jump(continuation, &[]);
         }
         let (link, status) = (self.link(), self.constant(count as u64));
-        results.iter().enumerate().skip(1).for_each(|(index, &value)| self.store(link, transfer(index), value));
+        results
+            .iter()
+            .enumerate()
+            .skip(1)
+            .for_each(|(index, &value)| self.store(link, transfer(index), value));
         self.b.ins().return_(&[status, results.first().copied().unwrap_or(status)]);
         self.is_open = false;
     }
@@ -172,7 +202,8 @@ impl Translator<'_> {
 impl Translator<'_> {
     /// Calls one of the runtime's helpers, which all take the link and then words, and give a word.
     fn call_helper(&mut self, helper: *const (), arguments: &[Value]) -> Value {
-        let arguments: Vec<_> = [self.link()].into_iter().chain(arguments.iter().copied()).collect();
+        let arguments: Vec<_> =
+            [self.link()].into_iter().chain(arguments.iter().copied()).collect();
         let Self { b, helper_signatures, runtime, .. } = self;
         let signature = *helper_signatures.entry(arguments.len()).or_insert_with(|| {
             let mut signature = runtime.module.make_signature();
@@ -215,12 +246,21 @@ impl Translator<'_> {
         }
     }
 
-    pub(super) fn call_pure(&mut self, function: fn(u64, u64) -> u64, dst: Reg, operands: [Reg; 2]) {
+    pub(super) fn call_pure(
+        &mut self,
+        function: fn(u64, u64) -> u64,
+        dst: Reg,
+        operands: [Reg; 2],
+    ) {
         let [a, b] = operands.map(|reg| self.read(reg, Form::Int));
         let function = self.address(function as *const ());
-        let (result, link) = (self.call_helper(runtime::call_pure as *const (), &[function, a, b]), self.link());
-        let has_panicked = self.b.ins().uload8(I64, TRUSTED, link, offset_of!(Link, has_panicked) as i32);
-        self.leave_if(has_panicked, |translator| translator.exit_with(ExitKind::Stopped, RegSet::EMPTY, false));
+        let (result, link) =
+            (self.call_helper(runtime::call_pure as *const (), &[function, a, b]), self.link());
+        let has_panicked =
+            self.b.ins().uload8(I64, TRUSTED, link, offset_of!(Link, has_panicked) as i32);
+        self.leave_if(has_panicked, |translator| {
+            translator.exit_with(ExitKind::Stopped, RegSet::EMPTY, false)
+        });
         self.set(dst, result);
     }
 }

@@ -60,7 +60,8 @@ impl Translator<'_> {
         let (entry, is_array) = self.entry(handle);
         self.require(is_array, ways.slow);
         let Access::End(end) = access else {
-            let (end, at_front) = (self.b.ins().uload8(I64, TRUSTED, entry, mode as i32), self.b.create_block());
+            let (end, at_front) =
+                (self.b.ins().uload8(I64, TRUSTED, entry, mode as i32), self.b.create_block());
             let is_back = self.compare_with(IntCC::Equal, end, End::Back as u64);
             self.require(is_back, at_front);
             inline(self, entry, End::Back);
@@ -73,8 +74,9 @@ impl Translator<'_> {
     /// The address of the next byte in a stream's window, and the position after it.
     fn next_in_window(&mut self, window: usize, ways: Ways) -> (Value, Value) {
         let context = self.context();
-        let [address, next, end] = [offset_of!(Window, address), offset_of!(Window, next), offset_of!(Window, end)]
-            .map(|field| self.load(context, window + field));
+        let [address, next, end] =
+            [offset_of!(Window, address), offset_of!(Window, next), offset_of!(Window, end)]
+                .map(|field| self.load(context, window + field));
         self.require_below(next, end, ways);
         (self.b.ins().iadd(address, next), self.b.ins().iadd_imm_s(next, 1))
     }
@@ -90,38 +92,53 @@ impl Translator<'_> {
     pub(super) fn take(&mut self, dst: Reg, status: Reg, handle: Val, access: Access) {
         let (ways, handle_value) = (self.ways(), self.int(handle));
         if let Val::Imm(device) = handle {
-            if let Some(highest) =
-                self.console.highest_input_byte(Handle::new(device)).filter(|_| access == Access::Mode)
+            if let Some(highest) = self
+                .console
+                .highest_input_byte(Handle::new(device))
+                .filter(|_| access == Access::Mode)
             {
                 let window = offset_of!(Context, console.input.window);
                 let (address, after) = self.next_in_window(window, ways);
-                let (byte, bound, context) =
-                    (self.b.ins().uload8(I64, TRUSTED, address, 0), self.constant(highest + 1), self.context());
+                let (byte, bound, context) = (
+                    self.b.ins().uload8(I64, TRUSTED, address, 0),
+                    self.constant(highest + 1),
+                    self.context(),
+                );
                 self.require_below(byte, bound, ways);
                 self.store(context, window + offset_of!(Window, next), after);
                 self.set(dst, byte);
                 self.succeed(status, ways);
             }
         } else {
-            self.at_end(handle_value, access, offset_of!(WordArray, reads_from), ways, |t, entry, end| {
-                let (first, len) =
-                    (t.load(entry, offset_of!(WordArray, first)), t.load(entry, offset_of!(WordArray, len)));
-                t.require(len, ways.slow);
-                let shorter = t.b.ins().iadd_imm_s(len, -1);
-                let address = if end == End::Front { first } else { t.word_address(first, shorter) };
-                let item = t.load(address, 0);
-                t.store(entry, offset_of!(WordArray, len), shorter);
-                if end == End::Front {
-                    let second = t.b.ins().iadd_imm_s(first, WORD);
-                    t.store(entry, offset_of!(WordArray, first), second);
-                }
-                t.set(dst, item);
-                t.succeed(status, ways);
-            });
+            self.at_end(
+                handle_value,
+                access,
+                offset_of!(WordArray, reads_from),
+                ways,
+                |t, entry, end| {
+                    let (first, len) = (
+                        t.load(entry, offset_of!(WordArray, first)),
+                        t.load(entry, offset_of!(WordArray, len)),
+                    );
+                    t.require(len, ways.slow);
+                    let shorter = t.b.ins().iadd_imm_s(len, -1);
+                    let address =
+                        if end == End::Front { first } else { t.word_address(first, shorter) };
+                    let item = t.load(address, 0);
+                    t.store(entry, offset_of!(WordArray, len), shorter);
+                    if end == End::Front {
+                        let second = t.b.ins().iadd_imm_s(first, WORD);
+                        t.store(entry, offset_of!(WordArray, first), second);
+                    }
+                    t.set(dst, item);
+                    t.succeed(status, ways);
+                },
+            );
         }
         self.otherwise(ways, |t| {
             let access = t.access_address(access);
-            let (flags, link) = (t.call_or_stop(runtime::take as *const (), &[handle_value, access]), t.link());
+            let (flags, link) =
+                (t.call_or_stop(runtime::take as *const (), &[handle_value, access]), t.link());
             let item = t.load(link, offset_of!(Link, words));
             t.set(status, flags);
             t.set(dst, item);
@@ -129,13 +146,19 @@ impl Translator<'_> {
     }
 
     pub(super) fn put(&mut self, status: Reg, handle: Val, value: Reg, access: Access) {
-        let (ways, handle_value, value) = (self.ways(), self.int(handle), self.int(Val::Reg(value)));
+        let (ways, handle_value, value) =
+            (self.ways(), self.int(handle), self.int(Val::Reg(value)));
         if let Val::Imm(device) = handle {
-            if let Some(highest) =
-                self.console.highest_output_byte(Handle::new(device)).filter(|_| access == Access::Mode)
+            if let Some(highest) = self
+                .console
+                .highest_output_byte(Handle::new(device))
+                .filter(|_| access == Access::Mode)
             {
-                let (window, bound, context) =
-                    (offset_of!(Context, console.output.window), self.constant(highest + 1), self.context());
+                let (window, bound, context) = (
+                    offset_of!(Context, console.output.window),
+                    self.constant(highest + 1),
+                    self.context(),
+                );
                 self.require_below(value, bound, ways);
                 let (address, after) = self.next_in_window(window, ways);
                 self.b.ins().istore8(TRUSTED, value, address, 0);
@@ -143,25 +166,34 @@ impl Translator<'_> {
                 self.succeed(status, ways);
             }
         } else {
-            self.at_end(handle_value, access, offset_of!(WordArray, writes_to), ways, |t, entry, end| {
-                let (first, len) =
-                    (t.load(entry, offset_of!(WordArray, first)), t.load(entry, offset_of!(WordArray, len)));
-                let address = if end == End::Front {
-                    let start = t.load(entry, offset_of!(WordArray, start));
-                    t.require_below(start, first, ways);
-                    let before = t.b.ins().iadd_imm_s(first, -WORD);
-                    t.store(entry, offset_of!(WordArray, first), before);
-                    before
-                } else {
-                    let (after, end) = (t.word_address(first, len), t.load(entry, offset_of!(WordArray, end)));
-                    t.require_below(after, end, ways);
-                    after
-                };
-                let longer = t.b.ins().iadd_imm_s(len, 1);
-                t.store(address, 0, value);
-                t.store(entry, offset_of!(WordArray, len), longer);
-                t.succeed(status, ways);
-            });
+            self.at_end(
+                handle_value,
+                access,
+                offset_of!(WordArray, writes_to),
+                ways,
+                |t, entry, end| {
+                    let (first, len) = (
+                        t.load(entry, offset_of!(WordArray, first)),
+                        t.load(entry, offset_of!(WordArray, len)),
+                    );
+                    let address = if end == End::Front {
+                        let start = t.load(entry, offset_of!(WordArray, start));
+                        t.require_below(start, first, ways);
+                        let before = t.b.ins().iadd_imm_s(first, -WORD);
+                        t.store(entry, offset_of!(WordArray, first), before);
+                        before
+                    } else {
+                        let (after, end) =
+                            (t.word_address(first, len), t.load(entry, offset_of!(WordArray, end)));
+                        t.require_below(after, end, ways);
+                        after
+                    };
+                    let longer = t.b.ins().iadd_imm_s(len, 1);
+                    t.store(address, 0, value);
+                    t.store(entry, offset_of!(WordArray, len), longer);
+                    t.succeed(status, ways);
+                },
+            );
         }
         self.otherwise(ways, |t| {
             let access = t.access_address(access);
@@ -186,8 +218,8 @@ impl Translator<'_> {
     /// Sets or gets one.
     pub(super) fn pixel(&mut self, site: &Site) {
         let (ways, [x, y]) = (self.ways(), [0, 1].map(|index| self.int(site.words[index])));
-        let [pixels, width, height, credit] =
-            [Form::Items, Form::Len, Form::Height, Form::Credit].map(|form| self.read(CANVAS, form));
+        let [pixels, width, height, credit] = [Form::Items, Form::Len, Form::Height, Form::Credit]
+            .map(|form| self.read(CANVAS, form));
         self.require_below(x, width, ways);
         self.require_below(y, height, ways);
         self.require(credit, ways.slow);

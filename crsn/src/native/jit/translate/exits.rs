@@ -50,7 +50,11 @@ impl Translator<'_> {
             let layout = self.lowered.unit_at(pc).layout;
             let mut offsets = Vec::new();
             for (reg, offset) in live.iter().filter_map(|reg| Some((reg, layout.find(reg)?))) {
-                let value = self.read_in(index, reg, if floats.contains(reg) { Form::Float } else { Form::Int });
+                let value = self.read_in(
+                    index,
+                    reg,
+                    if floats.contains(reg) { Form::Float } else { Form::Int },
+                );
                 self.store(link, next_word, value);
                 next_word += size_of::<u64>();
                 offsets.push(offset);

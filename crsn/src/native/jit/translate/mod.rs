@@ -108,10 +108,21 @@ impl Translator<'_> {
     fn push_frame(&mut self, region: Region, continuation: Option<Block>) {
         let (lowered, pc) = (self.lowered, region.entry);
         let unit = lowered.unit_index(pc);
-        let live = self.liveness.entry(unit).or_insert_with(|| facts::liveness(lowered, &lowered.units[unit]));
+        let live = self
+            .liveness
+            .entry(unit)
+            .or_insert_with(|| facts::liveness(lowered, &lowered.units[unit]));
         let facts = Facts::new(lowered, region, live.clone());
         let (variables, blocks, fresh_floats, unpinned) = Default::default();
-        self.frames.push(Frame { facts, variables, blocks, pc, continuation, fresh_floats, unpinned });
+        self.frames.push(Frame {
+            facts,
+            variables,
+            blocks,
+            pc,
+            continuation,
+            fresh_floats,
+            unpinned,
+        });
     }
 
     fn frame(&mut self) -> &mut Frame {
@@ -132,7 +143,12 @@ impl Translator<'_> {
     fn load_frame(&mut self, address: Value) {
         let (live, layout) = (self.before(), self.lowered.unit_at(self.frame().pc).layout);
         for (reg, offset) in live.live.iter().filter_map(|reg| Some((reg, layout.find(reg)?))) {
-            let value = self.b.ins().load(type_for(live.floats, reg), TRUSTED, address, i32::from(offset) * 8);
+            let value = self.b.ins().load(
+                type_for(live.floats, reg),
+                TRUSTED,
+                address,
+                i32::from(offset) * 8,
+            );
             self.set(reg, value);
         }
     }
@@ -162,7 +178,8 @@ impl Translator<'_> {
         }
         self.jump_to(range.end);
 
-        let mut outside: Vec<_> = self.frame().blocks.iter().map(|(&pc, &block)| (pc, block)).collect();
+        let mut outside: Vec<_> =
+            self.frame().blocks.iter().map(|(&pc, &block)| (pc, block)).collect();
         outside.retain(|(pc, _)| !range.contains(pc));
         outside.sort_unstable();
         for (pc, block) in outside {
@@ -198,7 +215,9 @@ impl Translator<'_> {
             }
             Inst::Jump { target } => self.jump_to(target),
             Inst::Branch { target, .. } => return self.branch(pc, target),
-            Inst::Table { index, table } => self.jump_table(index, &self.lowered.tables[table as usize]),
+            Inst::Table { index, table } => {
+                self.jump_table(index, &self.lowered.tables[table as usize])
+            }
             Inst::Call { callee, count } => self.call(callee, count.into()),
             Inst::Ret { count } => self.ret(count.into()),
             Inst::Check { handle } => self.check(handle),
@@ -214,7 +233,9 @@ impl Translator<'_> {
             Inst::Take { dst, status, handle, access } => self.take(dst, status, handle, access),
             Inst::Put { status, handle, value, access } => self.put(status, handle, value, access),
             Inst::Host { site } => self.host(&self.lowered.sites[site as usize]),
-            Inst::Nop | Inst::Tick | Inst::Skip { .. } | Inst::Finish => self.exit(ExitKind::Interpret),
+            Inst::Nop | Inst::Tick | Inst::Skip { .. } | Inst::Finish => {
+                self.exit(ExitKind::Interpret)
+            }
         }
         if self.is_open {
             let stale = self.after().views & facts::spoiled_views(self.lowered, inst);
@@ -225,8 +246,7 @@ impl Translator<'_> {
 
     /// An instruction with scores of operands is left to the interpreter.
     fn is_translatable(&self, inst: Inst) -> bool {
-        let mut fits =
-            !matches!(inst, Inst::Host { site } if self.lowered.sites[site as usize].words.len() > MOST_WORDS);
+        let mut fits = !matches!(inst, Inst::Host { site } if self.lowered.sites[site as usize].words.len() > MOST_WORDS);
         self.lowered.each_operand(inst, |reg| fits &= reg.is_tracked());
         self.lowered.each_destination(inst, |reg| fits &= reg.is_tracked());
         fits
@@ -237,7 +257,12 @@ impl Translator<'_> {
 impl Translator<'_> {
     fn block_at(&mut self, pc: Pc) -> Block {
         let Self { b, frames, .. } = self;
-        *frames.last_mut().expect("there is a frame").blocks.entry(pc).or_insert_with(|| b.create_block())
+        *frames
+            .last_mut()
+            .expect("there is a frame")
+            .blocks
+            .entry(pc)
+            .or_insert_with(|| b.create_block())
     }
 
     fn cold_block(&mut self) -> Block {

@@ -53,8 +53,10 @@ impl Translator<'_> {
     }
 
     pub(super) fn write_in(&mut self, frame: usize, reg: Reg, form: Form, value: Value) {
-        let (variable, value) =
-            (self.variable(frame, reg, form), self.convert(value, if form == Form::Float { F64 } else { I64 }));
+        let (variable, value) = (
+            self.variable(frame, reg, form),
+            self.convert(value, if form == Form::Float { F64 } else { I64 }),
+        );
         self.b.def_var(variable, value);
     }
 
@@ -65,8 +67,11 @@ impl Translator<'_> {
             self.write_in(frame, reg, Form::Float, value);
         }
         let fresh = &mut self.frames[frame].fresh_floats;
-        *fresh =
-            if self.b.func.dfg.value_type(value) == F64 { *fresh | RegSet::of(reg) } else { *fresh - RegSet::of(reg) };
+        *fresh = if self.b.func.dfg.value_type(value) == F64 {
+            *fresh | RegSet::of(reg)
+        } else {
+            *fresh - RegSet::of(reg)
+        };
     }
 
     pub(super) fn set(&mut self, reg: Reg, value: Value) {
@@ -83,7 +88,8 @@ impl Translator<'_> {
         if unpinned.effects > MOST_EFFECTS {
             let (registers, now) = (std::mem::take(unpinned).registers, self.before());
             for (index, reg) in (registers & now.live).iter().enumerate() {
-                let value = self.read(reg, if now.floats.contains(reg) { Form::Float } else { Form::Int });
+                let value =
+                    self.read(reg, if now.floats.contains(reg) { Form::Float } else { Form::Int });
                 let link = self.link();
                 self.store(link, offset_of!(Link, spilled) + index * size_of::<u64>(), value);
             }
@@ -125,6 +131,10 @@ impl Translator<'_> {
     /// A value that is only going to be stored, in the form that is more likely at hand.
     pub(super) fn either(&mut self, value: Val) -> Value {
         let floats = self.after().floats | self.frame().fresh_floats;
-        if value.reg().is_some_and(|reg| floats.contains(reg)) { self.float(value) } else { self.int(value) }
+        if value.reg().is_some_and(|reg| floats.contains(reg)) {
+            self.float(value)
+        } else {
+            self.int(value)
+        }
     }
 }
