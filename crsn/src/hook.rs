@@ -44,6 +44,17 @@ pub trait Hook {
         Ok(Attended::Nothing)
     }
 
+    /// Whether it wants [`Hook::tick`] called now. Asked again after each of the other calls.
+    fn wants_ticks(&self) -> bool {
+        false
+    }
+
+    /// Every few milliseconds while the program computes, wherever it happens to be. For a run to
+    /// repeat exactly, nothing that the program can read may depend on these calls.
+    fn tick(&mut self, _context: &mut Context) -> Result<Attended, HookError> {
+        Ok(Attended::Nothing)
+    }
+
     /// Once, when the program has ended for whatever reason.
     fn at_exit(&mut self, _context: &mut Context) -> Result<(), HookError> {
         Ok(())
