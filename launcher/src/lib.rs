@@ -93,7 +93,7 @@ impl Launcher {
             Command::Test(options) => tools::test::run(&options),
             Command::Fmt(options) => tools::fmt::run(&toolchain, &options),
             Command::Doc(options) => tools::doc::run(&toolchain, &options),
-            Command::Lsp(_) => tools::lsp::run(&toolchain),
+            Command::Lsp(options) => tools::lsp::run(&toolchain, &options),
             Command::Build(options) => tools::build::run(&toolchain, &options),
             Command::Completions(options) => tools::completions::run(&options),
         }

@@ -45,7 +45,7 @@ pub(crate) enum Command {
     Fmt(tools::fmt::Options),
     /// Show an instruction's forms, flags and example, or the index
     Doc(tools::doc::Options),
-    /// Serve an editor, by the Language Server Protocol on the standard streams
+    /// Serve an editor, by the Language Server Protocol
     Lsp(tools::lsp::Options),
     /// Make one executable of a program, its includes and its pictures
     Build(tools::build::Options),

@@ -92,7 +92,9 @@ impl Session {
             Timing::Real => until,
             Timing::Tethered => self.tether.deadline(until, self.start.elapsed()),
             Timing::Virtual => {
-                return self.each_hook(|hook, context| hook.before_wait(context)).map_continue(drop);
+                return self
+                    .each_hook(|hook, context| hook.before_wait(context))
+                    .map_continue(drop);
             }
         };
         self.sleep_until(deadline)

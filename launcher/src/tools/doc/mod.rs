@@ -10,7 +10,8 @@ use crate::Toolchain;
 use crate::failure::{self, Failure, Status};
 pub(crate) use markdown::Markdown;
 use markdown::Reference;
-use terminal::{Index, Notation, Plain};
+pub(crate) use terminal::Plain;
+use terminal::{Index, Notation};
 pub(crate) use topic::{Topic, item_forms, value_text};
 
 /// How to read an instruction's forms.

@@ -9,7 +9,7 @@ use super::topic::Topic;
 
 const WIDTH: usize = 80;
 
-pub(super) struct Plain<'a>(pub &'a Topic);
+pub(crate) struct Plain<'a>(pub &'a Topic);
 
 impl Display for Plain<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

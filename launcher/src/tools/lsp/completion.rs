@@ -7,14 +7,14 @@ use crsn::sexp::Sexp;
 use crsn::{Bank, Condition, Meaning, Register, Registry, Symbol};
 use lsp_types::{
     CompletionItem, CompletionItemKind as Kind, CompletionParams, CompletionResponse,
-    CompletionTextEdit, Documentation, TextEdit,
+    CompletionTextEdit, Documentation, MarkupContent, MarkupKind, TextEdit,
 };
 
-use super::Answer;
 use super::cursor::{Cursor, Surroundings};
-use super::hover::{describe, markdown, summary};
+use super::hover::{describe, explain, summary};
+use super::refusal::Answer;
 use super::workspace::Workspace;
-use crate::tools::doc::{Markdown, Topic, item_forms, value_text};
+use crate::tools::doc::{Topic, item_forms, value_text};
 
 pub(super) const TRIGGERS: [&str; 5] = ["(", ":", "@", "&", "."];
 
@@ -33,14 +33,21 @@ pub(super) fn complete(
     if around.in_comment || typed.starts_with(|c: char| matches!(c, '"' | '\'' | '#' | '0'..='9')) {
         return Ok(Some(CompletionResponse::Array(Vec::new())));
     }
-    let (kept, mut items) =
-        Choices { registry: &workspace.registry, cursor: &cursor, around: &around }.after(typed);
+    let markup = workspace.editor.completion_markup();
+    let choices =
+        Choices { registry: &workspace.registry, cursor: &cursor, around: &around, markup };
+    let (kept, mut items) = choices.after(typed);
 
-    // Editors disagree on where a word such as `sc-init` starts, so each item says what it replaces.
+    // Editors disagree on where a word such as `sc-init` starts, so an item says what it replaces.
     let range = cursor.range(cursor.offset - (typed.len() - kept)..cursor.offset);
     let mut seen = HashSet::new();
     items.retain(|item| seen.insert(item.label.clone()));
+    let knows_constants = workspace.editor.knows_completion_kind(Kind::CONSTANT);
     for item in &mut items {
+        // The other kinds are in the protocol's first set, which every editor knows.
+        if item.kind == Some(Kind::CONSTANT) && !knows_constants {
+            item.kind = Some(Kind::VALUE);
+        }
         item.text_edit = Some(CompletionTextEdit::Edit(TextEdit::new(range, item.label.clone())));
     }
     Ok(Some(CompletionResponse::Array(items)))
@@ -50,6 +57,7 @@ struct Choices<'a> {
     registry: &'a Registry,
     cursor: &'a Cursor<'a>,
     around: &'a Surroundings,
+    markup: MarkupKind,
 }
 
 impl Choices<'_> {
@@ -102,7 +110,7 @@ impl Choices<'_> {
         })
     }
 
-    /// What can follow a `(`: where an instruction's operands are, a branch or an item, and else an instruction.
+    /// What can follow a `(`: a branch or an item among operands, and else an instruction.
     fn heads(&self) -> Vec<CompletionItem> {
         let parent = self.around.lists.iter().nth_back(1);
         let among_operands = parent
@@ -118,7 +126,7 @@ impl Choices<'_> {
             };
             items.extend(conditions("?").map(first));
             items.extend(item_forms().map(|(name, usage, help)| {
-                first(item(name, Kind::FUNCTION, usage, Some(help.into())))
+                first(item(name, Kind::FUNCTION, usage, Some(self.help(help.into()))))
             }));
         }
         items
@@ -133,7 +141,7 @@ impl Choices<'_> {
                 }
                 None => vec![opcode.name().to_owned()],
             };
-            let help = Markdown(&Topic::Instruction(opcode)).to_string();
+            let help = self.help(explain(&Topic::Instruction(opcode), &self.markup));
             names.into_iter().map(move |name| {
                 item(name, Kind::KEYWORD, opcode.usage().join(" "), Some(help.clone()))
             })
@@ -183,9 +191,19 @@ impl Choices<'_> {
         found
             .into_iter()
             .map(|symbol| {
-                item(symbol.name(), kind(symbol), summary(symbol), Some(describe(symbol)))
+                let help = self.help(describe(symbol, &self.markup));
+                item(symbol.name(), kind(symbol), summary(symbol), Some(help))
             })
             .collect()
+    }
+
+    fn help(&self, value: String) -> Documentation {
+        match self.markup {
+            MarkupKind::PlainText => Documentation::String(value),
+            MarkupKind::Markdown => {
+                Documentation::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value })
+            }
+        }
     }
 }
 
@@ -207,13 +225,13 @@ fn item(
     label: impl Into<String>,
     kind: Kind,
     detail: impl Into<String>,
-    help: Option<String>,
+    documentation: Option<Documentation>,
 ) -> CompletionItem {
     CompletionItem {
         label: label.into(),
         kind: Some(kind),
         detail: Some(detail.into()),
-        documentation: help.map(|help| Documentation::MarkupContent(markdown(help))),
+        documentation,
         ..CompletionItem::default()
     }
 }

@@ -1,4 +1,4 @@
-//! What the text looks like around a position. This needs only the reader, so it works on half-typed code.
+//! The text around a position. This needs only the reader, so it works on half-typed code.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -50,12 +50,14 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn surroundings(&self) -> Surroundings {
-        let (text, offset) = (self.source.text(), self.offset);
+        let text = self.source.text();
+        let offset = self.offset;
         let (top_level, _) = sexp::read(self.source);
         // The `()` of a file that has nothing else yet is an instruction about to be typed.
         let mut elements =
             Some(sexp::forms(&top_level)).filter(|forms| !forms.is_empty()).unwrap_or(&top_level);
-        let (mut lists, mut gap_start) = (Vec::new(), 0);
+        let mut lists = Vec::new();
+        let mut gap_start = 0;
         loop {
             let is_passed = |element: &Sexp| match element.list() {
                 Some(inner) => element.range().end <= offset && is_closed(text, element, inner),
@@ -68,7 +70,8 @@ impl<'a> Cursor<'a> {
                 .filter(|next| next.range().start + usize::from(next.list().is_some()) <= offset);
             if let Some((list, inner)) = here.and_then(|list| Some((list, list.list()?))) {
                 lists.push(list.clone());
-                (elements, gap_start) = (inner, list.range().start + 1);
+                elements = inner;
+                gap_start = list.range().start + 1;
                 continue;
             }
             let gap_on_this_line =
@@ -92,7 +95,8 @@ pub(super) fn form_at(mut elements: &[Sexp], offset: usize) -> Option<&Sexp> {
         elements.get(elements.partition_point(|element| element.range().end <= offset))
         && let Some(inner) = next.list().filter(|_| next.range().start <= offset)
     {
-        (form, elements) = (Some(next), inner);
+        form = Some(next);
+        elements = inner;
     }
     form
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use lsp_server::Notification;
+use lsp_server::{Message, Notification};
 use lsp_types::notification::{Notification as _, PublishDiagnostics};
 use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, PublishDiagnosticsParams, Range,
@@ -20,7 +20,7 @@ pub(super) struct Published(BTreeMap<String, (Uri, Vec<Diagnostic>)>);
 
 impl Published {
     /// A notification for each file whose diagnostics have changed, and for `touched` in any case.
-    pub fn update(&mut self, workspace: &Workspace, touched: Option<&Uri>) -> Vec<Notification> {
+    pub fn update(&mut self, workspace: &Workspace, touched: Option<&Uri>) -> Vec<Message> {
         let mut now = Self::default();
         for (document, program) in workspace.main_files() {
             now.add_program(workspace, document, program);
@@ -37,8 +37,11 @@ impl Published {
             let diagnostics = self.0.get(key).map(|(_, all)| all.clone()).unwrap_or_default();
             let version = workspace.find(uri).map(|(document, _)| document.version);
             let params = PublishDiagnosticsParams { uri: uri.clone(), diagnostics, version };
-            Notification::new(PublishDiagnostics::METHOD.into(), params)
+            Notification::new(PublishDiagnostics::METHOD.into(), params).into()
         };
+        // Clearing comes first, since the editor may take two spellings of a URI for one file.
+        let mut changed = Vec::from_iter(changed);
+        changed.sort_by_key(|(key, _)| self.0.contains_key(*key));
         changed.into_iter().map(publish).collect()
     }
 
@@ -48,8 +51,11 @@ impl Published {
             else {
                 continue;
             };
+            // One file may be open under two names.
+            let is_in_main = found.location().source().identity() == main.identity;
+            let uri = if is_in_main { main.uri.clone() } else { uri };
             let diagnostic = convert(workspace, found, range);
-            if uri != main.uri && found.severity() == crsn::Severity::Error {
+            if !is_in_main && found.severity() == crsn::Severity::Error {
                 // The main file does not run either, and it may be the only one in sight.
                 let cause = lsp_types::Location::new(uri.clone(), range);
                 let related = DiagnosticRelatedInformation {
@@ -59,7 +65,7 @@ impl Published {
                 let echo = Diagnostic {
                     range: way_in(main, program, found),
                     message: format!("in an included file: {}", diagnostic.message),
-                    related_information: Some(vec![related]),
+                    related_information: related_if_shown(workspace, vec![related]),
                     ..diagnostic.clone()
                 };
                 self.add(main.uri.clone(), echo);
@@ -107,7 +113,14 @@ fn convert(workspace: &Workspace, found: &crsn::Diagnostic, range: Range) -> Dia
         message: found
             .help()
             .map_or_else(|| found.message().into(), |help| format!("{}: {help}", found.message())),
-        related_information: Some(notes).filter(|notes| !notes.is_empty()),
+        related_information: related_if_shown(workspace, notes),
         ..Diagnostic::default()
     }
+}
+
+fn related_if_shown(
+    workspace: &Workspace,
+    notes: Vec<DiagnosticRelatedInformation>,
+) -> Option<Vec<DiagnosticRelatedInformation>> {
+    Some(notes).filter(|notes| workspace.editor.shows_related_information() && !notes.is_empty())
 }

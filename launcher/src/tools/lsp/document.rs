@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use crsn::Source;
 use lsp_types::{Position, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 
+use super::surrogates::STAND_IN;
 use super::{position, uri};
 
 pub(super) struct Document {
@@ -28,8 +29,22 @@ impl Document {
             self.text = change.text;
             return;
         };
+        self.split_pair_at(range.start);
+        self.split_pair_at(range.end);
         let [start, end] = [range.start, range.end].map(|at| position::offset(&self.text, at));
         self.text.replace_range(start.min(end)..start.max(end), &change.text);
+    }
+
+    /// An edit may start or end between the two UTF-16 units of one character.
+    fn split_pair_at(&mut self, at: Position) {
+        let Some(previous) = at.character.checked_sub(1) else { return };
+        let offset = position::offset(&self.text, at);
+        if let Some(pair) = self.text[offset..].chars().next().filter(|c| c.len_utf16() == 2)
+            && position::offset(&self.text, Position::new(at.line, previous)) == offset
+        {
+            let halves = String::from_iter([STAND_IN; 2]);
+            self.text.replace_range(offset..offset + pair.len_utf8(), &halves);
+        }
     }
 
     pub fn source(&self) -> Source {

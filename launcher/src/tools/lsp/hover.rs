@@ -5,25 +5,33 @@ use std::ops::Range;
 use crsn::{Condition, Meaning, Register, Registry, Symbol};
 use lsp_types::{Hover, HoverContents, HoverParams, MarkupContent, MarkupKind};
 
-use super::Answer;
 use super::cursor::Cursor;
+use super::refusal::Answer;
 use super::workspace::Workspace;
-use crate::tools::doc::{Markdown, Topic, value_text};
+use crate::tools::doc::{Markdown, Plain, Topic, value_text};
 
 pub(super) fn hover(workspace: &Workspace, params: HoverParams) -> Answer<Option<Hover>> {
     let Some(cursor) = Cursor::new(workspace, &params.text_document_position_params) else {
         return Ok(None);
     };
+    let kind = workspace.editor.hover_markup();
     let defined =
-        cursor.mentions().next().map(|(location, symbol)| (location.range(), describe(symbol)));
-    Ok(defined.or_else(|| built_in(&workspace.registry, &cursor)).map(|(bytes, text)| Hover {
-        contents: HoverContents::Markup(markdown(text)),
+        cursor.mentions().next().map(|(at, symbol)| (at.range(), describe(symbol, &kind)));
+    let found = defined.or_else(|| {
+        built_in(&workspace.registry, &cursor).map(|(bytes, topic)| (bytes, explain(&topic, &kind)))
+    });
+    Ok(found.map(|(bytes, value)| Hover {
+        contents: HoverContents::Markup(MarkupContent { kind, value }),
         range: Some(cursor.range(bytes)),
     }))
 }
 
-pub(super) fn markdown(value: String) -> MarkupContent {
-    MarkupContent { kind: MarkupKind::Markdown, value }
+/// What `crsn doc` says.
+pub(super) fn explain(topic: &Topic, markup: &MarkupKind) -> String {
+    match markup {
+        MarkupKind::Markdown => Markdown(topic).to_string(),
+        MarkupKind::PlainText => Plain(topic).to_string(),
+    }
 }
 
 /// What a name is, in a few words.
@@ -40,7 +48,7 @@ pub(super) fn summary(symbol: Symbol<'_>) -> String {
 }
 
 /// The line that defines a name, what it is, and the comment above it.
-pub(super) fn describe(symbol: Symbol<'_>) -> String {
+pub(super) fn describe(symbol: Symbol<'_>, markup: &MarkupKind) -> String {
     const LONGEST_LINE: usize = 200;
     let location = symbol.location();
     let line = |number| location.source().line(number).unwrap_or_default().trim();
@@ -49,16 +57,19 @@ pub(super) fn describe(symbol: Symbol<'_>) -> String {
     let mut comment: Vec<_> = above.take_while(|line| !line.starts_with("; out:")).collect();
     comment.reverse();
     let comment: Vec<_> = comment.iter().map(|line| line.trim_start_matches(';').trim()).collect();
-    format!("```crsn\n{definition}\n```\n\n{}\n\n{}", summary(symbol), comment.join("\n"))
-        .trim_end()
-        .into()
+    let definition = match markup {
+        MarkupKind::Markdown => format!("```crsn\n{definition}\n```"),
+        MarkupKind::PlainText => definition,
+    };
+    format!("{definition}\n\n{}\n\n{}", summary(symbol), comment.join("\n")).trim_end().into()
 }
 
-fn built_in(registry: &Registry, cursor: &Cursor<'_>) -> Option<(Range<usize>, String)> {
+fn built_in(registry: &Registry, cursor: &Cursor<'_>) -> Option<(Range<usize>, Topic)> {
     let around = cursor.surroundings();
     let atom = around.atom?;
     let is_head = around.index == 0 && !around.lists.is_empty();
-    let (word, start) = (atom.word()?, atom.range().start);
+    let word = atom.word()?;
+    let start = atom.range().start;
 
     // The part of `j.ne` or `@cout:8` that the cursor is on.
     let separator = if is_head { '.' } else { ':' };
@@ -77,5 +88,5 @@ fn built_in(registry: &Registry, cursor: &Cursor<'_>) -> Option<(Range<usize>, S
         _ => Topic::constant(registry, name)
             .or_else(|| Register::from_name(&name.to_ascii_lowercase()).map(Topic::Register)),
     };
-    Some((start + from..start + from + part.len(), Markdown(&topic?).to_string()))
+    Some((start + from..start + from + part.len(), topic?))
 }

@@ -1,88 +1,106 @@
-//! `crsn lsp`: a language server on the standard streams.
+//! `crsn lsp`: a language server.
 
+mod capabilities;
+mod channel;
 mod completion;
 mod cursor;
 mod diagnostics;
 mod document;
+mod editor_process;
 mod formatting;
 mod hover;
 mod navigation;
 mod outline;
 mod position;
 mod program;
+mod refusal;
 mod rename;
 mod server;
+mod surrogates;
 mod transport;
 mod uri;
 mod workspace;
 
-use std::io::{self, BufRead, Write};
+use std::io::{self, Write};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 
-use crsn::Registry;
-use lsp_server::{ErrorCode, Message};
+use lsp_server::Message;
+use lsp_types::notification::{Exit, Notification as _};
 
 use crate::Toolchain;
 use crate::failure::{Failure, Status};
+use channel::Channel;
+use editor_process::EditorProcess;
 use server::Server;
 use transport::Incoming;
+use uri::Spellings;
 
-/// Why a request has no result.
-struct Refusal {
-    code: ErrorCode,
-    message: String,
-}
-
-impl Refusal {
-    fn new(code: ErrorCode, message: impl Into<String>) -> Self {
-        Self { code, message: message.into() }
-    }
-
-    /// The request is well formed, and the editor should show why it cannot be done.
-    fn failed(message: impl Into<String>) -> Self {
-        Self::new(ErrorCode::RequestFailed, message)
-    }
-}
-
-type Answer<T> = Result<T, Refusal>;
-
+/// The options that the protocol recommends, in its own spelling.
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// Some editors pass this to every server
-    #[arg(long, hide = true)]
-    stdio: bool,
+    #[command(flatten)]
+    channel: channel::Options,
+
+    /// End when this process, the editor, has ended
+    #[arg(long = "clientProcessId", value_name = "PID")]
+    client_process_id: Option<u32>,
 }
 
-pub(crate) fn run(toolchain: &Toolchain) -> Result<Status, Failure> {
-    match serve(&toolchain.registry, io::stdin().lock(), io::BufWriter::new(io::stdout().lock())) {
-        Ok(was_shut_down) => Ok(if was_shut_down { Status::SUCCESS } else { Status::FAULT }),
+pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Failure> {
+    let Channel { input, output } = options.channel.open()?;
+    let mut server = Server::new(&toolchain.registry);
+    server.editor = options.client_process_id.and_then(EditorProcess::new);
+    let served = transport::receive(input)
+        .and_then(|messages| serve(&mut server, &messages, io::BufWriter::new(output)));
+    match served {
+        Ok(()) if server.is_shut_down() => Ok(Status::SUCCESS),
+        Ok(()) => Ok(Status::FAULT),
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Failure::ClosedOutput),
         Err(error) => Err(Failure::fault(format!("cannot talk to the editor: {error}"))),
     }
 }
 
-/// Serves until `exit` or the end of the input, and tells whether the editor asked to shut down first.
-fn serve(registry: &Registry, mut input: impl BufRead, mut output: impl Write) -> io::Result<bool> {
-    let mut server = Server::new(registry);
+/// Serves until `exit`, the end of the input, or the end of the editor.
+fn serve(
+    server: &mut Server,
+    messages: &Receiver<io::Result<Incoming>>,
+    mut output: impl Write,
+) -> io::Result<()> {
+    let mut spellings = Spellings::default();
     loop {
-        match transport::read(&mut input)? {
-            Incoming::End => break,
-            Incoming::Malformed(id, refusal) => transport::refuse(&mut output, &id, &refusal)?,
-            Incoming::Message(Message::Request(request)) => {
-                Message::from(server.answer(request)).write(&mut output)?
+        let incoming = match messages.recv_timeout(editor_process::CHECK_INTERVAL) {
+            Ok(incoming) => incoming?,
+            Err(RecvTimeoutError::Disconnected) => return Ok(()),
+            Err(RecvTimeoutError::Timeout) => match server.editor {
+                Some(editor) if editor.has_ended() => return Ok(()),
+                _ => continue,
+            },
+        };
+        let replies = match incoming {
+            Incoming::Malformed(id, refusal) => {
+                transport::refuse(&mut output, &id, &refusal)?;
+                continue;
             }
-            Incoming::Message(Message::Notification(notification))
-                if notification.method == "exit" =>
-            {
-                break;
+            Incoming::Request(mut request) => {
+                spellings.mend(&mut request.params);
+                server.answer(request)
             }
-            Incoming::Message(Message::Notification(notification)) => {
-                server
-                    .notice(notification)
-                    .into_iter()
-                    .try_for_each(|reply| Message::from(reply).write(&mut output))?;
+            Incoming::Notification(notice) if notice.method == Exit::METHOD => return Ok(()),
+            Incoming::Notification(mut notice) => {
+                spellings.mend(&mut notice.params);
+                server.notice(notice)
             }
-            Incoming::Message(Message::Response(_)) => {}
+            Incoming::Response => continue,
+        };
+        for mut reply in replies {
+            match &mut reply {
+                Message::Notification(notice) => spellings.restore(&mut notice.params),
+                Message::Response(response) => {
+                    response.response_result.iter_mut().for_each(|it| spellings.restore(it));
+                }
+                Message::Request(_) => {}
+            }
+            reply.write(&mut output)?;
         }
     }
-    Ok(server.is_shut_down())
 }

@@ -9,9 +9,10 @@ use lsp_types::{
 };
 
 use super::cursor::Cursor;
+use super::position;
 use super::program::{Place, Program};
+use super::refusal::Answer;
 use super::workspace::Workspace;
-use super::{Answer, position};
 
 pub(super) fn definition(
     workspace: &Workspace,
@@ -73,7 +74,7 @@ pub(super) fn definitions_at(cursor: &Cursor<'_>) -> BTreeSet<Place> {
     cursor.mentions().map(|(_, symbol)| Place::of(&symbol.location())).collect()
 }
 
-/// The closed programs that could use the name at the cursor. For one that is private to a routine, none is read.
+/// The closed programs that could use the name at the cursor: none, if it is a routine's own.
 pub(super) fn closed_users(workspace: &Workspace, cursor: &Cursor<'_>) -> Vec<Program> {
     let is_shared = cursor.mentions().any(|(_, symbol)| symbol.owner().is_none());
     if is_shared { workspace.closed_programs(&definitions_at(cursor)) } else { Vec::new() }

@@ -8,12 +8,14 @@ use lsp_types::{
     SymbolKind, WorkspaceSymbolParams, WorkspaceSymbolResponse,
 };
 
+use super::capabilities::{Capabilities, Listing};
 use super::cursor::form_at;
 use super::document::Document;
 use super::hover::summary;
+use super::position;
 use super::program::{Place, Program};
+use super::refusal::Answer;
 use super::workspace::Workspace;
-use super::{Answer, position};
 
 pub(super) fn of_document(
     workspace: &Workspace,
@@ -22,11 +24,13 @@ pub(super) fn of_document(
     let Some((document, program)) = workspace.find(&params.text_document.uri) else {
         return Ok(None);
     };
-    Ok(Some(if workspace.takes_nested_symbols {
-        DocumentSymbolResponse::Nested(nested(document, program))
+    Ok(Some(if workspace.editor.nests_symbols() {
+        DocumentSymbolResponse::Nested(nested(&workspace.editor, document, program))
     } else {
         DocumentSymbolResponse::Flat(
-            defined_in(document, program).filter_map(|it| information(workspace, it)).collect(),
+            defined_in(document, program)
+                .filter_map(|it| information(workspace, Listing::Document, it))
+                .collect(),
         )
     }))
 }
@@ -41,7 +45,10 @@ pub(super) fn of_workspace(
         .map(|symbol| (Place::of(&symbol.location()), symbol))
         .collect();
     Ok(Some(WorkspaceSymbolResponse::Flat(
-        found.into_values().filter_map(|it| information(workspace, it)).collect(),
+        found
+            .into_values()
+            .filter_map(|it| information(workspace, Listing::Workspace, it))
+            .collect(),
     )))
 }
 
@@ -55,20 +62,22 @@ fn defined_in<'a>(document: &Document, program: &'a Program) -> impl Iterator<It
     symbols.into_iter()
 }
 
-fn nested(document: &Document, program: &Program) -> Vec<DocumentSymbol> {
+fn nested(editor: &Capabilities, document: &Document, program: &Program) -> Vec<DocumentSymbol> {
     let Some(source) = program.source(&document.identity) else { return Vec::new() };
     let (top_level, _) = sexp::read(source);
     let mut outline: Vec<DocumentSymbol> = Vec::new();
     // From the start of a routine's or a macro's form to its place in the outline.
     let mut parents = HashMap::<usize, usize>::new();
-    let (mut passed, mut at) = (0, document.origin());
+    let mut passed = 0;
+    let mut at = document.origin();
     for symbol in defined_in(document, program) {
         let name = position::range(document.origin(), &symbol.location());
-        let mut entry = entry(symbol, name);
+        let mut entry = entry(symbol, kind(editor, Listing::Document, symbol), name);
         let is_parent = matches!(symbol.meaning(), Meaning::Routine { .. } | Meaning::Macro);
         let form = form_at(&top_level, symbol.location().range().start).map(sexp::Sexp::range);
         if let Some(form) = form.filter(|form| is_parent && form.start >= passed) {
-            (at, passed) = (position::after(at, &source.text()[passed..form.start]), form.start);
+            at = position::after(at, &source.text()[passed..form.start]);
+            passed = form.start;
             entry.range = Range::new(at, position::after(at, &source.text()[form.clone()]));
             parents.insert(form.start, outline.len());
         }
@@ -82,11 +91,10 @@ fn nested(document: &Document, program: &Program) -> Vec<DocumentSymbol> {
 }
 
 #[expect(deprecated, reason = "the field has to be given")]
-fn entry(symbol: Symbol<'_>, range: Range) -> DocumentSymbol {
-    let (name, detail, kind) = (symbol.name().into(), Some(summary(symbol)), kind(symbol));
+fn entry(symbol: Symbol<'_>, kind: SymbolKind, range: Range) -> DocumentSymbol {
     DocumentSymbol {
-        name,
-        detail,
+        name: symbol.name().into(),
+        detail: Some(summary(symbol)),
         kind,
         range,
         selection_range: range,
@@ -97,25 +105,30 @@ fn entry(symbol: Symbol<'_>, range: Range) -> DocumentSymbol {
 }
 
 #[expect(deprecated, reason = "the field has to be given")]
-fn information(workspace: &Workspace, symbol: Symbol<'_>) -> Option<SymbolInformation> {
-    let (name, kind, location) =
-        (symbol.name().into(), kind(symbol), workspace.locate(&symbol.location())?);
+fn information(
+    workspace: &Workspace,
+    listing: Listing,
+    symbol: Symbol<'_>,
+) -> Option<SymbolInformation> {
     Some(SymbolInformation {
-        name,
-        kind,
-        location,
+        name: symbol.name().into(),
+        kind: kind(&workspace.editor, listing, symbol),
+        location: workspace.locate(&symbol.location())?,
         tags: None,
         deprecated: None,
         container_name: None,
     })
 }
 
-fn kind(symbol: Symbol<'_>) -> SymbolKind {
+/// An editor that does not declare a later kind gets one of the protocol's first set.
+fn kind(editor: &Capabilities, listing: Listing, symbol: Symbol<'_>) -> SymbolKind {
+    let knows = |kind| editor.knows_symbol_kind(listing, kind);
     match symbol.meaning() {
-        Meaning::Routine { .. } => SymbolKind::FUNCTION,
-        Meaning::Macro => SymbolKind::OPERATOR,
+        Meaning::Macro if knows(SymbolKind::OPERATOR) => SymbolKind::OPERATOR,
+        Meaning::Routine { .. } | Meaning::Macro => SymbolKind::FUNCTION,
         Meaning::Constant(_) => SymbolKind::CONSTANT,
-        Meaning::Label(_) => SymbolKind::KEY,
+        Meaning::Label(_) if knows(SymbolKind::KEY) => SymbolKind::KEY,
+        Meaning::Label(_) => SymbolKind::FIELD,
         _ => SymbolKind::VARIABLE,
     }
 }

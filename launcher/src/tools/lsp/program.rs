@@ -11,6 +11,15 @@ pub(super) struct Program {
     pub analysis: Analysis,
     /// For each included file's identity, the path in the main file that leads to it.
     entrances: HashMap<String, String>,
+    includes: Vec<Include>,
+}
+
+/// What an `include` found, so that it can be tried again.
+struct Include {
+    from: String,
+    path: String,
+    /// The file's identity, or `None` if it could not be read.
+    found: Option<String>,
 }
 
 /// A stretch of a file, as a key that holds across programs.
@@ -34,8 +43,15 @@ impl Program {
     pub fn new(registry: &Registry, loader: &dyn Loader, main: Source) -> Self {
         let main_identity = main.identity().to_owned();
         let entrances = RefCell::new(HashMap::<String, String>::new());
+        let includes = RefCell::new(Vec::new());
         let recording = |from: &Source, path: &str| {
-            let source = loader.load(from, path)?;
+            let source = loader.load(from, path);
+            includes.borrow_mut().push(Include {
+                from: from.identity().to_owned(),
+                path: path.to_owned(),
+                found: source.as_ref().ok().map(|source| source.identity().to_owned()),
+            });
+            let source = source?;
             let mut entrances = entrances.borrow_mut();
             let entrance =
                 entrances.get(from.identity()).cloned().unwrap_or_else(|| path.to_owned());
@@ -45,7 +61,21 @@ impl Program {
             Ok(source)
         };
         let analysis = Assembler::new(registry).loader(&recording).analyse(main);
-        Self { analysis, entrances: entrances.into_inner() }
+        Self { analysis, entrances: entrances.into_inner(), includes: includes.into_inner() }
+    }
+
+    /// Whether an include would now give another text. The texts themselves are compared, since a
+    /// file can change and keep its size and its time.
+    pub fn is_stale(&self, loader: &dyn Loader) -> bool {
+        self.includes.iter().any(|include| {
+            let now = self.source(&include.from).map(|from| loader.load(from, &include.path));
+            match (now.and_then(Result::ok), &include.found) {
+                (Some(now), Some(found)) if now.identity() == found => {
+                    self.source(found).is_some_and(|before| before.text() != now.text())
+                }
+                (now, found) => now.is_some() || found.is_some(),
+            }
+        })
     }
 
     pub fn main(&self) -> &Arc<Source> {
@@ -75,7 +105,7 @@ impl Program {
         })
     }
 
-    /// What the name at a byte of a file stands for. In a macro's body that may differ from use to use.
+    /// What the name at a byte of a file stands for. In a macro that may differ from use to use.
     pub fn mentions_at(
         &self,
         identity: &str,

@@ -1,4 +1,4 @@
-//! Renaming. The new text is assembled first, so the assembler's own rules decide whether a name will do.
+//! Renaming. The new text is assembled first, so the assembler decides whether a name will do.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -11,8 +11,8 @@ use lsp_types::{
 use super::cursor::Cursor;
 use super::navigation::{closed_users, definitions_at, mentions_of};
 use super::program::{Place, Program};
+use super::refusal::{Answer, Refusal};
 use super::workspace::{Workspace, is_built_in};
-use super::{Answer, Refusal};
 
 pub(super) fn prepare(
     workspace: &Workspace,
@@ -83,7 +83,8 @@ fn renamed_texts<'a>(
     let mentions: Vec<_> = mentions.values().collect();
     let rewrite = |in_file: &[&'a Location]| {
         let source = in_file[0].source();
-        let (mut text, mut copied) = (String::new(), 0);
+        let mut text = String::new();
+        let mut copied = 0;
         for range in in_file.iter().map(|location| location.range()) {
             text.extend([&source.text()[copied..range.start], name]);
             copied = range.end;
@@ -108,7 +109,8 @@ fn check(
         |from: &Source, path: &str| workspace.load(from, path).map(|source| updated(&source));
     let after = Program::new(&workspace.registry, &loader, updated(before.main()));
 
-    let (old_errors, new_errors) = (errors(before), errors(&after));
+    let old_errors = errors(before);
+    let new_errors = errors(&after);
     if new_errors.len() > old_errors.len() {
         let error =
             new_errors.iter().find(|error| !old_errors.contains(error)).unwrap_or(&new_errors[0]);
@@ -129,7 +131,7 @@ fn errors(program: &Program) -> Vec<&str> {
     errors.map(crsn::Diagnostic::message).collect()
 }
 
-/// For each mention, which definition it means, numbered so that the length of names makes no difference.
+/// Which definition each mention means, numbered so that the length of names makes no difference.
 fn bindings(program: &Program) -> Vec<usize> {
     let mut numbers = HashMap::new();
     let number = |(_, symbol): (Location, crsn::Symbol<'_>)| {

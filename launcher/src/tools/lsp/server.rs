@@ -1,14 +1,18 @@
 //! The life of a session, and which function answers which message.
 
 use crsn::Registry;
-use lsp_server::{ErrorCode, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use lsp_types::Uri;
 use lsp_types::notification::{self as notice, Notification as _};
 use lsp_types::request::{self, Request as _};
 use serde_json::{Value, json};
 
+use super::capabilities::Capabilities;
 use super::diagnostics::Published;
+use super::editor_process::EditorProcess;
+use super::refusal::{Answer, Refusal};
 use super::workspace::Workspace;
-use super::{Answer, Refusal, completion, formatting, hover, navigation, outline, rename, uri};
+use super::{completion, formatting, hover, navigation, outline, rename, uri};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -18,6 +22,7 @@ enum Stage {
 }
 
 pub(super) struct Server {
+    pub editor: Option<EditorProcess>,
     stage: Stage,
     workspace: Workspace,
     published: Published,
@@ -26,6 +31,7 @@ pub(super) struct Server {
 impl Server {
     pub fn new(registry: &Registry) -> Self {
         Self {
+            editor: None,
             stage: Stage::Starting,
             workspace: Workspace::new(registry.clone()),
             published: Published::default(),
@@ -36,8 +42,12 @@ impl Server {
         self.stage == Stage::ShutDown
     }
 
-    pub fn answer(&mut self, Request { id, method, mut params }: Request) -> Response {
-        uri::mend(&mut params);
+    /// The response, after any diagnostics that a change on disk has brought.
+    pub fn answer(&mut self, Request { id, method, params }: Request) -> Vec<Message> {
+        let mut replies = Vec::new();
+        if self.stage == Stage::Serving && self.workspace.refresh() {
+            replies = self.published.update(&self.workspace, None);
+        }
         let answer = match (self.stage, method.as_str()) {
             (Stage::Starting, request::Initialize::METHOD) => Ok(self.initialize(&params)),
             (Stage::Starting, _) => {
@@ -55,26 +65,27 @@ impl Server {
             }
             _ => self.query(&method, params),
         };
-        match answer {
+        replies.push(Message::from(match answer {
             Ok(result) => Response { id, response_result: Ok(result) },
             Err(Refusal { code, message }) => Response::new_err(id, code as i32, message),
-        }
+        }));
+        replies
     }
 
     /// It reads only what it needs, so that a field it does not know cannot keep an editor out.
     fn initialize(&mut self, params: &Value) -> Value {
         self.stage = Stage::Serving;
-        let folders = params["workspaceFolders"]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .map(|folder| &folder["uri"]);
-        let paths = folders
-            .chain([&params["rootUri"]])
-            .filter_map(|uri| uri::to_path(&uri.as_str()?.parse().ok()?));
-        self.workspace.folders.extend(paths);
-        let symbols = &params["capabilities"]["textDocument"]["documentSymbol"];
-        self.workspace.takes_nested_symbols = symbols["hierarchicalDocumentSymbolSupport"] == true;
+        self.editor = params["processId"].as_u64().and_then(EditorProcess::new).or(self.editor);
+        let workspace = &mut self.workspace;
+        let root = (params["rootUri"].as_str().and_then(uri::parse))
+            .or_else(|| uri::from_path(params["rootPath"].as_str()?.as_ref()));
+        folders(&params["workspaceFolders"]).chain(root).for_each(|it| workspace.add_folder(it));
+        workspace.editor = Capabilities::new(params["capabilities"].clone());
+        let rename = if workspace.editor.prepares_renames() {
+            json!({ "prepareProvider": true })
+        } else {
+            json!(true)
+        };
         json!({
             "serverInfo": { "name": "crsn", "version": env!("CARGO_PKG_VERSION") },
             "capabilities": {
@@ -88,10 +99,13 @@ impl Server {
                 "definitionProvider": true,
                 "referencesProvider": true,
                 "documentHighlightProvider": true,
-                "renameProvider": { "prepareProvider": true },
+                "renameProvider": rename,
                 "documentSymbolProvider": true,
                 "workspaceSymbolProvider": true,
                 "documentFormattingProvider": true,
+                "workspace": {
+                    "workspaceFolders": { "supported": true, "changeNotifications": true },
+                },
             },
         })
     }
@@ -133,11 +147,7 @@ impl Server {
     }
 
     /// Takes note of a change, and gives the diagnostics that the editor should now be sent.
-    pub fn notice(
-        &mut self,
-        Notification { method, mut params }: Notification,
-    ) -> Vec<Notification> {
-        uri::mend(&mut params);
+    pub fn notice(&mut self, Notification { method, params }: Notification) -> Vec<Message> {
         if self.stage != Stage::Serving {
             return Vec::new();
         }
@@ -152,20 +162,41 @@ impl Server {
             notice::DidCloseTextDocument::METHOD => {
                 serde_json::from_value(params).map(|it| Some(workspace.close(it)))
             }
-            notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => {
-                workspace.analyse_all();
+            notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => Ok(None),
+            notice::DidChangeWorkspaceFolders::METHOD => {
+                folders(&params["event"]["removed"]).for_each(|it| workspace.remove_folder(&it));
+                folders(&params["event"]["added"]).for_each(|it| workspace.add_folder(it));
                 Ok(None)
+            }
+            notice::Initialized::METHOD if workspace.editor.watches_files_on_request() => {
+                return vec![request_to_watch_files().into()];
             }
             _ => return Vec::new(),
         };
+        workspace.refresh();
         match touched {
             Ok(touched) => self.published.update(&self.workspace, touched.as_ref()),
             Err(error) => {
                 let message = format!("ignored a malformed `{method}`: {error}");
                 let params =
                     lsp_types::LogMessageParams { typ: lsp_types::MessageType::ERROR, message };
-                vec![Notification::new(notice::LogMessage::METHOD.into(), params)]
+                vec![Notification::new(notice::LogMessage::METHOD.into(), params).into()]
             }
         }
     }
+}
+
+fn folders(list: &Value) -> impl Iterator<Item = Uri> {
+    list.as_array().into_iter().flatten().filter_map(|folder| uri::parse(folder["uri"].as_str()?))
+}
+
+fn request_to_watch_files() -> Request {
+    const ID: &str = "watch-sources";
+    let registration = json!({
+        "id": ID,
+        "method": notice::DidChangeWatchedFiles::METHOD,
+        "registerOptions": { "watchers": [{ "globPattern": "**/*.csn" }] },
+    });
+    let params = json!({ "registrations": [registration] });
+    Request::new(ID.to_owned().into(), request::RegisterCapability::METHOD.into(), params)
 }

@@ -1,46 +1,62 @@
 //! Frames messages. The reader of `lsp-server` stops at the first bad one, and believes any length.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::sync::mpsc::{self, Receiver};
 
-use lsp_server::{ErrorCode, Message, Notification};
+use lsp_server::{ErrorCode, Notification, Request};
 use serde_json::{Value, json};
 
-use super::Refusal;
+use super::refusal::Refusal;
+use super::surrogates;
 
 /// A larger message is skipped. This leaves room for the largest source with its escapes.
 const MAX_MESSAGE_SIZE: u64 = 256 << 20;
 const MAX_HEADER_LINE: u64 = 8 << 10;
 
 pub(super) enum Incoming {
-    Message(Message),
+    Request(Request),
+    Notification(Notification),
+    /// Nothing waits for what the editor answers, and an answer is never answered.
+    Response,
     /// With its `id`, or null.
     Malformed(Value, Refusal),
-    End,
 }
 
-pub(super) fn read(input: &mut impl BufRead) -> io::Result<Incoming> {
-    let Some(length) = read_headers(input)? else { return Ok(Incoming::End) };
+/// The messages, until the input ends. A thread reads them, so that waiting for one can time out.
+pub(super) fn receive(input: Box<dyn Read + Send>) -> io::Result<Receiver<io::Result<Incoming>>> {
+    let (sender, messages) = mpsc::sync_channel(0);
+    std::thread::Builder::new().name("messages".into()).spawn(move || {
+        let mut input = BufReader::new(input);
+        std::iter::from_fn(|| read(&mut input).transpose()).try_for_each(|it| sender.send(it).ok())
+    })?;
+    Ok(messages)
+}
+
+fn read(input: &mut impl BufRead) -> io::Result<Option<Incoming>> {
+    let Some(length) = read_headers(input)? else { return Ok(None) };
     if length > MAX_MESSAGE_SIZE {
         // Its body, if there is one, is passed over in the search for the next header.
         let refusal = Refusal::new(
             ErrorCode::InvalidRequest,
             "the message is larger than the limit of 256 MiB",
         );
-        return Ok(Incoming::Malformed(Value::Null, refusal));
+        return Ok(Some(Incoming::Malformed(Value::Null, refusal)));
     }
     let mut body = Vec::new();
     if input.take(length).read_to_end(&mut body)? as u64 != length {
-        return Ok(Incoming::End);
+        return Ok(None);
     }
-    Ok(match serde_json::from_slice(&body) {
+    let value = serde_json::from_slice(&body)
+        .or_else(|_| serde_json::from_str(&surrogates::replace_lone(body)));
+    Ok(Some(match value {
         Ok(value) => parse(value),
         Err(error) => {
             Incoming::Malformed(Value::Null, Refusal::new(ErrorCode::ParseError, error.to_string()))
         }
-    })
+    }))
 }
 
-/// The length of the next body. Whatever is no header is skipped, so a broken frame costs only itself.
+/// The length of the next body. What is no header is skipped, so a broken frame costs only itself.
 fn read_headers(input: &mut impl BufRead) -> io::Result<Option<u64>> {
     let mut length = None;
     loop {
@@ -57,26 +73,21 @@ fn read_headers(input: &mut impl BufRead) -> io::Result<Option<u64>> {
     }
 }
 
+/// The fields decide what a message is. Serde would take a request with a bad `id` for a
+/// notification, and refuse a response whose `id` is null.
 fn parse(value: Value) -> Incoming {
     let id = value.get("id").cloned();
-    let invalid = |id: Option<Value>| {
-        let refusal =
-            Refusal::new(ErrorCode::InvalidRequest, "this is no request, response or notification");
-        Incoming::Malformed(
-            id.filter(|id| id.is_number() || id.is_string()).unwrap_or_default(),
-            refusal,
-        )
+    let has = |field| value.get(field).is_some();
+    let message = match (has("method"), &id) {
+        (true, None) => serde_json::from_value(value).map(Incoming::Notification).ok(),
+        (true, Some(_)) => serde_json::from_value(value).map(Incoming::Request).ok(),
+        (false, _) => (has("result") || has("error")).then_some(Incoming::Response),
     };
-    // Serde would take an array for a message's fields in order, and a request with a bad `id` for a notification.
-    let message = match (value.is_object(), &id) {
-        (false, _) => return invalid(None),
-        (true, None) => serde_json::from_value::<Notification>(value).map(Message::from),
-        (true, Some(_)) if value.get("method").is_some() => {
-            serde_json::from_value(value).map(Message::Request)
-        }
-        (true, Some(_)) => serde_json::from_value(value).map(Message::Response),
-    };
-    message.map_or_else(|_| invalid(id), Incoming::Message)
+    message.unwrap_or_else(|| {
+        let id = id.filter(|id| id.is_number() || id.is_string()).unwrap_or_default();
+        let why = "this is no request, response or notification";
+        Incoming::Malformed(id, Refusal::new(ErrorCode::InvalidRequest, why))
+    })
 }
 
 /// Answers a malformed message, whose `id` may be one that [`lsp_server::Response`] cannot hold.

@@ -1,7 +1,7 @@
 //! The open documents, each analysed as a program, and the files on disk behind them.
 
 use std::cell::OnceCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -12,6 +12,7 @@ use lsp_types::{
 };
 use tempfile::TempDir;
 
+use super::capabilities::Capabilities;
 use super::document::{Document, identity_of};
 use super::program::{Place, Program};
 use super::{position, uri};
@@ -21,9 +22,11 @@ const LIBRARY_PREFIX: &str = "std/";
 
 pub(super) struct Workspace {
     pub registry: Registry,
-    /// Where to look for closed files that use a name.
-    pub folders: BTreeSet<PathBuf>,
-    pub takes_nested_symbols: bool,
+    pub editor: Capabilities,
+    /// Where to look for closed files that use a name, by real path and as the editor names them.
+    folders: BTreeMap<PathBuf, Uri>,
+    /// What the editor called each file that it has opened, by identity.
+    known_uris: BTreeMap<String, Uri>,
     documents: Vec<Document>,
     /// One for each document, in the same order.
     programs: Vec<Program>,
@@ -39,18 +42,31 @@ impl Workspace {
     pub fn new(registry: Registry) -> Self {
         Self {
             registry,
-            folders: BTreeSet::new(),
-            takes_nested_symbols: false,
+            editor: Capabilities::default(),
+            folders: BTreeMap::new(),
+            known_uris: BTreeMap::new(),
             documents: Vec::new(),
             programs: Vec::new(),
             library_copy: OnceCell::new(),
         }
     }
 
+    pub fn add_folder(&mut self, folder: Uri) {
+        self.folders.extend(uri::to_path(&folder).map(|path| (identity_of(&path).into(), folder)));
+    }
+
+    pub fn remove_folder(&mut self, folder: &Uri) {
+        if let Some(path) = uri::to_path(folder) {
+            self.folders.remove(Path::new(&identity_of(&path)));
+        }
+    }
+
     pub fn open(&mut self, params: DidOpenTextDocumentParams) -> Uri {
         let uri = params.text_document.uri.clone();
         self.documents.retain(|document| document.uri != uri);
-        self.documents.push(Document::new(params.text_document));
+        let document = Document::new(params.text_document);
+        self.known_uris.insert(document.identity.clone(), uri.clone());
+        self.documents.push(document);
         self.analyse_all();
         uri
     }
@@ -75,8 +91,20 @@ impl Workspace {
         Some(params.text_document.uri)
     }
 
-    /// For when any include may have come to mean another text.
-    pub fn analyse_all(&mut self) {
+    /// Catches up with the closed files, and tells whether any has changed. Not every editor
+    /// reports that, and none reports it for every folder.
+    pub fn refresh(&mut self) -> bool {
+        let mut has_changed = false;
+        for index in 0..self.programs.len() {
+            if self.programs[index].is_stale(self) {
+                self.programs[index] = self.analyse(self.documents[index].source());
+                has_changed = true;
+            }
+        }
+        has_changed
+    }
+
+    fn analyse_all(&mut self) {
         self.programs =
             self.documents.iter().map(|document| self.analyse(document.source())).collect();
     }
@@ -89,7 +117,7 @@ impl Workspace {
         self.programs.iter()
     }
 
-    /// The documents that no other includes. The rest may rely on names of the file that includes them.
+    /// The documents that no other includes. The rest may rely on their includer's names.
     pub fn main_files(&self) -> impl Iterator<Item = (&Document, &Program)> {
         let all = || self.documents.iter().zip(&self.programs);
         all().filter(move |(document, program)| {
@@ -110,10 +138,10 @@ impl Workspace {
         Some((document, outer.find(|program| program.has(&document.identity)).unwrap_or(own)))
     }
 
-    /// The programs in the workspace's folders that are not open, and include one of these definitions.
+    /// The closed programs in the workspace's folders that include one of these definitions.
     pub fn closed_programs(&self, definitions: &BTreeSet<Place>) -> Vec<Program> {
         let mut identities = BTreeSet::new();
-        self.folders.iter().for_each(|folder| find_sources(folder, &mut identities));
+        self.folders.keys().for_each(|folder| find_sources(folder, &mut identities));
         (identities.iter().filter(|identity| self.document(identity).is_none()))
             .filter_map(|identity| {
                 Some(Source::new(identity, read_file(Path::new(identity), MAX_SOURCE_SIZE).ok()?))
@@ -141,8 +169,18 @@ impl Workspace {
         match self.document(source.identity()) {
             Some(document) => Some(document.uri.clone()),
             None if is_built_in(source) => uri::from_path(&self.copy_of(source)?),
-            None => uri::from_path(Path::new(source.identity())),
+            None => self.uri_of_closed(source.identity()),
         }
+    }
+
+    /// As near as can be to what the editor would call it, which may be by way of a link.
+    fn uri_of_closed(&self, identity: &str) -> Option<Uri> {
+        let path = Path::new(identity);
+        let in_folder =
+            |(real, folder): (&PathBuf, &Uri)| uri::join(folder, path.strip_prefix(real).ok()?);
+        (self.known_uris.get(identity).cloned())
+            .or_else(|| self.folders.iter().rev().find_map(in_folder))
+            .or_else(|| uri::from_path(path))
     }
 
     fn copy_of(&self, module: &Source) -> Option<PathBuf> {
@@ -156,7 +194,7 @@ impl Workspace {
     }
 }
 
-/// Adds the identities of the `.csn` files in and below a folder, as far as it can be read and is not hidden.
+/// Adds the identities of the `.csn` files in and below a folder, except hidden ones.
 fn find_sources(folder: &Path, identities: &mut BTreeSet<String>) {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     for entry in entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {

@@ -1,10 +1,9 @@
 //! An editor's side of the protocol, over pipes.
 
-use std::collections::HashMap;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 
 use serde_json::{Value, json};
@@ -17,29 +16,54 @@ pub struct Client {
     server: Child,
     messages: Receiver<Value>,
     folder: TempDir,
-    published: HashMap<String, Value>,
+    /// The server's own requests and notifications.
+    heard: Vec<Value>,
 }
 
 impl Client {
     pub fn uninitialized() -> Self {
+        Self::started_with(&[])
+    }
+
+    pub fn started_with(options: &[&str]) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_crsn"));
-        let mut server =
-            command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        command.arg("lsp").args(options).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut server = command.spawn().unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = channel();
         std::thread::spawn(move || {
             while read(&mut output).is_some_and(|message| sender.send(message).is_ok()) {}
         });
-        Self { server, messages, folder: TempDir::new().unwrap(), published: HashMap::new() }
+        Self { server, messages, folder: TempDir::new().unwrap(), heard: Vec::new() }
     }
 
+    /// One that declares all that the server can make use of.
     pub fn new() -> Self {
+        let kinds = json!({ "valueSet": Vec::from_iter(1..=25) });
+        Self::declaring(json!({
+            "textDocument": {
+                "completion": {
+                    "completionItem": { "documentationFormat": ["markdown"] },
+                    "completionItemKind": kinds,
+                },
+                "documentSymbol": {
+                    "hierarchicalDocumentSymbolSupport": true,
+                    "symbolKind": kinds,
+                },
+                "hover": { "contentFormat": ["markdown", "plaintext"] },
+                "publishDiagnostics": { "relatedInformation": true },
+            },
+            "workspace": {
+                "didChangeWatchedFiles": { "dynamicRegistration": true },
+                "symbol": { "symbolKind": kinds },
+            },
+        }))
+    }
+
+    pub fn declaring(capabilities: Value) -> Self {
         let mut client = Self::uninitialized();
-        let capabilities = json!({ "textDocument": { "documentSymbol": { "hierarchicalDocumentSymbolSupport": true } } });
-        client.request(
-            "initialize",
-            json!({ "rootUri": client.uri(""), "capabilities": capabilities }),
-        );
+        let params = json!({ "rootUri": client.uri(""), "capabilities": capabilities });
+        client.request("initialize", params);
         client.notify("initialized", json!({}));
         client
     }
@@ -75,18 +99,18 @@ impl Client {
     pub fn next_response(&mut self) -> Value {
         loop {
             let message = self.messages.recv_timeout(PATIENCE).expect("the server answers");
-            let params = &message["params"];
-            match message["method"].as_str() {
-                None => return message,
-                Some("textDocument/publishDiagnostics") => {
-                    self.published.insert(
-                        params["uri"].as_str().unwrap().into(),
-                        params["diagnostics"].clone(),
-                    );
-                }
-                Some(_) => {}
+            if message.get("method").is_none() {
+                return message;
             }
+            self.heard.push(message);
         }
+    }
+
+    /// The parameters of each such message of the server's, once all that was sent is dealt with.
+    pub fn heard(&mut self, method: &str) -> Vec<Value> {
+        self.respond("$/barrier", Value::Null);
+        let matching = self.heard.iter().filter(|message| message["method"] == method);
+        matching.map(|message| message["params"].clone()).collect()
     }
 
     pub fn respond(&mut self, method: &str, params: Value) -> Value {
@@ -102,8 +126,11 @@ impl Client {
     }
 
     pub fn open(&mut self, name: &str, text: &str) {
-        let document =
-            json!({ "uri": self.uri(name), "languageId": "crsn", "version": 1, "text": text });
+        self.open_uri(&self.uri(name), text);
+    }
+
+    pub fn open_uri(&mut self, uri: &str, text: &str) {
+        let document = json!({ "uri": uri, "languageId": "crsn", "version": 1, "text": text });
         self.notify("textDocument/didOpen", json!({ "textDocument": document }));
     }
 
@@ -132,19 +159,23 @@ impl Client {
 
     /// What is shown for a file once all that was sent is dealt with, as `range message`.
     pub fn diagnostics(&mut self, name: &str) -> Vec<String> {
-        self.respond("$/barrier", Value::Null);
-        let shown = self
-            .published
-            .get(&self.uri(name))
-            .expect("diagnostics were published")
+        let uri = self.uri(name);
+        let published = self.heard("textDocument/publishDiagnostics");
+        let last = published.iter().rfind(|it| it["uri"] == uri).expect("some were published");
+        last["diagnostics"]
             .as_array()
-            .unwrap();
-        shown
+            .unwrap()
             .iter()
             .map(|found| {
                 format!("{} {}", span(&found["range"]), found["message"].as_str().unwrap())
             })
             .collect()
+    }
+
+    /// Waits, with the server's input open, until it ends by itself.
+    pub fn await_end(self) -> Option<i32> {
+        assert_eq!(self.messages.recv_timeout(PATIENCE), Err(RecvTimeoutError::Disconnected));
+        self.finish()
     }
 
     /// Closes the server's input, and gives its exit status.
@@ -160,7 +191,7 @@ impl Drop for Client {
     }
 }
 
-fn read(output: &mut impl BufRead) -> Option<Value> {
+pub fn read(output: &mut impl BufRead) -> Option<Value> {
     let mut header = String::new();
     output.read_line(&mut header).ok()?;
     let length = header.strip_prefix("Content-Length: ")?.trim().parse().ok()?;
@@ -170,7 +201,8 @@ fn read(output: &mut impl BufRead) -> Option<Value> {
 
 /// A range as `line:column-line:column`.
 pub fn span(range: &Value) -> String {
-    let (start, end) = (&range["start"], &range["end"]);
+    let start = &range["start"];
+    let end = &range["end"];
     format!("{}:{}-{}:{}", start["line"], start["character"], end["line"], end["character"])
 }
 

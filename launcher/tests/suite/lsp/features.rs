@@ -26,7 +26,8 @@ fn hover(client: &mut Client, line: usize, column: usize) -> String {
 /// The labels offered where `|` stands, and the range that they replace.
 fn offered(text: &str) -> (Vec<String>, String) {
     let before = text.split('|').next().unwrap();
-    let (line, column) = (before.matches('\n').count(), before.rsplit('\n').next().unwrap().len());
+    let line = before.matches('\n').count();
+    let column = before.rsplit('\n').next().unwrap().len();
     let items = Client::with(&text.replace('|', "")).ask("completion", line, column);
     let labels =
         items.as_array().unwrap().iter().map(|item| item["label"].as_str().unwrap().to_owned());
@@ -88,7 +89,8 @@ fn positions_count_utf16_units_whatever_the_line_ends() {
             format!("0:{column}-0:{}", column + 1)
         );
 
-        let range = json!({ "start": { "line": 1, "character": 15 }, "end": { "line": 1, "character": 19 } });
+        let at = |character| json!({ "line": 1, "character": character });
+        let range = json!({ "start": at(15), "end": at(19) });
         client.change("main.csn", json!({ "range": range, "text": "é" }));
         assert_eq!(client.diagnostics("main.csn"), [""; 0]);
     }

@@ -2,9 +2,9 @@
 
 use std::fs;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::client::{Client, places};
+use super::client::{Client, places, span};
 
 const MAIN: &str = "(include \"café lib\")\n(call greet)\n";
 const LIBRARY: &str = "café lib.csn";
@@ -96,18 +96,95 @@ fn the_standard_library_can_be_read_but_not_renamed() {
 #[test]
 fn a_buffer_with_no_file_is_served() {
     let mut client = Client::new();
-    let document = json!({ "uri": "untitled:1", "languageId": "crsn", "version": 1, "text": "(def N 1) (print N)" });
-    client.notify("textDocument/didOpen", json!({ "textDocument": document }));
-    let params = json!({ "textDocument": { "uri": "untitled:1" }, "position": { "line": 0, "character": 17 } });
+    client.open_uri("untitled:1", "(def N 1) (print N)");
+    let mut params = client.position("", 0, 17);
+    params["textDocument"]["uri"] = json!("untitled:1");
     assert_eq!(places(&client.request("textDocument/definition", params)), ["untitled:1 0:5-0:6"]);
 }
 
 #[test]
-fn a_uri_that_lacks_its_escapes_is_understood() {
+fn replies_spell_a_uri_as_the_editor_does() {
     let mut client = Client::new();
-    client.open("[ü].csn", "(def N 1) (print N)");
-    let found = client.request("textDocument/definition", client.position("[ü].csn", 0, 17));
-    assert_eq!(places(&found), ["%5B%C3%BC%5D.csn 0:5-0:6"]);
+    for name in ["[ü].csn", "a%3Ab.csn", "%c3%bc.csn", "100%.csn", "c#?.csn", "a\\b.csn"] {
+        client.open(name, "(def N 1) (print N) (oops)");
+        assert_eq!(client.diagnostics(name).len(), 1, "{name}");
+        let found = client.request("textDocument/definition", client.position(name, 0, 17));
+        assert_eq!(places(&found), [format!("{name} 0:5-0:6")]);
+        assert!(rename(&mut client, name, 0, 17)[client.uri(name)].is_array(), "{name}");
+    }
+}
+
+#[test]
+fn diagnostics_under_an_old_spelling_are_cleared_before_the_new_ones_come() {
+    let mut client = Client::new();
+    fs::write(client.path("a:b.csn"), "(oops)").unwrap();
+    client.open("main.csn", "(include \"a:b\")");
+    client.open("a%3Ab.csn", "(oops)");
+    let published = client.heard("textDocument/publishDiagnostics");
+    let last = published.iter().rfind(|it| it["uri"] != client.uri("main.csn")).unwrap();
+    assert_eq!(last["uri"], client.uri("a%3Ab.csn"));
+    assert_eq!(client.diagnostics("a%3Ab.csn").len(), 1);
+    assert_eq!(client.diagnostics("a:b.csn"), [""; 0]);
+}
+
+/// The edits of each file.
+fn rename(client: &mut Client, name: &str, line: usize, column: usize) -> Value {
+    let mut params = client.position(name, line, column);
+    params["newName"] = json!("wave");
+    client.request("textDocument/rename", params)["changes"].take()
+}
+
+#[test]
+fn a_folder_counts_however_it_is_given() {
+    for way in ["rootUri", "rootPath", "workspaceFolders", "added"] {
+        let mut client = Client::uninitialized();
+        let folder = client.path("a[1] 5%#");
+        fs::create_dir(&folder).unwrap();
+        fs::write(folder.join("user.csn"), "(include \"lib\") (call f)").unwrap();
+        let uri = format!("file://{}", folder.display());
+        let folders = json!([{ "uri": uri, "name": "a" }]);
+        let given = match way {
+            "rootUri" => json!(uri),
+            "rootPath" => json!(folder),
+            _ => folders.clone(),
+        };
+        client.request("initialize", json!({ way: given }));
+        let change = "workspace/didChangeWorkspaceFolders";
+        client.notify(change, json!({ "event": { way: folders } }));
+        client.open("a[1] 5%#/lib.csn", "(proc f (ret))");
+        let edited = |client: &mut Client| {
+            rename(client, "a[1] 5%#/lib.csn", 0, 6).as_object().unwrap().len()
+        };
+        assert_eq!(edited(&mut client), 2, "{way}");
+        client.notify(change, json!({ "event": { "removed": folders } }));
+        assert_eq!(edited(&mut client), 1, "{way}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_closed_file_is_named_by_way_of_the_editors_link() {
+    let mut client = Client::uninitialized();
+    fs::create_dir(client.path("real")).unwrap();
+    fs::write(client.path("real/lib.csn"), "(proc f (ret))").unwrap();
+    std::os::unix::fs::symlink("real", client.path("link")).unwrap();
+    client.request("initialize", json!({ "rootUri": client.uri("link") }));
+    client.open("link/main.csn", "(include \"lib\") (call f)");
+    assert!(rename(&mut client, "link/main.csn", 0, 22)[client.uri("link/lib.csn")].is_array());
+}
+
+#[test]
+fn a_closed_file_that_changes_unannounced_is_read_again() {
+    let mut client = Client::with("(include \"lib\") (call f)");
+    assert!(client.diagnostics("main.csn")[0].contains("cannot include"));
+    for (text, place) in [("(proc f (ret))\n", "0:6-0:7"), ("\n(proc f (ret))", "1:6-1:7")] {
+        fs::write(client.path("lib.csn"), text).unwrap();
+        let edits = rename(&mut client, "main.csn", 0, 22);
+        assert_eq!(span(&edits[client.uri("lib.csn")][0]["range"]), place);
+        assert_eq!(client.diagnostics("main.csn"), [""; 0]);
+    }
+    fs::remove_file(client.path("lib.csn")).unwrap();
+    assert!(client.diagnostics("main.csn")[0].contains("cannot include"));
 }
 
 #[cfg(unix)]

@@ -1,6 +1,8 @@
 //! `crsn lsp`.
 
+mod capabilities;
 mod client;
 mod features;
 mod files;
+mod launch;
 mod protocol;

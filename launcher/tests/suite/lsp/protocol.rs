@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
-use super::client::Client;
+use super::client::{Client, span};
 
 #[test]
 fn a_session_starts_with_initialize_and_ends_with_shutdown() {
@@ -96,8 +96,9 @@ fn a_message_may_be_as_large_as_the_limit_and_no_larger() {
 
 #[test]
 fn every_request_is_answered_on_half_typed_code() {
-    const PROGRAM: &str = "#!crsn\n(include \"std/math\")\n(def É '🥐') ; é\n(macro m (x) (:l) (j.nz :l) (ld x É))\r\n\
-                           (proc f/1 a (m a) (ld8 @a:8 (=add 1 2) (z? (print \"é\\n\" (hex &f)))) (ret))\n(call f 1)";
+    const PROGRAM: &str = "#!crsn\n(include \"std/math\")\n(def É '🥐') ; é\n\
+        (macro m (x) (:l) (j.nz :l) (ld x É))\r\n\
+        (proc f/1 a (m a) (ld8 @a:8 (=add 1 2) (z? (print \"é\\n\" (hex &f)))) (ret))\n(call f 1)";
     let chars: Vec<_> = PROGRAM.chars().collect();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut client = Client::with("");
@@ -109,10 +110,8 @@ fn every_request_is_answered_on_half_typed_code() {
         ] {
             client.change("main.csn", json!({ "text": text }));
             let typed = String::from_iter(&chars[..length]);
-            let (line, column) = (
-                typed.matches('\n').count(),
-                typed.rsplit('\n').next().unwrap().encode_utf16().count(),
-            );
+            let line = typed.matches('\n').count();
+            let column = typed.rsplit('\n').next().unwrap().encode_utf16().count();
             for method in [
                 "hover",
                 "completion",
@@ -133,4 +132,45 @@ fn every_request_is_answered_on_half_typed_code() {
             );
         }
     }
+}
+
+#[test]
+fn a_response_is_never_answered() {
+    let mut client = Client::with("(add r0 1)");
+    for body in [
+        r#"{"id": null, "error": {"code": -32700, "message": "what?"}}"#,
+        r#"{"error": 1}"#,
+        r#"{"id": "watch-sources", "result": null}"#,
+    ] {
+        client.send(body);
+        assert!(client.ask("hover", 0, 1).is_object());
+    }
+}
+
+#[test]
+fn half_a_surrogate_pair_is_one_unit() {
+    let mut client = Client::with("(print \"🥐\" oops)");
+    // The columns that are replaced, the JSON of the new text, and where `oops` is then.
+    for (start, end, text, expected) in [
+        (8, 8, &br"\ud83d"[..], "0:13-0:17"),
+        (8, 8, br"\udc00\ud83d\ude00\\\\ud83d", "0:23-0:27"),
+        (8, 19, b"\xed\xa0\xbd", "0:13-0:17"),
+        (8, 10, b"", "0:11-0:15"),
+    ] {
+        let at = |character| json!({ "line": 0, "character": character });
+        let change = json!({ "range": { "start": at(start), "end": at(end) }, "text": "TEXT" });
+        let document = json!({ "uri": client.uri("main.csn"), "version": 2 });
+        let params = json!({ "textDocument": document, "contentChanges": [change] });
+        let body = json!({ "method": "textDocument/didChange", "params": params }).to_string();
+        let (before, after) = body.split_once("TEXT").unwrap();
+        let body = [before.as_bytes(), text, after.as_bytes()].concat();
+        client.send_raw(format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes());
+        client.send_raw(&body);
+        let shown = client.diagnostics("main.csn");
+        assert!(shown[0].starts_with(expected), "{shown:?}");
+    }
+    // The half that is left is the editor's to keep.
+    let edits = client.ask("formatting", 0, 0);
+    assert_eq!(span(&edits[0]["range"]), "0:9-0:16");
+    assert_eq!(edits[0]["newText"], "\" oops)\n");
 }
