@@ -52,10 +52,12 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .flags(V)
         .help("Swaps the two 32-bit halves.")
         .example("(sw32 r0 0x11112222_33334444)\n(print (hex r0))\n;; out: 3333444411112222"),
-    Opcode::new("sw16", UNARY, |b| unary(b, |b, x| swap_neighbours(b, x, 16, 0x0000_ffff_0000_ffff)))
-        .flags(V)
-        .help("Swaps the 16-bit halves of each 32 bits.")
-        .example("(sw16 r0 0x11112222_33334444)\n(print (hex r0))\n;; out: 2222111144443333"),
+    Opcode::new("sw16", UNARY, |b| {
+        unary(b, |b, x| swap_neighbours(b, x, 16, 0x0000_ffff_0000_ffff))
+    })
+    .flags(V)
+    .help("Swaps the 16-bit halves of each 32 bits.")
+    .example("(sw16 r0 0x11112222_33334444)\n(print (hex r0))\n;; out: 2222111144443333"),
     Opcode::new("sw8", UNARY, |b| unary(b, |b, x| swap_neighbours(b, x, 8, 0x00ff_00ff_00ff_00ff)))
         .flags(V)
         .help("Swaps the bytes of each 16 bits.")
@@ -75,7 +77,10 @@ pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("clzXX", SLICE, |b| unary(b, leading_zeros_of_slice))
         .widths(1..=64)
         .flags(V)
-        .help("Counts the leading zeros of XX bits at the offset. The count replaces the whole destination.")
+        .help(
+            "Counts the leading zeros of XX bits at the offset. The count replaces the whole \
+             destination.",
+        )
         .example("(clz8 r0 0x0f00:8)\n(print r0)\n;; out: 4"),
     Opcode::new("clo", UNARY, |b| {
         unary(b, |b, x| {
@@ -94,7 +99,10 @@ pub(crate) const OPCODES: &[Opcode] = &[
     })
     .widths(1..=64)
     .flags(V)
-    .help("Counts the leading ones of XX bits at the offset. The count replaces the whole destination.")
+    .help(
+        "Counts the leading ones of XX bits at the offset. The count replaces the whole \
+         destination.",
+    )
     .example("(clo8 r0 0xe0)\n(print r0)\n;; out: 3"),
     Opcode::new("seXX", UNARY, |b| {
         unary(b, |b, x| {
@@ -141,7 +149,9 @@ fn leading_zeros_of_slice(b: &mut Builder<'_>, x: Value) -> Value {
 
 /// Swaps each group of `bits` bits that `low_groups` marks with the group above it.
 fn swap_neighbours(b: &mut Builder<'_>, x: Value, bits: u64, low_groups: u64) -> Value {
-    let (low, high) = (b.binary(Binary::And, x, low_groups), b.binary(Binary::And, x, !low_groups));
-    let (raised, lowered) = (b.binary(Binary::Shl, low, bits), b.binary(Binary::Shr, high, bits));
+    let low = b.binary(Binary::And, x, low_groups);
+    let high = b.binary(Binary::And, x, !low_groups);
+    let raised = b.binary(Binary::Shl, low, bits);
+    let lowered = b.binary(Binary::Shr, high, bits);
     b.binary(Binary::Or, raised, lowered)
 }

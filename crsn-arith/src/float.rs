@@ -32,7 +32,8 @@ macro_rules! function {
             let [x, y] = b.inputs();
             let result = b.pure(
                 |x, y| {
-                    let ($x, $y) = (f64::from_bits(x), f64::from_bits(y));
+                    let $x = f64::from_bits(x);
+                    let $y = f64::from_bits(y);
                     f64::to_bits($body)
                 },
                 x,
@@ -103,7 +104,10 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .example("(fmul r0 1.5 4.0)\n(print (float r0))\n;; out: 6.0"),
     Opcode::new(
         "fdiv",
-        &[Form::new(&[WR, FLOAT, FLOAT]).or_short(), Form::new(&[WR, WR.named("remainder"), FLOAT, FLOAT])],
+        &[
+            Form::new(&[WR, FLOAT, FLOAT]).or_short(),
+            Form::new(&[WR, WR.named("remainder"), FLOAT, FLOAT]),
+        ],
         |b| {
             let [x, y] = b.inputs();
             let quotient = b.binary(Binary::FDiv, x, y);
@@ -115,7 +119,10 @@ pub(crate) const OPCODES: &[Opcode] = &[
         },
     )
     .flags("F(quotient)")
-    .help("Divides floats, and can also give `fmod`'s remainder. A zero divisor gives an infinity or NaN.")
+    .help(
+        "Divides floats, and can also give `fmod`'s remainder. A zero divisor gives an infinity \
+         or NaN.",
+    )
     .example("(fdiv r0 r1 7.0 2.0)\n(print (float r0) \" \" (float r1))\n;; out: 3.5 1.0"),
     Opcode::new("fmod", BINARY, |b| {
         let [x, y] = b.inputs();
@@ -137,14 +144,25 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .flags(F)
         .help("Gives the square root.")
         .example("(fsqrt r0 6.25)\n(print (float r0))\n;; out: 2.5"),
-    Opcode::new("fpow", &[Form::new(&[WR, FLOAT, FLOAT.named("exponent")]).or_short()], function!(|x, y| x.powf(y)))
-        .flags(F)
-        .help("Raises a float to a power.")
-        .example("(fpow r0 2.0 -2.0)\n(print (float r0))\n;; out: 0.25"),
-    Opcode::new("froot", &[Form::new(&[WR, FLOAT, FLOAT.named("n")]).or_short()], function!(|x, n| root(x, n)))
-        .flags(F)
-        .help("Gives the nth root. For a negative value and an odd whole n, that is the negative root.")
-        .example("(froot r0 -8.0 3.0)\n(print (float r0 1))\n;; out: -2.0"),
+    Opcode::new(
+        "fpow",
+        &[Form::new(&[WR, FLOAT, FLOAT.named("exponent")]).or_short()],
+        function!(|x, y| x.powf(y)),
+    )
+    .flags(F)
+    .help("Raises a float to a power.")
+    .example("(fpow r0 2.0 -2.0)\n(print (float r0))\n;; out: 0.25"),
+    Opcode::new(
+        "froot",
+        &[Form::new(&[WR, FLOAT, FLOAT.named("n")]).or_short()],
+        function!(|x, n| root(x, n)),
+    )
+    .flags(F)
+    .help(
+        "Gives the nth root. For a negative value and an odd whole n, that is the negative \
+         root.",
+    )
+    .example("(froot r0 -8.0 3.0)\n(print (float r0 1))\n;; out: -2.0"),
     Opcode::new("fhyp", BINARY, function!(|x, y| x.hypot(y)))
         .flags(F)
         .help("Gives the hypotenuse: the square root of the sum of the squares.")

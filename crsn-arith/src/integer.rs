@@ -154,7 +154,8 @@ pub(crate) fn place_in_range(
     lower: Compare,
     greater: Compare,
 ) {
-    let (below, above) = (Test::new(value, lower, start), Test::new(value, greater, end));
+    let below = Test::new(value, lower, start);
+    let above = Test::new(value, greater, end);
     b.flag(Flags::LT, &[below]);
     b.flag(Flags::GT, &[!below, above]);
     b.flag(Flags::EQ, &[!below, !above]);
@@ -172,7 +173,8 @@ fn compare_range(b: &mut Builder<'_>, lower: Compare, greater: Compare) {
     b.int_flags(values[0]);
 }
 
-/// Returns the dividend and the divisor. What is built after this happens only if the divisor is not zero.
+/// Returns the dividend and the divisor. What is built after this happens only if the divisor is
+/// not zero.
 fn divide(b: &mut Builder<'_>, op: Binary) -> [Value; 2] {
     let [x, y] = b.inputs();
     let by_zero = Test::new(y, Eq, 0);

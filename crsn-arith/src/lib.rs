@@ -2,6 +2,7 @@
 
 mod bits;
 mod float;
+mod float_text;
 mod integer;
 mod random;
 mod text;

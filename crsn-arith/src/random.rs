@@ -21,23 +21,32 @@ pub fn seed(context: &mut Context, seed: u64) {
     *context.state() = Generator(Xoshiro256PlusPlus::seed_from_u64(seed));
 }
 
+const RANGES: &[Form] = &[
+    Form::new(&[WR]),
+    Form::new(&[WR, INT.named("max")]),
+    Form::new(&[WR, INT.named("min"), INT.named("max")]),
+];
+
 pub(crate) const OPCODES: &[Opcode] = &[
-    Opcode::new(
-        "rng",
-        &[Form::new(&[WR]), Form::new(&[WR, INT.named("max")]), Form::new(&[WR, INT.named("min"), INT.named("max")])],
-        |b| match b.count() {
-            1 => b.call(|context, _| Ok(Reply::int(generator(context).next_u64()))),
-            2 => b.call(|context, args| Ok(integer(context, [0, args.values::<1>()[0]]))),
-            _ => b.call(|context, args| Ok(integer(context, args.values()))),
-        },
-    )
+    Opcode::new("rng", RANGES, |b| match b.count() {
+        1 => b.call(|context, _| Ok(Reply::int(generator(context).next_u64()))),
+        2 => b.call(|context, args| Ok(integer(context, [0, args.values::<1>()[0]]))),
+        _ => b.call(|context, args| Ok(integer(context, args.values()))),
+    })
     .flags("V(result); for an empty range inval alone, and nothing is written")
-    .help("Gives a random integer: any 64 bits, or one from min (or 0) to max, both included. A min above the max is tried as a signed range.")
+    .help(
+        "Gives a random integer: any 64 bits, or one from min (or 0) to max, both included. A min \
+         above the max is tried as a signed range.",
+    )
     .example("(rng r0 1 6)\n(rcmp r0 1 6 (eq? (print \"a die's face\")))\n;; out: a die's face"),
-    Opcode::new("frng", &[Form::new(&[WR, FLOAT.named("min"), FLOAT.named("max")])], |b| b.call(float))
-        .flags("F(result); unless both are finite and min ≤ max, inval alone, and nothing is written")
-        .help("Gives a random float from min to max.")
-        .example("(frng r0 -1.0 1.0)\n(fcmpr r0 -1.0 1.0 (eq? (print \"in range\")))\n;; out: in range"),
+    Opcode::new("frng", &[Form::new(&[WR, FLOAT.named("min"), FLOAT.named("max")])], |b| {
+        b.call(float)
+    })
+    .flags("F(result); unless both are finite and min ≤ max, inval alone, and nothing is written")
+    .help("Gives a random float from min to max.")
+    .example(
+        "(frng r0 -1.0 1.0)\n(fcmpr r0 -1.0 1.0 (eq? (print \"in range\")))\n;; out: in range",
+    ),
 ];
 
 #[inline(always)]
@@ -62,7 +71,8 @@ fn distance<T: PrimInt + WrappingSub + AsPrimitive<u64>>(min: u64, max: u64) -> 
 where
     u64: AsPrimitive<T>,
 {
-    let (min, max): (T, T) = (min.as_(), max.as_());
+    let min: T = min.as_();
+    let max: T = max.as_();
     (min <= max).then(|| max.wrapping_sub(&min).as_())
 }
 
@@ -74,7 +84,8 @@ fn integer(context: &mut Context, [min, max]: [u64; 2]) -> Reply {
     }
 }
 
-/// Uniform from 0 to `max`, by Lemire's method: the top half of a product, tried again where it would be biased.
+/// Uniform from 0 to `max`, by Lemire's method: the top half of a product, tried again where it
+/// would be biased.
 #[inline]
 fn up_to(generator: &mut Xoshiro256PlusPlus, max: u64) -> u64 {
     let Some(count) = max.checked_add(1) else { return generator.next_u64() };

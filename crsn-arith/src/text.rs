@@ -4,6 +4,7 @@ use crsn::extension::{Args, Form, Opcode, Outcome, Reply, TEXT, WR};
 use crsn::{Context, Flags, sexp};
 
 use crate::bits::unary;
+use crate::float_text;
 use crate::integer::{UNARY, V};
 
 pub(crate) const OPCODES: &[Opcode] = &[
@@ -17,11 +18,14 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .example("(parse r0 \" 0x2a \")\n(print r0)\n;; out: 42"),
     Opcode::new("fparse", &[Form::new(&[WR, TEXT])], |b| {
         b.call(|context, args| {
-            parse(context, args, |text| sexp::parse_float(text).map(Reply::float))
+            parse(context, args, |text| float_text::read(text).map(Reply::float))
         });
     })
     .flags("F(result); for other text inval alone, and nothing is written")
-    .help("Reads a float, or an integer as a float. Space around it and a leading `+` are allowed.")
+    .help(
+        "Reads a float, or an integer as a float, also in the forms `.5`, `inf`, `NaN` and \
+         `0x1.8p3`. Space around it and a leading `+` are allowed.",
+    )
     .example("(fparse r0 \"3\")\n(print (float r0))\n;; out: 3.0"),
     Opcode::new("upper", UNARY, |b| {
         unary(b, |b, c| b.pure(|c, _| change_case(c, char::to_uppercase), c, c))
@@ -40,7 +44,11 @@ pub(crate) const OPCODES: &[Opcode] = &[
 fn parse(context: &mut Context, args: Args<'_>, read: fn(&str) -> Option<Reply>) -> Outcome {
     let text = args.text(context, 1)?;
     let text = text.trim();
-    let number = text.strip_prefix('+').filter(|rest| !rest.starts_with('-')).unwrap_or(text);
+    // Typeset text, and the numbers of some locales, have the true minus sign.
+    let number = match text.strip_prefix('\u{2212}') {
+        Some(rest) => &format!("-{rest}"),
+        None => text.strip_prefix('+').filter(|rest| !rest.starts_with('-')).unwrap_or(text),
+    };
     Ok(read(number).unwrap_or(Reply::flags(Flags::INVAL)))
 }
 

@@ -3,12 +3,17 @@
 use crossterm::style::{Color, ResetColor, SetBackgroundColor, SetForegroundColor};
 use crossterm::terminal::{self, Clear, ClearType};
 use crossterm::{Command, cursor};
-use crsn::extension::{Args, Form, INT, Opcode, Outcome, Reply, WR};
+use crsn::extension::{Args, Form, INT, Opcode, Outcome, Reply, TEXT, WR};
 use crsn::{Context, Flags};
+use unicode_width::UnicodeWidthChar;
 
 use super::Terminal;
 
 const FLAGS: &str = "only those of a failed read or write";
+const SIZE_FORMS: &[Form] = &[
+    Form::new(&[WR.named("columns"), WR.named("rows")]),
+    Form::new(&[WR.named("columns"), WR.named("rows"), TEXT]),
+];
 
 pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("tm-clear", &[Form::new(&[])], |b| b.call(clear))
@@ -29,8 +34,12 @@ pub(super) const OPCODES: &[Opcode] = &[
     .flags(FLAGS)
     .help("Sets the text's colours, as #RRGGBB, or resets them. It does nothing if the output is no terminal or NO_COLOR is set.")
     .example("(tm-color #ffaa00)\n(print \"golden\")\n(tm-color)\n;; out: golden"),
-    Opcode::new("tm-size", &[Form::new(&[WR.named("columns"), WR.named("rows")])], |b| b.call(size))
-        .help("Gives the terminal's size, or 80 by 24 if the output is no terminal.")
+    Opcode::new("tm-size", SIZE_FORMS, |b| b.call(if b.count() == 2 { size } else { text_size }))
+        .help(
+            "Gives the terminal's size, or 80 by 24 if the output is no terminal. With a text, it \
+             gives the size that the text takes there: a CJK character is 2 wide, and a combining \
+             mark 0.",
+        )
         .example("(tm-size r0 r1)\n(print r0 \" by \" r1)\n;; out: 80 by 24"),
 ];
 
@@ -92,4 +101,12 @@ fn size(context: &mut Context, _: Args<'_>) -> Outcome {
     let (columns, rows) =
         known.filter(|&(columns, rows)| columns > 0 && rows > 0).unwrap_or((80, 24));
     Ok(Reply::values([columns.into(), rows.into()]))
+}
+
+/// Characters are measured one by one, as most terminals do.
+fn text_size(context: &mut Context, args: Args<'_>) -> Outcome {
+    let text = args.text(context, 2)?;
+    let width = |line: &str| line.chars().filter_map(UnicodeWidthChar::width).sum::<usize>();
+    let columns = text.lines().map(width).max().unwrap_or(0);
+    Ok(Reply::values([columns as u64, text.lines().count() as u64]))
 }

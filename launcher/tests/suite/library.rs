@@ -1,4 +1,5 @@
-//! What the standard library's conformance cases cannot see: its files, and what it leaves allocated.
+//! What the standard library's conformance cases cannot see: its files, and what it leaves
+//! allocated.
 
 use std::fs;
 
@@ -20,7 +21,8 @@ fn files_are_read_and_written_whole() {
     let out = run(scratch.crsn().arg("main.csn"), "").success();
     assert_eq!(
         out,
-        "cannot open `no/such/folder`: No such file or directory\n`latin-1` is not UTF-8 text, at line 2\n"
+        "cannot open `no/such/folder`: No such file or directory\n\
+         `latin-1` is not UTF-8 text, at line 2\n"
     );
     assert_eq!(fs::read_to_string(scratch.path("out")).unwrap(), "café\r\nend");
 }
@@ -29,7 +31,7 @@ fn files_are_read_and_written_whole() {
 fn memory_after(rounds: usize, forms: &str, input: &str) -> usize {
     let scratch = Scratch::new();
     let source = format!(
-        r#"(include "std/prompt") (include "std/text") (include "std/stats")
+        r#"(include "std/prompt") (include "std/text") (include "std/stats") (include "std/math")
         (mkbf r0 " a b ") (mkbf r1 " ") (mkbf r2 (r0 r1)) (mkbf r3 {:?})
         (macro del-all (list) (loop (bfpop r9 @list (empty? (break))) (del @r9)) (del @list))
         (proc handler (ret))
@@ -64,17 +66,20 @@ fn routines_free_what_they_do_not_return() {
             "",
         ),
         ("(call columns r2)", ""),
+        ("(call round-to 1.25 1) (call round-to 1.25 0.3)", ""),
         ("(call on-key 'a' &handler) (call dispatch-key) (call off-key 'a')", "a"),
         ("(call split r0 r1) (del-all res0) (call split r0) (del-all res0)", ""),
         (
-            "(call join-text r2 r1) (del @res0) (call trim r0) (del @res0) (call replace r0 r1 r0) (del @res0)",
+            "(call join-text r2 r1) (del @res0) (call trim r0) (del @res0) \
+             (call replace r0 r1 r0) (del @res0)",
             "",
         ),
         ("(call to-upper r0) (del @res0) (call to-lower r0) (del @res0)", ""),
         ("(call write-file r3 r0) (call read-file r3) (del @res0)", ""),
         ("(try read-file r0) (del @res0)", ""),
         (
-            "(open r4 (str @r3) FILE_WRITE_RAW) (ld @r4 0xff) (del @r4) (try read-file r3) (del @res0)",
+            "(open r4 (str @r3) FILE_WRITE_RAW) (ld @r4 0xff) (del @r4) (try read-file r3) \
+             (del @res0)",
             "",
         ),
         ("(call sum r0) (call min r0) (call max r0) (call mean r0) (call median r0)", ""),
