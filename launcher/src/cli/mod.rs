@@ -1,5 +1,6 @@
 //! The command line.
 
+mod order;
 mod values;
 
 use std::collections::BTreeMap;
@@ -8,9 +9,10 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
+use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::tools;
+use crate::{report, tools};
 
 /// Croissant: a virtual microcomputer, programmed in S-expression assembly.
 #[derive(Parser)]
@@ -43,7 +45,7 @@ pub(crate) enum Command {
     Test(tools::test::Options),
     /// Lay out source files
     Fmt(tools::fmt::Options),
-    /// Show an instruction's forms, flags and example, or the index
+    /// Explain an instruction or a routine of the library, or print the index
     Doc(tools::doc::Options),
     /// Serve an editor, by the Language Server Protocol
     Lsp(tools::lsp::Options),
@@ -90,7 +92,8 @@ pub(crate) struct RunOptions {
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Limits")]
     pub max_depth: Option<u64>,
 
-    /// No files, processes, variables or storage; includes and pictures only from the program's folder
+    /// No files, processes, variables or storage; includes and pictures only from the program's
+    /// folder
     #[arg(long, help_heading = "Limits")]
     pub sandbox: bool,
 
@@ -109,7 +112,8 @@ pub(crate) struct RunOptions {
     pub verbose: u8,
 
     /// The program (- is standard input), then its own arguments
-    #[arg(value_name = "FILE", required = true, trailing_var_arg = true, value_hint = ValueHint::FilePath)]
+    #[arg(value_name = "FILE", required = true, trailing_var_arg = true)]
+    #[arg(value_hint = ValueHint::FilePath)]
     pub file_and_arguments: Vec<OsString>,
 
     /// The pictures in an executable made by `crsn build`, by name.
@@ -123,6 +127,24 @@ impl RunOptions {
         let typed = self.file().to_str().filter(|&typed| typed != "-" && !self.file().exists())?;
         crsn::near_miss(typed, Cli::command().get_subcommands().map(clap::Command::get_name))
             .map(String::from)
+    }
+
+    /// Says so if an option of ours has gone to a program that has no way to see it.
+    pub fn hint_at_late_option(&self, program: &crsn::Program) {
+        let arguments = self.file_and_arguments.get(1..).unwrap_or_default();
+        let has_dash = arguments.iter().any(|word| word.as_encoded_bytes().starts_with(b"-"));
+        if !has_dash || order::reads_arguments(program) {
+            return;
+        }
+        let mut command = Cli::command();
+        command.build();
+        if let Some(option) = order::late_option(&command, arguments) {
+            let file = self.file().display();
+            report::write(&format!(
+                "hint: `{option}` went to the program, which reads no arguments; \
+                 options for crsn go before `{file}`"
+            ));
+        }
     }
 
     pub fn file(&self) -> &Path {
@@ -172,6 +194,30 @@ pub(crate) fn parse() -> Command {
     {
         return Command::Run(RunOptions { file_and_arguments, ..RunOptions::default() });
     }
-    let Cli { command, run } = Cli::parse();
+    let Cli { command, run } =
+        parse_in_full(&file_and_arguments).unwrap_or_else(|error| error.exit());
     command.unwrap_or(Command::Run(run))
+}
+
+/// Its error says so if a subcommand has come after an option.
+fn parse_in_full(words: &[OsString]) -> Result<Cli, clap::Error> {
+    let misplaced = |problem: String, position| {
+        let hint = order::subcommand_first(words, position);
+        clap::Error::raw(ErrorKind::InvalidSubcommand, format!("{problem}; {hint}\n"))
+    };
+    let cli = Cli::try_parse().map_err(|error| {
+        let is_unknown = error.kind() == ErrorKind::UnknownArgument;
+        let option = error.get(ContextKind::InvalidArg).filter(|_| is_unknown);
+        let explained = option.map(ToString::to_string).and_then(|option| {
+            let position = order::owner_of(&Cli::command(), &option, words)?;
+            Some(misplaced(format!("`{option}` is no option of a run"), position))
+        });
+        explained.unwrap_or(error)
+    })?;
+    let file = cli.run.file();
+    if file.to_str().is_some_and(Command::has_subcommand) && (file.is_dir() || !file.exists()) {
+        let position = words.len() - cli.run.file_and_arguments.len();
+        return Err(misplaced(format!("there is no file `{}`", file.display()), position));
+    }
+    Ok(cli)
 }

@@ -35,6 +35,7 @@ pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status,
     }
     let files = Files::new(options.file(), options.sandbox);
     let program = files.assemble(&toolchain.registry)?;
+    options.hint_at_late_option(&program);
     log::info!(
         "assembled {} instructions from {} file(s)",
         program.instructions().len(),

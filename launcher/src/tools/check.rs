@@ -1,4 +1,4 @@
-//! `crsn check`
+//! `crsn check`: assembling programs for their errors and warnings alone.
 
 use std::path::{Path, PathBuf};
 

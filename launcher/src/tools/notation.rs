@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crsn::Location;
+use unicode_width::UnicodeWidthStr;
 
 /// The float that a word most likely is. Integers of this size are rare, and floats outside it too.
 pub(crate) fn likely_float(word: u64) -> Option<f64> {
@@ -31,4 +32,9 @@ pub(crate) fn clipped(text: &str) -> Cow<'_, str> {
 /// `file:line`
 pub(crate) fn file_and_line(location: &Location) -> String {
     format!("{}:{}", location.source().name(), location.line())
+}
+
+/// The text, then spaces up to `width` of the terminal's cells. `format!` would count code points.
+pub(crate) fn padded(text: &str, width: usize) -> String {
+    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }

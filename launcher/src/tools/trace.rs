@@ -157,8 +157,8 @@ fn line(program: &Program, before: &Before, effects: &str) -> String {
     };
     let indent = "  ".repeat(before.frame.depth.min(DEEPEST_INDENT));
     let code = format!("{coroutine}{indent}{}", notation::clipped(&instruction.to_string()));
-    let text =
-        format!("{:<16} {code:<32}{effects}", notation::file_and_line(&instruction.location()));
+    let place = notation::file_and_line(&instruction.location());
+    let text = format!("{} {}{effects}", notation::padded(&place, 16), notation::padded(&code, 32));
     format!("{}\n", text.trim_end())
 }
 

@@ -66,8 +66,8 @@ fn a_wrong_command_line_or_file_is_status_2() {
 
 #[test]
 fn asm_prints_the_flat_list() {
-    let source = "(sym n r0) (ld n 100) (:top) (sub n 1 (nz? (j :top))) (call f n) (ld8 @cout:4 'A') \
-                  (proc f x (fmul x 2.5) (ret x))";
+    let source = "(sym n r0) (ld n 100) (:top) (sub n 1 (nz? (j :top))) (call f n) \
+                  (ld8 @cout:4 'A') (proc f x (fmul x 2.5) (ret x))";
     let expected = "\
 0000 : (ld r0 100)
 0001 : (sub r0 1)
@@ -86,7 +86,8 @@ fn asm_prints_the_flat_list() {
 
 #[test]
 fn only_check_warns() {
-    let source = "(fmul r0 2)\n(add r0 2.0)\n(cmp r0 -1)\n(proc f (cmp r0 1 (eq? (ret))))\n(fadd r0 0) (icmp r0 -1) (add r0 -1)";
+    let source = "(fmul r0 2)\n(add r0 2.0)\n(cmp r0 -1)\n(proc f (cmp r0 1 (eq? (ret))))\n\
+        (fadd r0 0) (icmp r0 -1) (add r0 -1)";
     let checked = run_source(&["check"], source);
     checked
         .fails(0, &["main.csn:1:10", "main.csn:2:9", "main.csn:3:9", "`f/0` can run off its end"]);
@@ -106,7 +107,8 @@ fn check_goes_on_to_the_next_file_and_runs_none() {
 /// The values are those of xoshiro256++ seeded by SplitMix64, worked out apart from this code.
 #[test]
 fn a_seed_gives_the_same_numbers_for_good() {
-    let source = "(rng r0) (rng r1 999) (rng r2 -5 5) (frng r3 0.0 1.0) (print (uint r0) \" \" r1 \" \" r2 \" \" (float r3))";
+    let source = "(rng r0) (rng r1 999) (rng r2 -5 5) (frng r3 0.0 1.0) \
+        (print (uint r0) \" \" r1 \" \" r2 \" \" (float r3))";
     for engine in ENGINES {
         assert_eq!(
             run_source(&[*engine, &["--seed=42"]].concat(), source).success(),
@@ -132,4 +134,31 @@ fn a_clock_never_runs_ahead() {
     let source =
         "(loop (add r0 1) (cmp r0 20 (eq? (break)))) (time r0) (cmp r0 79_000 (lt? (fault early)))";
     run_source(&["-C", "1kHz"], source).success();
+}
+
+#[test]
+fn an_option_after_the_file_gets_a_hint_unless_the_program_reads_arguments() {
+    let scratch = Scratch::with_main("(print 1) (halt 3)");
+    scratch.write("echo.csn", ECHO);
+    let ran = |line: &str| run(scratch.crsn().args(line.split(' ')), "continue");
+    for line in ["main.csn -C 1m", "run main.csn x --seed=1", "debug main.csn -v", "main.csn -h"] {
+        let ran = ran(line);
+        ran.fails(3, &["hint: `-", "before `main.csn`"]);
+        assert!(ran.out.contains("1\n"));
+    }
+    for line in ["echo.csn -C 1m", "main.csn -5 --other", "main.csn -- -C", "-C 0 main.csn"] {
+        assert_eq!(ran(line).err, "", "{line}");
+    }
+}
+
+#[test]
+fn an_option_before_a_subcommand_gets_a_hint_unless_that_is_a_file() {
+    let scratch = Scratch::with_main("(print 1)");
+    scratch.write("test/case.csn", "");
+    let ran = |line: &str| run(scratch.crsn().args(line.split(' ')), "");
+    ran("--sandbox check main.csn").fails(2, &["`crsn check --sandbox main.csn`"]);
+    ran("--engine jit test test").fails(2, &["`crsn test --engine jit test`"]);
+    ran("-o app build main.csn").fails(2, &["`crsn build -o app main.csn`"]);
+    scratch.write("check", "(print 8)");
+    assert_eq!(ran("--sandbox check main.csn").success(), "8\n");
 }

@@ -1,4 +1,4 @@
-//! `crsn doc`, `crsn completions`, and the examples in the documentation.
+//! `crsn doc`, and the examples in the documentation.
 
 use std::fs;
 
@@ -112,19 +112,17 @@ fn the_pages_name_every_subcommand_and_option() {
 }
 
 #[test]
-fn completion_scripts_know_the_subcommands_and_options() {
-    for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
-        let script = run(crsn().args(["completions", shell]), "").success();
-        assert!(script.contains("max-memory") && script.contains("fmt"), "{shell}");
+fn the_library_is_explained() {
+    let text = doc(&["split"]).success();
+    for part in ["(call split text separator)\n\nThe pieces", "(call split text)\n", "std/text"] {
+        assert!(text.contains(part), "{text}");
     }
-    run(crsn().args(["completions", "dos"]), "").fails(2, &["bash"]);
-}
-
-#[cfg(unix)]
-#[test]
-fn bash_completes_with_the_script() {
-    let script = run(crsn().args(["completions", "bash"]), "").success();
-    let session = script
-        + "COMP_WORDS=(crsn fmt --ch); COMP_CWORD=2; _crsn crsn --ch fmt; echo ${COMPREPLY[@]}";
-    assert_eq!(run(&mut std::process::Command::new("bash"), session).success(), "--check\n");
+    assert!(!doc(&["split/1"]).success().contains("separator"));
+    assert!(doc(&["std/math"]).success().contains("\n  round-to/2 "));
+    assert!(doc(&[]).success().contains("\n  median/1 "));
+    doc(&["splt"]).fails(2, &["did you mean `split`?"]);
+    doc(&["std.find"]).fails(2, &["nothing is called"]);
+    let index = doc(&["std"]).success();
+    let is_bare = |line: &str| line.starts_with("  ") && line.contains('/') && line.len() < 18;
+    assert_eq!(index.lines().find(|line| is_bare(line)), None, "each routine has a comment");
 }

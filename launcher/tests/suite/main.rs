@@ -3,6 +3,7 @@
 mod benchmarks;
 mod build;
 mod command_line;
+mod completions;
 mod conformance;
 mod debug;
 mod doc;

@@ -253,7 +253,7 @@ fn words(line: &str) -> Vec<&str> {
     words
 }
 
-/// `a sign b`, with or without spaces. A name may itself hold signs, so spaces decide where there are any.
+/// `a sign b`, with or without spaces. A name may hold signs, so spaces decide if there are any.
 fn around_sign(words: &[&str]) -> Option<[String; 3]> {
     if let [left, sign, right] = *words {
         return Some([left, sign, right].map(str::to_owned));

@@ -5,7 +5,8 @@ use std::ops::ControlFlow::{Break, Continue};
 use crsn::{Bank, Coroutine, Frame, Machine, Register};
 
 use super::command::Motion;
-use super::{Debugger, Done, Phase, Problem, say};
+use super::debugger::{Debugger, Done, Phase, Problem, say};
+use super::places::is_included_definition;
 use crate::failure::Status;
 use crate::report;
 use crate::run::{Ending, Stepped};
@@ -53,12 +54,21 @@ impl Debugger<'_> {
             say("Stopped before the first instruction. `help` lists the commands.")?;
         }
         let event = self.session.machine.run_for(0);
-        let halt = self
-            .session
-            .handle(event)
-            .break_value()
-            .map_or(Halt::Arrived, |end| Halt::Ended(end, Vec::new()));
+        let halt = match self.session.handle(event) {
+            Break(ending) => Halt::Ended(ending, Vec::new()),
+            Continue(_) => self.pass_definitions(),
+        };
         self.announce(halt)
+    }
+
+    /// Whether the next step only passes over a routine of an included file. No motion ends there.
+    fn is_at_definition(&self) -> bool {
+        let top = self.session.machine.frames().next();
+        top.is_some_and(|frame| is_included_definition(self.program, frame.slot()))
+    }
+
+    fn pass_definitions(&mut self) -> Halt {
+        if self.is_at_definition() { self.run_to(Goal::NextInstruction) } else { Halt::Arrived }
     }
 
     pub(super) fn go(&mut self, motion: Motion) -> Done {
@@ -133,7 +143,7 @@ impl Debugger<'_> {
             if !reasons.is_empty() {
                 return Halt::Caught(reasons);
             }
-            if goal.is_reached(machine) {
+            if goal.is_reached(machine) && !self.is_at_definition() {
                 return Halt::Arrived;
             }
         }
@@ -170,7 +180,10 @@ impl Debugger<'_> {
         for done in 0..count {
             // Undoing `tm-raw` changes the program's mode of the terminal, not the prompt's.
             self.prompt.lend_terminal();
-            let undone = self.session.machine.step_back();
+            let mut undone = self.session.machine.step_back();
+            while undone.is_ok() && self.is_at_definition() {
+                undone = self.session.machine.step_back();
+            }
             self.prompt.reclaim_terminal();
             if let Err(why) = undone {
                 let steps = if done == 1 { "step" } else { "steps" };
@@ -179,6 +192,11 @@ impl Debugger<'_> {
                 } else {
                     format!("Went back only {done} {steps}: {why}")
                 })?;
+                if self.is_at_definition() {
+                    self.phase = Phase::Stopped;
+                    let halt = self.pass_definitions();
+                    return self.announce(halt);
+                }
                 break;
             }
             (self.phase, self.level) = (Phase::Stopped, 0);

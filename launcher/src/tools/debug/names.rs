@@ -29,7 +29,8 @@ impl Operand {
 
 /// Whether it is an alias that belongs to one routine, to the root or to one use of a macro.
 fn is_local(symbol: Symbol<'_>) -> bool {
-    matches!(symbol.meaning(), Meaning::Alias(register) if register.bank() != Bank::Global || symbol.owner().is_some())
+    let Meaning::Alias(register) = symbol.meaning() else { return false };
+    register.bank() != Bank::Global || symbol.owner().is_some()
 }
 
 /// Whether a routine starts at this slot.
@@ -47,7 +48,7 @@ pub(super) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub fn new(program: &'a Program, slot: usize) -> Self {
-        // A routine's arguments have their values on entry, but their names only from its next slot.
+        // A routine's arguments have their values on entry, but their names only one slot later.
         Self { program, slot: slot + usize::from(starts_routine(program, slot)) }
     }
 
@@ -68,7 +69,8 @@ impl<'a> Scope<'a> {
             .filter(move |&symbol| symbol.name() == name && Operand::of(symbol).is_some())
     }
 
-    /// Looks a word up as the assembler would here. A constant or a global's alias from further on will do too.
+    /// Looks a word up as the assembler would here. A constant or a global's alias from further
+    /// on will do too.
     pub fn resolve(self, word: &str) -> Result<Operand, String> {
         let holding = || self.definitions(word).filter(|symbol| symbol.holds_at(self.slot));
         Register::from_name(word)

@@ -1,7 +1,7 @@
 //! From a line, a label or a routine to the slots where it starts.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crsn::{Instruction, Location, Meaning, Program, Source, Symbol, near_miss};
@@ -45,17 +45,37 @@ pub(super) fn file_and_line<'a>(
     }
 }
 
+/// The file that a path leads to from the working folder or from the program's, or else the one
+/// whose own path ends so. As for `include`, `.csn` may be left out.
 fn source_named<'a>(program: &'a Program, file: &str) -> Result<&'a Arc<Source>, String> {
     let sources = program.sources();
-    let ends_with =
-        |end: &str| sources.iter().find(|source| Path::new(source.name()).ends_with(end));
-    let exact = sources.iter().find(|source| source.name() == file || source.identity() == file);
-    exact.or_else(|| ends_with(file)).or_else(|| ends_with(&format!("{file}.csn"))).ok_or_else(
-        || {
-            let names: Vec<_> = sources.iter().map(|source| source.name()).collect();
-            format!("the program has no file `{}`, only {}", clipped(file), names.join(", "))
-        },
-    )
+    let spellings = [PathBuf::from(file), format!("{file}.csn").into()];
+    let main = Path::new(sources[0].identity());
+    let whole_paths = spellings.iter().flat_map(|path| [path.clone(), main.with_file_name(path)]);
+    let exact = whole_paths
+        .filter_map(|path| path.canonicalize().ok())
+        .find_map(|real| sources.iter().find(|source| real == Path::new(source.identity())));
+    if let Some(source) = exact {
+        return Ok(source);
+    }
+    let is_meant = |source: &&Arc<Source>| {
+        let paths = [source.name(), source.identity()].map(Path::new);
+        let mut ends = spellings.iter().map(|end| end.strip_prefix(".").unwrap_or(end));
+        ends.any(|end| paths.iter().any(|path| path.ends_with(end)))
+    };
+    let names = |sources: Vec<&Arc<Source>>| {
+        sources.iter().map(|source| source.name()).collect::<Vec<_>>().join(", ")
+    };
+    let found: Vec<_> = sources.iter().filter(is_meant).collect();
+    let file = clipped(file);
+    match found[..] {
+        [only] => Ok(only),
+        [] => Err(format!(
+            "the program has no file `{file}`, only {}",
+            names(sources.iter().collect())
+        )),
+        _ => Err(format!("`{file}` is ambiguous; it could be {}", names(found))),
+    }
 }
 
 /// The instruction's own form, then the uses of macros that it came out of.
@@ -111,7 +131,15 @@ fn is_branch(form: &Location) -> bool {
     words.find(|word| !word.is_empty()).is_some_and(|head| head.ends_with('?'))
 }
 
-/// A `proc` starts with the barrier that the root passes over it by; its callers arrive one slot later.
+/// Whether the slot has the barrier before a routine that is not in the main file.
+pub(super) fn is_included_definition(program: &Program, slot: usize) -> bool {
+    program.instruction(slot).is_some_and(|instruction| {
+        !Arc::ptr_eq(instruction.location().source(), &program.sources()[0])
+            && past_barrier(program, instruction) != slot
+    })
+}
+
+/// A `proc` starts with the barrier that the root passes over it by. Callers arrive one slot later.
 fn past_barrier(program: &Program, first: Instruction<'_>) -> usize {
     let next =
         program.instruction(first.slot() + 1).filter(|next| next.location() == first.location());

@@ -31,13 +31,15 @@ struct Comparison {
 
 impl Comparison {
     fn new(scope: Scope<'_>, condition: &Condition) -> Result<Self, String> {
-        let (left, right) = (scope.resolve(&condition.left)?, scope.resolve(&condition.right)?);
+        let left = scope.resolve(&condition.left)?;
+        let right = scope.resolve(&condition.right)?;
         Ok(Self { left, relation: condition.relation, right })
     }
 
-    /// Values compare as they print: as floats if one looks like a float, and else as signed integers.
+    /// Values compare as they print: as floats if one looks like that, and else as signed integers.
     fn holds(&self, frame: Frame<'_>) -> bool {
-        let (left, right) = (self.left.value(frame), self.right.value(frame));
+        let left = self.left.value(frame);
+        let right = self.right.value(frame);
         let as_float =
             |word: u64| notation::likely_float(word).unwrap_or(word.cast_signed() as f64);
         let ordering = if notation::likely_float(left).or(notation::likely_float(right)).is_some() {
@@ -226,7 +228,8 @@ impl<'a> Stops<'a> {
         };
         self.watches.retain(|number, watch| {
             if let Some((old, new)) = watch.look(machine, top) {
-                let (old, new) = (notation::word(old), notation::word(new));
+                let old = notation::word(old);
+                let new = notation::word(new);
                 reports
                     .changes
                     .push(format!("Watch {number}: {} changed from {old} to {new}", watch.name));

@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use crsn::{Bank, Context, Coroutine, Frame, Handle, Location, Register, Source};
 
+use super::debugger::{Debugger, Done, say};
 use super::names::{Operand, Scope};
-use super::{Debugger, Done, places, say};
+use super::places;
 use crate::tools::notation::{self, clipped};
 
 const ITEMS_SHOWN: usize = 100;
@@ -83,9 +84,10 @@ impl Debugger<'_> {
 
     /// The registers that have an alias or are not 0.
     pub(super) fn show_registers(&mut self) -> Done {
-        let (frame, aliases) = (self.frame()?, self.scope().aliases().collect::<Vec<_>>());
-        let (flags, values) =
-            (flags(frame), Register::all().map(|it| (it, frame.register(it))).collect::<Vec<_>>());
+        let frame = self.frame()?;
+        let aliases: Vec<_> = self.scope().aliases().collect();
+        let flags = flags(frame);
+        let values: Vec<_> = Register::all().map(|it| (it, frame.register(it))).collect();
         for (register, value) in values {
             let names: Vec<_> = aliases
                 .iter()
@@ -104,7 +106,8 @@ impl Debugger<'_> {
     }
 
     pub(super) fn print(&mut self, name: &str, from: Option<usize>) -> Done {
-        let (scope, frame) = (self.scope(), self.frame()?);
+        let scope = self.scope();
+        let frame = self.frame()?;
         let operand = match scope.resolve(name.strip_prefix('@').unwrap_or(name)) {
             Err(_) if name == "flags" => return say(flags(frame)),
             operand => operand?,

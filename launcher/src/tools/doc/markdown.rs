@@ -4,8 +4,8 @@ use std::fmt::{self, Display, Formatter};
 
 use crsn::{Condition, Registry};
 
-use super::topic::{Entry, Topic, item_forms, spellings, value_text, when};
-use super::{FLAG_SETS, NOTATION, extension_names};
+use super::legend::{FLAG_SETS, NOTATION};
+use super::topic::{Entry, Topic, extension_names, item_forms, spellings, value_text, when};
 
 pub(crate) struct Markdown<'a>(pub &'a Topic);
 
@@ -33,11 +33,13 @@ impl Display for Reference<'_> {
         writeln!(f, "# Instruction reference\n")?;
         writeln!(
             f,
-            "`crsn doc NAME` shows any entry of this page. The [language guide](language.md) has the rules that"
+            "`crsn doc NAME` shows any entry of this page. The [language guide](language.md) has \
+             the rules that"
         )?;
         writeln!(
             f,
-            "all instructions share. Each example is a whole program, and `;; out:` is what it prints.\n"
+            "all instructions share. Each example is a whole program, and `;; out:` is what it \
+             prints.\n"
         )?;
         self.index(f)?;
         table(

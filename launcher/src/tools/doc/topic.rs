@@ -3,7 +3,8 @@
 use crsn::extension::{ITEM_FORMS, Opcode};
 use crsn::{Bank, Condition, Flags, Register, Registry};
 
-use super::FLAG_SETS;
+use super::legend::FLAG_SETS;
+use super::library::Routine;
 
 pub(crate) enum Topic {
     Instruction(&'static Opcode),
@@ -16,6 +17,7 @@ pub(crate) enum Topic {
     },
     Condition(Condition),
     Register(Register),
+    Routine(Routine),
 }
 
 /// A topic in parts, for the terminal and for Markdown to set each in their own way.
@@ -40,7 +42,7 @@ impl Entry {
 }
 
 impl Topic {
-    /// Everything that goes by this name.
+    /// All that the machine itself has by this name.
     pub fn all_named(registry: &Registry, name: &str) -> Vec<Self> {
         let topics = [
             Self::instruction(registry, name.split('.').next().unwrap_or(name)),
@@ -97,6 +99,10 @@ impl Topic {
                 spellings(condition).join(" "),
                 format!("A condition that holds {}.", when(condition)),
             ),
+            Self::Routine(Routine { module, ref name, ref parameters, ref help }) => plain(
+                format!("(call {})", [std::slice::from_ref(name), parameters].concat().join(" ")),
+                format!("{help} It needs `(include \"{module}\")`."),
+            ),
             Self::Register(register) => {
                 plain(register.to_string(), purpose(register.bank()).into())
             }
@@ -144,4 +150,17 @@ fn purpose(bank: Bank) -> &'static str {
         Bank::Global => "A global register, shared by all routines.",
         _ => "A general register. Each call has its own, which starts at 0.",
     }
+}
+
+/// Those with instructions first, each in the order registered.
+pub(super) fn extension_names(registry: &Registry) -> Vec<&'static str> {
+    let mut names = Vec::new();
+    for name in
+        registry.opcodes().map(|(name, _)| name).chain(registry.constants().map(|(name, ..)| name))
+    {
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    names
 }

@@ -36,9 +36,9 @@ pub(super) fn tables(program: &Program, profile: &Profile) -> String {
     lines.extend(hottest(by_line.into_values(), |cycles, location| {
         let text = location.source().line(location.line()).unwrap_or_default();
         format!(
-            "{}  {:<16} {}",
+            "{}  {} {}",
             share(cycles),
-            notation::file_and_line(&location),
+            notation::padded(&notation::file_and_line(&location), 16),
             notation::clipped(text.trim())
         )
     }));

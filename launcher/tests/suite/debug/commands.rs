@@ -53,7 +53,8 @@ fn next_stays_with_its_coroutine_and_step_follows_the_turn() {
 
 #[test]
 fn back_restores_registers_flags_buffers_and_maps() {
-    let source = "(mkbf r0 (1 2))\n(mkmap r1)\n(mapwr @r1 \"a\" 1)\n(brk)\n(ld r2 @r0)\n(maprm r3 @r1 \"a\")\n(del @r0)\n(print \"bye\")";
+    let source = "(mkbf r0 (1 2))\n(mkmap r1)\n(mapwr @r1 \"a\" 1)\n(brk)\n(ld r2 @r0)\n\
+        (maprm r3 @r1 \"a\")\n(del @r0)\n(print \"bye\")";
     let look = "regs, print @r0, print @r1";
     let before = debug(source, &format!("continue, {look}")).success();
     let after = debug(source, &format!("continue, continue, back 4, {look}")).success();
@@ -81,7 +82,8 @@ fn back_goes_fifty_thousand_steps() {
 
 #[test]
 fn back_goes_into_a_fault_that_was_caught() {
-    let source = "(try outer)\n(call outer2)\n(brk)\n(proc outer (ld r0 5) (call inner))\n(proc inner (fault))\n(proc outer2 (ret))";
+    let source = "(try outer)\n(call outer2)\n(brk)\n(proc outer (ld r0 5) (call inner))\n\
+        (proc inner (fault))\n(proc outer2 (ret))";
     check(
         source,
         "continue, back 5, bt, up, print r0",
@@ -100,7 +102,8 @@ fn back_says_why_it_stops() {
 
 #[test]
 fn a_fault_keeps_its_frames_and_can_be_undone_and_mended() {
-    let source = "(mkbf g0 (7))\n(ld r0 5)\n(call first 0)\n(print res0)\n(proc first buffer\n(ret @buffer))";
+    let source = "(mkbf g0 (7))\n(ld r0 5)\n(call first 0)\n(print res0)\n(proc first buffer\n\
+        (ret @buffer))";
     let ran = debug(source, "continue, bt, up, print r0, step");
     ran.fails(1, &["0 is not the handle", "main.csn:6:1", "cannot go on after a fault"]);
     assert_shows(
@@ -146,7 +149,8 @@ fn regs_shows_aliases_and_flags() {
 
 #[test]
 fn print_reads_names_as_the_assembler_does() {
-    let source = "(sym x r0) (def R1 7) (ld x -2) (ld r1 'A') (ld r2 2.5) (call f 9) (def LATE 3) (proc f x (brk) (ret))";
+    let source = "(sym x r0) (def R1 7) (ld x -2) (ld r1 'A') (ld r2 2.5) (call f 9) (def LATE 3) \
+        (proc f x (brk) (ret))";
     check(
         source,
         "c, p x, up, p x, p R1, p reg1, p R2, p LATE, p PI, p ' ', p #ff, p flags",

@@ -63,7 +63,8 @@ fn ctrl_c_stops_a_loop_a_sleep_a_read_and_one_long_instruction() {
 #[test]
 fn the_running_program_has_the_terminal_in_its_own_mode() {
     let scratch = Scratch::with_main(
-        "(mkbf r0) (print \"name\" \"?\") (rdline @r0) (tm-raw 1) (brk) (print \"key\" \"?\") (tm-key r1) (print (str @r0) (char r1))",
+        "(mkbf r0) (print \"name\" \"?\") (rdline @r0) (tm-raw 1) (brk) (print \"key\" \"?\") \
+         (tm-key r1) (print (str @r0) (char r1))",
     );
     let mut pty = start(&scratch);
     pty.send("continue\r");

@@ -1,6 +1,7 @@
 //! `crsn debug`, `--trace` and `--profile`.
 
 mod commands;
+mod files;
 mod guide;
 #[cfg(unix)]
 mod interactive;

@@ -18,7 +18,8 @@ fn flame_graph(source: &str) -> String {
     std::fs::read_to_string(scratch.path("graph.svg")).unwrap()
 }
 
-const NESTED: &str = "(call outer)\n(halt)\n(proc outer\n(call inner) (call inner) (ret))\n(proc inner\n(nop) (nop) (nop) (ret))";
+const NESTED: &str = "(call outer)\n(halt)\n(proc outer\n(call inner) (call inner) (ret))\n\
+    (proc inner\n(nop) (nop) (nop) (ret))";
 
 #[test]
 fn cycles_are_counted_by_routine_and_by_line_hottest_first() {
@@ -42,7 +43,8 @@ fn a_recursion_counts_once_toward_the_total() {
 #[test]
 fn coroutines_and_unwinding_keep_their_own_counts() {
     let source = "(spawn r0 worker) (try boom) (join @r0) (halt)
-        (proc worker (call pause) (nop) (nop) (nop) (ret)) (proc pause (yield) (ret)) (proc boom (fault))";
+        (proc worker (call pause) (nop) (nop) (nop) (ret))
+        (proc pause (yield) (ret)) (proc boom (fault))";
     assert_shows(
         &profile(source),
         &["\n6 9 1 worker/0\n4 6 1 <root>\n3 3 1 pause/0\n2 2 1 boom/0\n"],

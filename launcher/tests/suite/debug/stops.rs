@@ -54,7 +54,8 @@ fn lines_of_includes_and_macros() {
 
 #[test]
 fn conditions_compare_signed_numbers_and_floats() {
-    let source = "(def TWO 2) (ld r0 -3) (ld r1 -3.0)\n(loop (add r0 1) (fadd r1 1.0)\n(cmp r0 5 (eq? (halt))))";
+    let source = "(def TWO 2) (ld r0 -3) (ld r1 -3.0)\n(loop (add r0 1) (fadd r1 1.0)\n\
+        (cmp r0 5 (eq? (halt))))";
     for (condition, first) in [
         ("r0 == TWO", "2"),
         ("r0==0", "0"),

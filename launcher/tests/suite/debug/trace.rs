@@ -32,7 +32,8 @@ fn each_instruction_shows_its_line_and_its_changes() {
 #[test]
 fn changes_to_objects_show_too() {
     let lines = trace(
-        "(mkbf r0 (1 2)) (ld r1 @r0) (bfrsz @r0 20) (bfwr @r0 15 7) (mkmap r2) (mapwr @r2 1 2) (del @r0)",
+        "(mkbf r0 (1 2)) (ld r1 @r0) (bfrsz @r0 20) (bfwr @r0 15 7) (mkmap r2) (mapwr @r2 1 2) \
+         (del @r0)",
     );
     let ends = [
         "@r0=[1 2]",
