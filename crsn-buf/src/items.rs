@@ -7,6 +7,11 @@ use crsn::extension::{
 };
 
 const INDEX: Param = INT.named("index");
+const CONTENTS: &[Form] = &[
+    Form::new(&[WR, INT.named("count").optional()]),
+    Form::new(&[WR, STRING]),
+    Form::new(&[WR, LIST]),
+];
 const OUT_OF_RANGE: Flags = Flags::OV.union(Flags::INVAL);
 const INDEXED_READ: &str = "V(value); out of range it is a failed read with ov, inval and z";
 const POP: &str = "V(value); from an empty buffer it is a failed read with empty, ov and z";
@@ -31,7 +36,7 @@ pub(crate) fn size(value: u64) -> usize {
 }
 
 pub(crate) const OPCODES: &[Opcode] = &[
-    Opcode::new("mkbf", &[Form::new(&[WR, INT.named("count").optional()]), Form::new(&[WR, STRING]), Form::new(&[WR, LIST])], |b| {
+    Opcode::new("mkbf", CONTENTS, |b| {
         b.call(|context, args| {
             let created = match args.count() {
                 1 => context.create_zeroed(0),
@@ -44,18 +49,26 @@ pub(crate) const OPCODES: &[Opcode] = &[
             created.map(Reply::handle)
         });
     })
-    .help("Makes a buffer: empty, of so many zeros, of a string's code points, or of a list's values. `@handle` then reads and writes it as a queue.")
+    .help(
+        "Makes a buffer: empty, of so many zeros, of a string's code points, or of a list's \
+         values. `@handle` then reads and writes it as a queue.",
+    )
     .example("(mkbf r0 (1 2))\n(ld @r0 3)\n(print @r0 @r0 @r0)\n;; out: 123"),
     Opcode::new("bfio", &[Form::new(&[OBJ, INT.named("mode")])], |b| {
         b.call(|context, args| {
             let mut buffer = context.array_mut(args.handle(0))?;
-            let Some(mode) = MODES.iter().find(|mode| mode.value == args.value(1)) else { return Ok(Reply::flags(Flags::INVAL)) };
+            let Some(mode) = MODES.iter().find(|mode| mode.value == args.value(1)) else {
+                return Ok(Reply::flags(Flags::INVAL));
+            };
             buffer.set_mode(mode.reads_from, mode.writes_to);
             Ok(Reply::none())
         });
     })
     .flags("inval for another mode")
-    .help("Chooses the ends that `@handle` writes and reads. `BFIO_QUEUE`: end, front. `BFIO_RQUEUE`: front, end. `BFIO_STACK`: the end. `BFIO_RSTACK`: the front.")
+    .help(
+        "Chooses the ends that `@handle` writes and reads. `BFIO_QUEUE`: end, front. \
+         `BFIO_RQUEUE`: front, end. `BFIO_STACK`: the end. `BFIO_RSTACK`: the front.",
+    )
     .example("(mkbf r0 (1 2 3))\n(bfio @r0 BFIO_STACK)\n(print @r0 @r0 @r0)\n;; out: 321"),
     Opcode::new("bfsz", &[Form::new(&[WR, OBJ])], |b| {
         let [buffer] = b.inputs();
@@ -87,7 +100,8 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .example("(mkbf r0 \"cat\")\n(bfwr @r0 0 'b')\n(print (str @r0))\n;; out: bat"),
     Opcode::new("bfins", &[Form::new(&[OBJ, INDEX, RD])], |b| {
         b.call_unless_failed(|context, args| {
-            let (mut buffer, index) = (context.array_mut(args.handle(0))?, size(args.value(1)));
+            let mut buffer = context.array_mut(args.handle(0))?;
+            let index = size(args.value(1));
             if index > buffer.len() {
                 return Ok(Reply::flags(OUT_OF_RANGE));
             }
@@ -103,14 +117,19 @@ pub(crate) const OPCODES: &[Opcode] = &[
         b.unless_failed(|b| {
             b.helper(&[buffer, index], |context, args| {
                 let [buffer, index] = args.values();
-                context.array_mut(Handle::new(buffer))?.splice(size(index)..size(index) + 1, &[]).map(|()| Reply::none())
+                context
+                    .array_mut(Handle::new(buffer))?
+                    .splice(size(index)..size(index) + 1, &[])
+                    .map(|()| Reply::none())
             });
         });
         b.int_result(value);
     })
     .flags(INDEXED_READ)
     .help("Takes out the item at an index, and closes the gap.")
-    .example("(mkbf r0 \"cart\")\n(bfrm r1 @r0 2)\n(print (char r1) \" \" (str @r0))\n;; out: r cat"),
+    .example(
+        "(mkbf r0 \"cart\")\n(bfrm r1 @r0 2)\n(print (char r1) \" \" (str @r0))\n;; out: r cat",
+    ),
     Opcode::new("bfpush", &[Form::new(&[OBJ, RD])], |b| push(b, End::Back))
         .help("Adds an item at the end.")
         .example("(mkbf r0 \"to\")\n(bfpush @r0 'p')\n(print (str @r0))\n;; out: top"),
@@ -128,7 +147,8 @@ pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("bfpeek", &[Form::new(&[WR, OBJ])], |b| {
         b.call(|context, args| {
             let buffer = context.array_mut(args.handle(1))?;
-            let next = if buffer.reads_from() == End::Front { buffer.first() } else { buffer.last() };
+            let next =
+                if buffer.reads_from() == End::Front { buffer.first() } else { buffer.last() };
             Ok(next.map_or(Reply::failed(Flags::EMPTY_READ), |&value| Reply::int(value)))
         });
     })

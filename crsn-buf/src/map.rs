@@ -10,13 +10,15 @@ use std::hash::{BuildHasher, RandomState};
 use crsn::extension::{Object, to_char};
 use hashbrown::HashTable;
 
-/// What an entry counts toward the memory limit besides its text, with its share of holes and spare room.
+/// What an entry counts toward the memory limit besides its text, with its share of holes and spare
+/// room.
 const ENTRY_SIZE: usize = 96;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Key<T> {
     Number(u64),
-    /// The usual text: its bytes, and above them their count. It needs no memory of its own, and is quick to hash.
+    /// The usual text: its bytes, and above them their count. It needs no memory of its own, and is
+    /// quick to hash.
     Short([u64; 2]),
     Text(T),
 }

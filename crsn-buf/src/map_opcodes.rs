@@ -18,16 +18,30 @@ pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("mkmap", &[Form::new(&[WR])], |b| {
         b.call(|context, _| context.create(Map::default()).map(Reply::handle))
     })
-    .help("Makes an empty hash map, from numbers or texts to values. It keeps its keys in the order of insertion.")
-    .example("(mkmap r0)\n(mapwr @r0 \"flour\" 500)\n(maprd r1 @r0 \"flour\")\n(print r1)\n;; out: 500"),
-    Opcode::new("mapwr", &[Form::new(&[OBJ, NUMBER_KEY, RD]), Form::new(&[OBJ, TEXT_KEY, RD])], |b| {
-        b.call_unless_failed(write)
-    })
-    .help("Sets a key's value. A text key is copied, and a key that is there already keeps its place.")
-    .example("(mkmap r0)\n(mapwr @r0 7 1)\n(mapwr @r0 7 2)\n(maprd r1 @r0 7)\n(print r1)\n;; out: 2"),
+    .help(
+        "Makes an empty hash map, from numbers or texts to values. It keeps its keys in the order \
+         of insertion.",
+    )
+    .example(
+        "(mkmap r0)\n(mapwr @r0 \"flour\" 500)\n(maprd r1 @r0 \"flour\")\n(print r1)\n;; out: 500",
+    ),
+    Opcode::new(
+        "mapwr",
+        &[Form::new(&[OBJ, NUMBER_KEY, RD]), Form::new(&[OBJ, TEXT_KEY, RD])],
+        |b| b.call_unless_failed(write),
+    )
+    .help(
+        "Sets a key's value. A text key is copied, and a key that is there already keeps its \
+         place.",
+    )
+    .example(
+        "(mkmap r0)\n(mapwr @r0 7 1)\n(mapwr @r0 7 2)\n(maprd r1 @r0 7)\n(print r1)\n;; out: 2",
+    ),
     Opcode::new("maprd", BY_KEY, |b| {
         b.call(|context, args| {
-            let value = |map: &Map, key: KeyRef<'_>| map.find(key).1.map(|position| map.get(position).value);
+            let value = |map: &Map, key: KeyRef<'_>| {
+                map.find(key).1.map(|position| map.get(position).value)
+            };
             Ok(with_key(context, args, 1, value)?.map_or(Reply::failed(MISSING), Reply::int))
         });
     })
@@ -37,11 +51,15 @@ pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("maprm", BY_KEY, |b| b.call_unless_failed(remove))
         .flags(KEYED_READ)
         .help("Takes out a key, and gives its value.")
-        .example("(mkmap r0)\n(mapwr @r0 1 10)\n(maprm r1 @r0 1)\n(mapsz r2 @r0)\n(print r1 \" \" r2)\n;; out: 10 0"),
+        .example(
+            "(mkmap r0)\n(mapwr @r0 1 10)\n(maprm r1 @r0 1)\n(mapsz r2 @r0)\n(print r1 \" \" r2)\n\
+             ;; out: 10 0",
+        ),
     Opcode::new("mapsz", &[Form::new(&[WR, OBJ])], |b| {
         b.call(|context, args| {
             let len = context.object::<Map>(args.handle(1), KIND)?.len();
-            Ok(Reply::int(len as u64).with_flags(if len == 0 { Flags::EMPTY } else { Flags::empty() }))
+            let flags = if len == 0 { Flags::EMPTY } else { Flags::empty() };
+            Ok(Reply::int(len as u64).with_flags(flags))
         });
     })
     .flags("V(size), and empty if it is 0")
@@ -49,9 +67,13 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .example("(mkmap r0)\n(mapwr @r0 \"a\" 1)\n(mapsz r1 @r0)\n(print r1)\n;; out: 1"),
     Opcode::new("mapkey", &[Form::new(&[WR, OBJ, INT.named("index")])], |b| b.call(nth_key))
         .flags("V(result); out of range it is a failed read with ov, inval and z")
-        .help("Gives the key at an index of the order of insertion. A text key comes as a new buffer.")
+        .help(
+            "Gives the key at an index of the order of insertion. A text key comes as a new \
+             buffer.",
+        )
         .example(
-            "(mkmap r0)\n(mapwr @r0 \"b\" 1)\n(mapwr @r0 \"a\" 2)\n(mapkey r1 @r0 0)\n(print (str @r1))\n;; out: b",
+            "(mkmap r0)\n(mapwr @r0 \"b\" 1)\n(mapwr @r0 \"a\" 2)\n(mapkey r1 @r0 0)\n\
+             (print (str @r1))\n;; out: b",
         ),
 ];
 
@@ -86,7 +108,8 @@ fn on_undo(
 }
 
 fn write(context: &mut Context, args: Args<'_>) -> Outcome {
-    let (handle, value) = (args.handle(0), args.value(2));
+    let handle = args.handle(0);
+    let value = args.value(2);
     let (hash, found) = with_key(context, args, 0, Map::find)?;
     let written = context.with_object(handle, KIND, |map: &mut Map, context| {
         if let Some(position) = found {

@@ -4,9 +4,17 @@ use crsn::Context;
 use crsn::extension::{Args, Form, Handle, Opcode, Outcome, Reply, STRING, WR};
 use hashbrown::HashMap;
 
-pub(crate) const OPCODES: &[Opcode] = &[Opcode::new("bfstatic", &[Form::new(&[WR, STRING])], |b| b.call(find))
-    .help("Gives the machine's one buffer of this name, which starts empty, and does so again after a `del`.")
-    .example("(proc visit (bfstatic r0 \"visits\") (ld @r0 1) (bfsz r0 @r0) (ret r0))\n(call visit)\n(call visit)\n(print res0)\n;; out: 2")];
+pub(crate) const OPCODES: &[Opcode] = &[BFSTATIC];
+
+const BFSTATIC: Opcode = Opcode::new("bfstatic", &[Form::new(&[WR, STRING])], |b| b.call(find))
+    .help(
+        "Gives the machine's one buffer of this name, which starts empty, and does so again after \
+         a `del`.",
+    )
+    .example(
+        "(proc visit (bfstatic r0 \"visits\") (ld @r0 1) (bfsz r0 @r0) (ret r0))\n(call visit)\n\
+         (call visit)\n(print res0)\n;; out: 2",
+    );
 
 /// The names are literals, so the program's size bounds it.
 #[derive(Default)]
@@ -18,7 +26,8 @@ fn find(context: &mut Context, args: Args<'_>) -> Outcome {
     if let Some(handle) = known.filter(|&handle| context.array(handle).is_ok()) {
         return Ok(Reply::handle(handle));
     }
-    let (name, handle) = (Box::<str>::from(name), context.create_zeroed(0)?);
+    let name = Box::<str>::from(name);
+    let handle = context.create_zeroed(0)?;
     context.state::<Statics>().0.insert(name.clone(), handle);
     context.on_undo(name.len(), move |context| {
         let Statics(statics) = context.state();

@@ -7,36 +7,59 @@ use crate::items::size;
 
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("bfrsz", &[Form::new(&[OBJ, INT.named("size")])], |b| {
-        b.call_unless_failed(|context, args| context.array_mut(args.handle(0))?.resize(size(args.value(1))).map(|()| Reply::none()));
+        b.call_unless_failed(|context, args| {
+            context.array_mut(args.handle(0))?.resize(size(args.value(1))).map(|()| Reply::none())
+        });
     })
     .help("Cuts a buffer to a size, or fills it up to that with zeros.")
     .example("(mkbf r0 \"croissant\")\n(bfrsz @r0 3)\n(print (str @r0))\n;; out: cro"),
-    Opcode::new("bfrev", &[Form::new(&[OBJ])], |b| b.call(|context, args| change(context, args, <[u64]>::reverse)))
-        .help("Reverses the order of the items.")
-        .example("(mkbf r0 \"stop\")\n(bfrev @r0)\n(print (str @r0))\n;; out: pots"),
+    Opcode::new("bfrev", &[Form::new(&[OBJ])], |b| {
+        b.call(|context, args| change(context, args, <[u64]>::reverse))
+    })
+    .help("Reverses the order of the items.")
+    .example("(mkbf r0 \"stop\")\n(bfrev @r0)\n(print (str @r0))\n;; out: pots"),
     Opcode::new("bfsort", &[Form::new(&[OBJ])], |b| {
-        b.call(|context, args| change(context, args, |items| items.sort_unstable_by_key(|item| item.cast_signed())));
+        b.call(|context, args| {
+            change(context, args, |items| items.sort_unstable_by_key(|item| item.cast_signed()))
+        });
     })
     .help("Sorts the items as signed integers, the lowest first.")
     .example("(mkbf r0 (3 -1 2))\n(bfsort @r0)\n(print @r0 \" \" @r0 \" \" @r0)\n;; out: -1 2 3"),
     Opcode::new("bffill", &[Form::new(&[OBJ, RD])], |b| {
-        b.call_unless_failed(|context, args| change(context, args, |items| items.fill(args.value(1))));
+        b.call_unless_failed(|context, args| {
+            change(context, args, |items| items.fill(args.value(1)))
+        });
     })
     .help("Sets every item to a value.")
     .example("(mkbf r0 3)\n(bffill @r0 'z')\n(print (str @r0))\n;; out: zzz"),
-    Opcode::new("bfapp", &[Form::new(&[OBJ, OBJ.named("other")])], |b| b.call(|context, args| extend(context, args, End::Back)))
-        .help("Copies another buffer's items, or its own, to the end.")
-        .example("(mkbf r0 \"ab\")\n(mkbf r1 \"cd\")\n(bfapp @r0 @r1)\n(print (str @r0))\n;; out: abcd"),
-    Opcode::new("bfprep", &[Form::new(&[OBJ, OBJ.named("other")])], |b| b.call(|context, args| extend(context, args, End::Front)))
-        .help("Copies another buffer's items, or its own, to the front, in their order.")
-        .example("(mkbf r0 \"ab\")\n(mkbf r1 \"cd\")\n(bfprep @r0 @r1)\n(print (str @r0))\n;; out: cdab"),
-    Opcode::new("bfslice", &[Form::new(&[WR, OBJ, INT.named("start"), INT.named("count")])], |b| b.call(slice))
-        .help("Makes a new buffer of `count` items from `start`, or as many as there are. Both are unsigned, so a count of -1 takes the rest.")
-        .example("(mkbf r0 \"croissant\")\n(bfslice r1 @r0 6 -1)\n(print (str @r1))\n;; out: ant"),
-    Opcode::new("bffind", &[Form::new(&[WR, OBJ, RD]), Form::new(&[WR, OBJ, TEXT])], |b| b.call(find))
-        .flags("V(result), and inval if there is no match")
-        .help("Gives the index of the first match of a value or a text, or -1.")
-        .example("(mkbf r0 \"croissant\")\n(bffind r1 @r0 \"ss\")\n(print r1)\n;; out: 4"),
+    Opcode::new("bfapp", &[Form::new(&[OBJ, OBJ.named("other")])], |b| {
+        b.call(|context, args| extend(context, args, End::Back))
+    })
+    .help("Copies another buffer's items, or its own, to the end.")
+    .example(
+        "(mkbf r0 \"ab\")\n(mkbf r1 \"cd\")\n(bfapp @r0 @r1)\n(print (str @r0))\n;; out: abcd",
+    ),
+    Opcode::new("bfprep", &[Form::new(&[OBJ, OBJ.named("other")])], |b| {
+        b.call(|context, args| extend(context, args, End::Front))
+    })
+    .help("Copies another buffer's items, or its own, to the front, in their order.")
+    .example(
+        "(mkbf r0 \"ab\")\n(mkbf r1 \"cd\")\n(bfprep @r0 @r1)\n(print (str @r0))\n;; out: cdab",
+    ),
+    Opcode::new("bfslice", &[Form::new(&[WR, OBJ, INT.named("start"), INT.named("count")])], |b| {
+        b.call(slice)
+    })
+    .help(
+        "Makes a new buffer of `count` items from `start`, or as many as there are. Both are \
+         unsigned, so a count of -1 takes the rest.",
+    )
+    .example("(mkbf r0 \"croissant\")\n(bfslice r1 @r0 6 -1)\n(print (str @r1))\n;; out: ant"),
+    Opcode::new("bffind", &[Form::new(&[WR, OBJ, RD]), Form::new(&[WR, OBJ, TEXT])], |b| {
+        b.call(find)
+    })
+    .flags("V(result), and inval if there is no match")
+    .help("Gives the index of the first match of a value or a text, or -1.")
+    .example("(mkbf r0 \"croissant\")\n(bffind r1 @r0 \"ss\")\n(print r1)\n;; out: 4"),
     Opcode::new("bfcmp", &[Form::new(&[OBJ, TEXT])], |b| {
         b.call(|context, args| {
             let text = args.code_points(context, 1)?;
@@ -76,7 +99,8 @@ fn find(context: &mut Context, args: Args<'_>) -> Outcome {
         let wanted = args.value(2);
         context.array(args.handle(1))?.iter().position(|&item| item == wanted)
     } else {
-        let (text, mut fallbacks) = (args.code_points(context, 2)?, Vec::new());
+        let text = args.code_points(context, 2)?;
+        let mut fallbacks = Vec::new();
         context.reserve_scratch(&mut fallbacks, text.len())?;
         find_run(context.array(args.handle(1))?, &text, &mut fallbacks)
     };

@@ -7,7 +7,8 @@ use crsn::{Assembler, Engine, Event, Handle, Machine, Registry, Settings, Source
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-/// Runs the source with a buffer in `g0`, a map in `g1` and a log in `g2`. Returns the buffer and the log.
+/// Runs the source with a buffer in `g0`, a map in `g1` and a log in `g2`. Returns the buffer and
+/// the log.
 fn run(source: &str, engine: Engine) -> [Vec<u64>; 2] {
     let registry = Registry::new([crsn_buf::extension()]).unwrap();
     let source = Source::new("model", format!("(mkbf g0) (mkmap g1) (mkbf g2) {source}"));
@@ -32,15 +33,24 @@ fn key(number: usize) -> (String, Vec<u64>) {
 }
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::with_cases(100) })]
+    #![proptest_config(Config {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::with_cases(100)
+    })]
 
     #[test]
-    fn a_buffer_is_a_deque(steps in prop::collection::vec((0..12, 0..400usize, 1..1000u64), 0..150)) {
-        let (mut model, mut log, mut source) = (VecDeque::new(), Vec::new(), String::new());
+    fn a_buffer_is_a_deque(
+        steps in prop::collection::vec((0..12, 0..400usize, 1..1000u64), 0..150),
+    ) {
+        let mut model = VecDeque::new();
+        let mut log = Vec::new();
+        let mut source = String::new();
         for (kind, number, value) in steps {
             let at = number % (model.len() + 2);
             let mut step = |form: String, read: Option<Option<u64>>| {
-                let _ = writeln!(source, "{form}{}", if read.is_some() { " (ld @g2 r0)" } else { "" });
+                let logging = if read.is_some() { " (ld @g2 r0)" } else { "" };
+                let _ = writeln!(source, "{form}{logging}");
                 log.extend(read.map(|value| value.unwrap_or(0)));
             };
             match kind {
@@ -76,7 +86,8 @@ proptest! {
                 }
                 10 if model.len() < 500 => {
                     model.extend(model.clone());
-                    step(format!("({} @g0 @g0)", if value % 2 == 0 { "bfapp" } else { "bfprep" }), None);
+                    let mnemonic = if value % 2 == 0 { "bfapp" } else { "bfprep" };
+                    step(format!("({mnemonic} @g0 @g0)"), None);
                 }
                 _ => {
                     model.rotate_left(number % model.len().max(1));
@@ -90,10 +101,15 @@ proptest! {
     }
 
     #[test]
-    fn a_map_keeps_the_order_of_insertion(steps in prop::collection::vec((0..7, 0..54usize, 1..1000u64), 0..600)) {
-        let (mut model, mut log, mut source) = (Vec::<(usize, u64)>::new(), Vec::new(), String::new());
+    fn a_map_keeps_the_order_of_insertion(
+        steps in prop::collection::vec((0..7, 0..54usize, 1..1000u64), 0..600),
+    ) {
+        let mut model = Vec::<(usize, u64)>::new();
+        let mut log = Vec::new();
+        let mut source = String::new();
         for (kind, number, value) in steps {
-            let (written, found) = (key(number).0, model.iter().position(|&(known, _)| known == number));
+            let written = key(number).0;
+            let found = model.iter().position(|&(known, _)| known == number);
             source += &match (kind, found) {
                 (0..3, _) => {
                     match found {
@@ -107,7 +123,8 @@ proptest! {
                     format!("(maprm r0 @g1 {written}) (ld @g2 r0)")
                 }
                 (5, _) if !model.is_empty() => {
-                    let (at, size) = (number % model.len(), model.len() as u64);
+                    let at = number % model.len();
+                    let size = model.len() as u64;
                     log.extend(key(model[at].0).1.into_iter().chain([size]));
                     let copy = if model[at].0 % 3 == 0 { "(ld @g2 r0)" } else { "(lds @g2 @r0)" };
                     format!("(mapkey r0 @g1 {at}) {copy} (mapsz @g2 @g1)")

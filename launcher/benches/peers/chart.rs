@@ -15,18 +15,23 @@ pub fn svg(rows: &[Times]) -> String {
     let slowest = bars.last().map_or(1.0, |bar| bar.1);
 
     let mut svg = String::from(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"620\" height=\"220\" font-family=\"sans-serif\" font-size=\"14\">\n\
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"620\" height=\"220\" \
+         font-family=\"sans-serif\" font-size=\"14\">\n\
          <rect width=\"620\" height=\"220\" fill=\"white\"/>\n\
-         <text x=\"10\" y=\"22\" font-weight=\"bold\">CPU time as a multiple of C's, geometric mean of the six core programs</text>\n",
+         <text x=\"10\" y=\"22\" font-weight=\"bold\">\
+         CPU time as a multiple of C's, geometric mean of the six core programs</text>\n",
     );
     for (row, (contender, ratio)) in bars.into_iter().enumerate() {
-        let (top, width, name) = (38 + 29 * row, LONGEST * ratio / slowest, contender.name());
+        let top = 38 + 29 * row;
+        let width = LONGEST * ratio / slowest;
+        let name = contender.name();
         let colour = if matches!(contender, Contender::Auto | Contender::Interp) {
             "#d9822b"
         } else {
             "#8a9ba8"
         };
-        let (baseline, label) = (top + 16, LEFT + width + 6.0);
+        let baseline = top + 16;
+        let label = LEFT + width + 6.0;
         let _ = writeln!(svg, "<text x=\"10\" y=\"{baseline}\">{name}</text>");
         let _ = writeln!(
             svg,

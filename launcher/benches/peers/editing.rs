@@ -14,16 +14,18 @@ const EDITS: usize = 100;
 
 fn ten_lines(n: usize) -> String {
     format!(
-        "(def LIMIT_{n} {n})\n; Counts to its limit: é\n(proc count_{n} step\n(sym total r0)\n(:again)\n(add total step)\n\
-         (cmp total LIMIT_{n} (lt? (j :again)))\n(print \"total: \" total)\n(ret total))\n(call count_{n} 1)\n"
+        "(def LIMIT_{n} {n})\n; Counts to its limit: é\n(proc count_{n} step\n(sym total r0)\n\
+         (:again)\n(add total step)\n\
+         (cmp total LIMIT_{n} (lt? (j :again)))\n(print \"total: \" total)\n\
+         (ret total))\n(call count_{n} 1)\n"
     )
 }
 
 pub fn run() {
     let mut server =
         crsn().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut input, mut output) =
-        (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
+    let mut input = server.stdin.take().unwrap();
+    let mut output = BufReader::new(server.stdout.take().unwrap());
     let notification =
         |method: &str, params: Value| Message::from(Notification::new(method.into(), params));
     let mut exchange = |messages: &[Message]| {
@@ -43,9 +45,13 @@ pub fn run() {
     let mut times: Vec<f64> = (1..=EDITS)
         .map(|version| {
             let changes = json!([{"text": format!("{text}(ld r0 unknown_{version})")}]);
-            let edit = json!({"textDocument": {"uri": URI, "version": version}, "contentChanges": changes});
+            let document = json!({"uri": URI, "version": version});
+            let edit = json!({"textDocument": document, "contentChanges": changes});
             let (answer, time) = exchange(&[notification("textDocument/didChange", edit)]);
-            assert!(format!("{answer:?}").contains(&format!("unknown_{version}")), "the answer is about this edit");
+            assert!(
+                format!("{answer:?}").contains(&format!("unknown_{version}")),
+                "the answer is about this edit"
+            );
             time
         })
         .collect();
@@ -53,7 +59,8 @@ pub fn run() {
     server.wait().unwrap();
     times.sort_by(f64::total_cmp);
     println!(
-        "\nFrom an edit of a 5,000-line file to its diagnostics: median {:.1} ms, slowest {:.1} ms.",
+        "\nFrom an edit of a 5,000-line file to its diagnostics: \
+         median {:.1} ms, slowest {:.1} ms.",
         times[EDITS / 2],
         times[EDITS - 1]
     );

@@ -1,4 +1,5 @@
-//! The benchmarks. `bench/run` installs the peers and starts this; its arguments choose programs or sections.
+//! The benchmarks. `bench/run` installs the peers and starts this; its arguments choose programs or
+//! sections.
 
 mod chart;
 mod editing;

@@ -26,7 +26,8 @@ pub fn all(size: Size) -> Vec<Program> {
     let table = fs::read_to_string(folder().join("sizes.tsv")).unwrap();
     let program = |row: &str| {
         let cells: Vec<_> = row.split('\t').collect();
-        let (size, expected) = (cells[1 + 2 * size as usize], cells[2 + 2 * size as usize]);
+        let expected = cells[2 + 2 * size as usize];
+        let size = cells[1 + 2 * size as usize];
         Program {
             name: cells[0].into(),
             reads_text: cells[5] == "text",

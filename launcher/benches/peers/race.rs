@@ -62,7 +62,8 @@ pub struct Times {
 
 impl Times {
     pub fn measure(program: &Program, scratch: &Path) -> Self {
-        let (input, output) = (scratch.join("input"), scratch.join("output"));
+        let input = scratch.join("input");
+        let output = scratch.join("output");
         fs::write(&input, program.input()).unwrap();
         let mut entered: Vec<_> = CONTENDERS
             .into_iter()

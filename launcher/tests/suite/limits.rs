@@ -134,7 +134,8 @@ fn text_counts_as_steps_even_if_none_comes_of_it() {
 
 #[test]
 fn copies_of_text_are_freed_by_a_fault_and_by_del() {
-    let waiting = "(proc never (loop (yield))) (proc f b (print (str @b) @g0) (ret)) (spawn g0 never) (mkbf r0 1000)";
+    let waiting = "(proc never (loop (yield))) (proc f b (print (str @b) @g0) (ret)) \
+        (spawn g0 never) (mkbf r0 1000)";
     for round in ["(ld g0 0) (try f r0) (del @res0)", "(spawn r2 f r0) (del @r2)"] {
         run_source(
             &["--max-memory=64K"],
@@ -186,7 +187,8 @@ fn steps() {
 fn depth() {
     let down = |calls: usize| {
         format!(
-            "(proc f n (sub n 1 (z? (ret 1))) (call f n) (add res0 1) (ret res0)) (try f {calls}) (print res0)"
+            "(proc f n (sub n 1 (z? (ret 1))) (call f n) (add res0 1) (ret res0)) (try f {calls}) \
+             (print res0)"
         )
     };
     for engine in ENGINES.iter().copied().chain([&[][..]]) {

@@ -1,4 +1,5 @@
-//! What only native code could get wrong. The conformance cases and the random programs cover the rest.
+//! What only native code could get wrong. The conformance cases and the random programs cover the
+//! rest.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -31,7 +32,8 @@ fn native_code_grows_in_step_with_a_long_sum() {
         assert_eq!(ran.out, format!("{}\n", 30 * terms));
         ran.err.lines().count()
     };
-    let (short, long) = (lines_of_assembly(60), lines_of_assembly(240));
+    let short = lines_of_assembly(60);
+    let long = lines_of_assembly(240);
     assert!(short > 600 && long < 5 * short, "{short} lines, and then {long}");
 }
 
@@ -46,9 +48,11 @@ fn without_the_feature_jit_says_so_and_auto_interprets() {
 fn frames_larger_than_the_native_stack_holds_go_on_in_the_interpreter() {
     // Fourteen values live across each call make a million frames too large for it.
     let each = |form: &dyn Fn(usize) -> String| (1..15).map(form).collect::<String>();
-    let (set, sum) = (each(&|n| format!("(rng r{n} 1 1)")), each(&|n| format!("(add res0 r{n})")));
+    let set = each(&|n| format!("(rng r{n} 1 1)"));
+    let sum = each(&|n| format!("(add res0 r{n})"));
     let source = format!(
-        "(proc f n (tst n (z? (ret 0))) {set} (sub n 1) (call f n) {sum} (ret res0)) (call f 999_000) (print res0)"
+        "(proc f n (tst n (z? (ret 0))) {set} (sub n 1) (call f n) {sum} (ret res0)) \
+         (call f 999_000) (print res0)"
     );
     for engine in ENGINES {
         assert_eq!(run_source(engine, &source).success(), "13986000\n");

@@ -20,7 +20,8 @@ error: unknown name `countr`
 
 #[test]
 fn every_kind_of_name_gets_a_suggestion() {
-    let source = "(pirnt 1) (:again) (j :agian) (proc bake (ret)) (call bkae) (j.eqq :again) (ld r0 pi) (print (flaot 1)) (call bake 1)";
+    let source = "(pirnt 1) (:again) (j :agian) (proc bake (ret)) (call bkae) (j.eqq :again) \
+        (ld r0 pi) (print (flaot 1)) (call bake 1)";
     run_source(&[], source).fails(
         2,
         &["`print`?", "`again`?", "`bake`?", "`eq`?", "`PI`?", "`float`?", "there is `bake/0`"],
@@ -53,11 +54,14 @@ fn a_huge_line_or_word_is_cut_short() {
 
 #[test]
 fn a_fault_shows_the_call_stack_and_shortens_a_long_one() {
-    let source = "(proc down n\n(tst n (z? (bfrd r0 @n 0)))\n(sub n 1)\n(call down n)\n(ret))\n(call down 5000)";
+    let source = "(proc down n\n(tst n (z? (bfrd r0 @n 0)))\n(sub n 1)\n(call down n)\n(ret))\n\
+        (call down 5000)";
     let down = "  down/1 at main.csn:4:1\n";
     let expected = format!(
-        "fault: 0 is not the handle of an object\n --> main.csn:2:12\n  |\n2 | (tst n (z? (bfrd r0 @n 0)))\n  |            ^^^^^^^^^^^^^^\n\
-         call stack, innermost first:\n  down/1 at main.csn:2:12\n{}  … 4987 more frames …\n{}  <root> at main.csn:6:1\n",
+        "fault: 0 is not the handle of an object\n --> main.csn:2:12\n  |\n\
+         2 | (tst n (z? (bfrd r0 @n 0)))\n  |            ^^^^^^^^^^^^^^\n\
+         call stack, innermost first:\n  down/1 at main.csn:2:12\n\
+         {}  … 4987 more frames …\n{}  <root> at main.csn:6:1\n",
         down.repeat(9),
         down.repeat(4),
     );

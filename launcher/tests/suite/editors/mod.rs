@@ -118,8 +118,8 @@ fn the_textmate_grammar_gives_each_token_its_scope() {
 #[test]
 fn the_vscode_package_agrees_with_its_files() {
     let package = vscode_json("package.json");
-    let (language, grammar) =
-        (&package["contributes"]["languages"][0], &package["contributes"]["grammars"][0]);
+    let language = &package["contributes"]["languages"][0];
+    let grammar = &package["contributes"]["grammars"][0];
     assert_eq!(grammar["language"], language["id"]);
     assert_eq!(vscode_json(grammar["path"].as_str().unwrap())["scopeName"], grammar["scopeName"]);
     assert_eq!(

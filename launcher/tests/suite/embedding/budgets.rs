@@ -18,10 +18,12 @@ fn a_budget_is_exact() {
 #[test]
 fn any_budget_gives_the_result_of_one_run() {
     let source = r#"
-        (proc fib n (cmp n 2 (lt? (ret n))) (sub r0 n 1) (call fib r0) (ld r1 res0) (sub r0 n 2) (call fib r0) (add r1 res0) (ret r1))
+        (proc fib n (cmp n 2 (lt? (ret n))) (sub r0 n 1) (call fib r0) (ld r1 res0)
+            (sub r0 n 2) (call fib r0) (add r1 res0) (ret r1))
         (proc squares (loop (add r0 1) (mul r1 r0 r0) (yield r1)))
         (proc boom (fault "boom"))
-        (mkbf r1) (ldn @r1 7 500) (bfsz r2 @r1) (spawn r3 squares) (try boom) (ld r4 res0) (call fib 10)
+        (mkbf r1) (ldn @r1 7 500) (bfsz r2 @r1) (spawn r3 squares)
+        (try boom) (ld r4 res0) (call fib 10)
         (print res0 " " r2 " " @r3 " " @r3 " " @r3 " " (str @r4))"#;
     for budget in [1, 2, 3, 7, 64, u64::MAX] {
         let mut machine = machine(source);

@@ -85,9 +85,8 @@ fn abandoned_calls_use_up_no_depth() {
     let mut machine = machine_with(Settings::default().max_depth(2), ROUTINES);
     for count in 1..10 {
         assert!(matches!(machine.call("spin", &[], 10), Err(CallError::Unfinished(_))));
-        assert!(
-            matches!(machine.call("boom", &[], 10), Err(CallError::Fault(fault)) if !fault.is_limit())
-        );
+        let boom = machine.call("boom", &[], 10);
+        assert!(matches!(boom, Err(CallError::Fault(fault)) if !fault.is_limit()));
         assert_eq!(machine.call("bump", &[], 10).unwrap(), [count]);
     }
 }

@@ -68,10 +68,12 @@ fn a_private_extension_gets_the_language_server() {
         r#""id":1,"method":"initialize","params":{"capabilities":{}}"#.to_owned(),
         r#""method":"initialized","params":{}"#.to_owned(),
         format!(
-            r#""method":"textDocument/didOpen","params":{{{document},"languageId":"croissant","version":1,"text":"(mkavg r0 2)"}}}}"#
+            r#""method":"textDocument/didOpen","params":{{{document},
+                "languageId":"croissant","version":1,"text":"(mkavg r0 2)"}}}}"#
         ),
         format!(
-            r#""id":2,"method":"textDocument/hover","params":{{{document}}},"position":{{"line":0,"character":2}}}}"#
+            r#""id":2,"method":"textDocument/hover","params":{{{document}}},
+                "position":{{"line":0,"character":2}}}}"#
         ),
         r#""id":3,"method":"shutdown""#.to_owned(),
         r#""method":"exit""#.to_owned(),

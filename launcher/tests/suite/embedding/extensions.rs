@@ -90,7 +90,8 @@ fn an_instruction_built_from_primitives_has_flags_a_short_form_and_folds() {
 
 #[test]
 fn each_machine_has_its_own_state_and_try_catches_an_extensions_fault() {
-    let source = "(proc buy (ticket g0) (ret)) (ticket r0 (nc? (halt 1))) (try buy) (try buy (ok? (halt 2))) (call buy)";
+    let source = "(proc buy (ticket g0) (ret)) (ticket r0 (nc? (halt 1))) (try buy) \
+        (try buy (ok? (halt 2))) (call buy)";
     on_each_engine(source, |machine| {
         assert_eq!(machine.run().unwrap_err().to_string(), "guest:1:11: sold out");
         assert_eq!(machine.global(0), 2);

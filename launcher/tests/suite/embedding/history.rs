@@ -21,7 +21,8 @@ fn recording(source: &str) -> Machine {
 
 /// All that a program could find out about its machine.
 fn state(machine: &mut Machine) -> String {
-    let (mut text, mut values) = (format!("cycle {}", machine.cycles()), BTreeSet::new());
+    let mut text = format!("cycle {}", machine.cycles());
+    let mut values = BTreeSet::new();
     for frame in machine.frames().take(20) {
         let set: Vec<_> = Register::all()
             .map(|it| (it, frame.register(it)))
@@ -53,7 +54,8 @@ fn step(machine: &mut Machine) -> bool {
     }
 }
 
-/// After every few steps goes back and forth again, and last as far back as it can. Gives how many steps it undid then.
+/// After every few steps goes back and forth again, and last as far back as it can. Gives how many
+/// steps it undid then.
 fn check_retracing(program: Program, most_steps: usize, what: &str) -> usize {
     let mut machine =
         Machine::new(program, Settings::default().history(most_steps).max_memory(1 << 20));

@@ -25,8 +25,8 @@ fn program_size() {
 
 #[test]
 fn only_a_loader_lets_a_guest_include() {
-    let (registry, source) =
-        (registry([]), || Source::new("guest", "(include \"rom\") (halt ANSWER)"));
+    let registry = registry([]);
+    let source = || Source::new("guest", "(include \"rom\") (halt ANSWER)");
     assert!(Assembler::new(&registry).assemble(source()).is_err());
     let rom = |_: &Source, path: &str| Ok(Source::new(path, "(def ANSWER 42)"));
     let program = Assembler::new(&registry).loader(&rom).assemble(source()).unwrap();
@@ -57,7 +57,8 @@ fn depth() {
 #[test]
 fn steps_add_up_over_the_budgets() {
     let with = |steps| machine_with(Settings::default().max_steps(steps), "(nop) (nop) (nop)");
-    let (mut enough, mut short) = (with(3), with(2));
+    let mut enough = with(3);
+    let mut short = with(2);
     assert_eq!((enough.run_for(1), short.run_for(1)), (PAUSED, PAUSED));
     assert_eq!(enough.run_for(100), ENDED);
     assert!(limit_reached(&mut short).contains("limit of 2 steps"));

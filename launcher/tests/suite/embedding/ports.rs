@@ -21,7 +21,8 @@ fn an_instruction_that_waits_takes_each_operand_once() {
 #[test]
 fn a_closed_port_gives_what_is_queued_and_then_eof() {
     let mut machine = machine("(loop (ld r0 @in (eof? (halt))) (mul @out r0 2))");
-    let (input, output) = (machine.port("in").unwrap(), machine.port("out").unwrap());
+    let input = machine.port("in").unwrap();
+    let output = machine.port("out").unwrap();
     [1, u64::MAX >> 1].into_iter().for_each(|value| input.send(value));
     input.close();
     assert_eq!(machine.run_for(100), ENDED);
@@ -50,8 +51,8 @@ fn only_a_declared_port_can_be_had() {
 
 #[test]
 fn wiring_passes_on_what_was_already_written() {
-    let (mut writer, mut reader) =
-        (machine("(ld @out 1) (ld @out 2)"), machine("(ld g0 @in) (ld g1 @in)"));
+    let mut writer = machine("(ld @out 1) (ld @out 2)");
+    let mut reader = machine("(ld g0 @in) (ld g1 @in)");
     assert_eq!(writer.run_for(1), PAUSED);
     assert!(writer.wire("out", &reader.port("in").unwrap()));
     assert_eq!((writer.run_for(10), reader.run_for(10)), (ENDED, ENDED));
@@ -61,7 +62,8 @@ fn wiring_passes_on_what_was_already_written() {
 #[test]
 fn two_machines_play_ping_pong_on_two_threads() {
     let rally = "(loop (add g0 @in 1) (ld @out g0) (cmp g0 199 (ge? (halt))))";
-    let (mut ping, mut pong) = (machine(rally), machine(rally));
+    let mut ping = machine(rally);
+    let mut pong = machine(rally);
     assert!(
         ping.wire("out", &pong.port("in").unwrap()) && pong.wire("out", &ping.port("in").unwrap())
     );
@@ -89,7 +91,8 @@ fn output_that_is_taken_stops_counting_as_memory() {
 #[test]
 fn any_reader_and_writer_serve_as_the_standard_streams() {
     let mut machine = machine("(lds @cout @cin) (fmt @cerr \"done\")");
-    let (output, errors) = (Capture::output_of(&mut machine), Capture::default());
+    let output = Capture::output_of(&mut machine);
+    let errors = Capture::default();
     crsn_stdio::set_error(machine.context(), errors.clone());
     crsn_stdio::set_input(machine.context(), "crème ".as_bytes().chain("brûlée".as_bytes()));
     assert_eq!(machine.run(), ENDED);
@@ -119,7 +122,8 @@ impl Read for Trickle {
 #[test]
 fn a_reader_that_would_block_hands_control_back_even_inside_a_character() {
     let mut machine = machine("(fmt @cout \"> \") (lds @cout @cin)");
-    let (output, (sender, receiver)) = (Capture::output_of(&mut machine), mpsc::channel());
+    let output = Capture::output_of(&mut machine);
+    let (sender, receiver) = mpsc::channel();
     crsn_stdio::set_input(machine.context(), Trickle(receiver));
     for byte in "€5".bytes() {
         assert_eq!(machine.run_for(100), BLOCKED);
