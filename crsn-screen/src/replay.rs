@@ -1,15 +1,17 @@
-//! Replay files: a seed, and what the person did at each update. `docs/screen.md` has the format.
+//! Replay files: a seed, what the storage held, and what the person did at each update.
+//! `docs/screen.md` has the format.
 
 use std::fmt;
 use std::io::{self, Write};
 
-use crsn::{MAX_SOURCE_SIZE, Source};
+use crsn::{DecodedText, MAX_SOURCE_SIZE};
 
 use crate::controls::Control;
 use crate::input::{Action, Point};
 
 const MAGIC: &str = "crsn-replay";
 const VERSION: &str = "1";
+const RECALL: &str = "recall";
 
 /// The contents of a replay file, for [`Host::replay`](crate::Host::replay).
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -18,6 +20,8 @@ pub struct Replay {
     /// Each with its update, counted from 1, in order.
     actions: Vec<(u64, Action)>,
     end: Option<End>,
+    /// Each with its line. They are the business of the extension that has the storage.
+    recalls: Vec<(usize, String)>,
 }
 
 /// The program is ended in place of this update, or of any frame after so many.
@@ -44,7 +48,7 @@ impl fmt::Display for ReplayError {
 impl std::error::Error for ReplayError {}
 
 impl Replay {
-    /// Reads a file's bytes, which may be in any encoding that a [`Source`] takes. Messages call it `name`.
+    /// Reads a file's bytes as [`DecodedText`]. Messages call it `name`.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, ReplayError> {
         let error = |line, message| ReplayError { file: name.into(), line, message };
         if bytes.len() > MAX_SOURCE_SIZE {
@@ -53,21 +57,29 @@ impl Replay {
                 format!("a replay file may have at most {} MiB", MAX_SOURCE_SIZE >> 20),
             ));
         }
-        let source = Source::new(name, bytes);
-        let mut lines = source.text().lines().zip(1..).filter_map(|(line, number)| {
-            let code = line.split(['#', ';']).next().unwrap_or_default();
-            // No line has as many as five words, so a longer one is wrong whatever its others are.
-            let words: Vec<_> =
-                code.split_whitespace().take(5).map(str::to_ascii_lowercase).collect();
-            (!words.is_empty()).then_some((number, words))
+        let file = DecodedText::new(bytes);
+        let mut end = 0;
+        let mut lines = file.text().split_inclusive('\n').zip(1..).filter_map(|(line, number)| {
+            let start = end;
+            end += line.len();
+            let code = without_comment(line);
+            let is_decoded = file.is_decoded(start..start + code.len());
+            Some((number, code.trim(), is_decoded)).filter(|(_, code, _)| !code.is_empty())
         });
-        let (number, header) = lines.next().unwrap_or((1, Vec::new()));
-        check_header(&header).map_err(|message| error(number, message))?;
+        let (number, header, _) = lines.next().unwrap_or((1, "", true));
+        check_header(&words(header)).map_err(|message| error(number, message))?;
 
         let mut replay = Self::default();
-        for (number, words) in lines {
+        for (number, code, is_decoded) in lines {
+            let words = words(code);
             let words: Vec<_> = words.iter().map(String::as_str).collect();
-            replay.add_line(&words).map_err(|message| error(number, message))?;
+            if !is_decoded {
+                return Err(error(number, "this line has bytes that are not UTF-8".into()));
+            } else if words[0] == RECALL {
+                replay.recalls.push((number, code[RECALL.len()..].trim_start().into()));
+            } else {
+                replay.add_line(&words).map_err(|message| error(number, message))?;
+            }
         }
         Ok(replay)
     }
@@ -75,6 +87,12 @@ impl Replay {
     /// The seed of the recorded run's random numbers, if the file gives one.
     pub fn seed(&self) -> Option<u64> {
         self.seed
+    }
+
+    /// The `recall` lines, which say what the recorded run found in its storage: each one's number,
+    /// and its text after that word.
+    pub fn recalls(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.recalls.iter().map(|(line, text)| (*line, text.as_str()))
     }
 
     fn add_line(&mut self, words: &[&str]) -> Result<(), String> {
@@ -132,6 +150,26 @@ impl Replay {
     }
 }
 
+/// A `#` or `;` starts a comment, unless it is in a string.
+fn without_comment(line: &str) -> &str {
+    let mut is_in_string = false;
+    let mut chars = line.char_indices();
+    while let Some((at, c)) = chars.next() {
+        match c {
+            '#' | ';' if !is_in_string => return &line[..at],
+            '"' => is_in_string = !is_in_string,
+            '\\' if is_in_string => _ = chars.next(),
+            _ => {}
+        }
+    }
+    line
+}
+
+fn words(code: &str) -> Vec<String> {
+    // No line has as many as five words, so a longer one is wrong whatever its others are.
+    code.split_whitespace().take(5).map(str::to_ascii_lowercase).collect()
+}
+
 fn check_header(words: &[String]) -> Result<(), String> {
     match words {
         [magic, version] if magic == MAGIC && version == VERSION => Ok(()),
@@ -169,7 +207,7 @@ fn quoted(word: &str) -> String {
     format!("`{shown}{}`", if word.chars().nth(SHOWN).is_some() { "…" } else { "" })
 }
 
-/// Writes a replay file as a run goes. Each update is flushed, so a killed run leaves a valid file.
+/// Writes a replay file as a run goes. Each update is flushed, so a killed run leaves a valid one.
 pub(crate) struct ReplayWriter<W>(W);
 
 impl<W: Write> ReplayWriter<W> {
@@ -177,6 +215,10 @@ impl<W: Write> ReplayWriter<W> {
         writeln!(file, "{MAGIC} {VERSION}\nseed {seed}")?;
         file.flush()?;
         Ok(Self(file))
+    }
+
+    pub fn recalls(&mut self, recalls: &[String]) -> io::Result<()> {
+        recalls.iter().try_for_each(|text| writeln!(self.0, "{RECALL} {text}"))
     }
 
     pub fn update(&mut self, update: u64, actions: &[Action]) -> io::Result<()> {

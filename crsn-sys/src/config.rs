@@ -1,10 +1,10 @@
 //! What the host lets a program see and do.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crsn::extension::{Context, Outcome, Stop};
 
-use crate::storage::Place;
+use crate::storage_place::Place;
 
 /// What one machine's program may reach. The default is nothing: it has no arguments, its `clock`
 /// starts in 1970, and `open`, `exec`, `getenv`, `store` and `recall` are faults.
@@ -15,6 +15,7 @@ pub struct Config {
     pub(crate) has_wall_clock: bool,
     has_system: bool,
     storage: Option<Place>,
+    pub(crate) on_open: Option<fn(&mut Context, &Path)>,
 }
 
 impl Config {
@@ -45,6 +46,16 @@ impl Config {
     /// belongs to the program at this path.
     pub fn storage_for_program(self, program: impl Into<PathBuf>) -> Self {
         Self { storage: Some(Place::OfProgram(program.into())), ..self }
+    }
+
+    /// The file that `store` and `recall` will use, if they may and there is a place for it.
+    pub fn storage_path(&self) -> Option<PathBuf> {
+        self.storage.as_ref()?.file()
+    }
+
+    /// Has `report` told of each file that `open` has opened, in whichever mode.
+    pub fn on_open(self, report: fn(&mut Context, &Path)) -> Self {
+        Self { on_open: Some(report), ..self }
     }
 
     /// Gives it to a machine, before that first runs.

@@ -15,18 +15,23 @@ pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("argv", &[Form::new(&[WR, UINT.named("index")])], |b| b.call_unless_failed(argv))
         .help("Gives an argument, counted from 0, as a new buffer.")
         .flags("inval, with the value 0, if there is no such argument")
-        .example("(argv r0 0 (inval? (mkbf r0 \"world\")))\n(print \"Hello, \" (str @r0))\n;; out: Hello, world"),
+        .example(
+            "(argv r0 0 (inval? (mkbf r0 \"world\")))\n(print \"Hello, \" (str @r0))\n\
+             ;; out: Hello, world",
+        ),
     Opcode::new("getenv", &[Form::new(&[WR, TEXT.named("name")])], |b| b.call(getenv))
         .help("Gives an environment variable as a new buffer. In the sandbox it is a fault.")
         .flags("inval, with the value 0, if it is not set")
         .example("(getenv r0 \"PASTRY_OF_THE_DAY\" (inval? (print \"not set\")))\n;; out: not set"),
     Opcode::new("clock", &[Form::new(&[WR])], |b| b.call(clock))
         .help(
-            "Gives the microseconds since the start of 1970, in UTC. To measure how long something takes, use `time`.",
+            "Gives the microseconds since the start of 1970, in UTC. To measure how long something \
+             takes, use `time`.",
         )
         .flags("z, pos or neg")
         .example(
-            "(clock r0)\n(div r0 1_000_000)\n(cmp r0 946_684_800 (gt? (print \"after 1999\")))\n;; out: after 1999",
+            "(clock r0)\n(div r0 1_000_000)\n\
+             (cmp r0 946_684_800 (gt? (print \"after 1999\")))\n;; out: after 1999",
         ),
 ];
 

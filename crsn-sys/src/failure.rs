@@ -5,12 +5,16 @@ use std::io;
 use crsn::Flags;
 use crsn::extension::{Args, Context, Form, Opcode, Outcome, Reply, WR};
 
-pub(crate) const OPCODES: &[Opcode] = &[Opcode::new("errmsg", &[Form::new(&[WR])], |b| b.call(errmsg))
-    .help("Says why the last `open` or `exec` to fail did so, as a new buffer. That is empty if none has failed.")
-    .example(concat!(
-        "(open r0 \"absent.txt\" FILE_READ (inval? (errmsg r1) (print (str @r1))))\n",
-        ";; out: cannot open `absent.txt`: No such file or directory",
-    ))];
+pub(crate) const OPCODES: &[Opcode] =
+    &[Opcode::new("errmsg", &[Form::new(&[WR])], |b| b.call(errmsg))
+        .help(
+            "Says why the last `open` or `exec` to fail did so, as a new buffer. \
+             That is empty if none has failed.",
+        )
+        .example(concat!(
+            "(open r0 \"absent.txt\" FILE_READ (inval? (errmsg r1) (print (str @r1))))\n",
+            ";; out: cannot open `absent.txt`: No such file or directory",
+        ))];
 
 #[derive(Default)]
 struct LastFailure(String);

@@ -1,13 +1,15 @@
 //! Arguments, the environment, files, processes, the clock and storage for Croissant programs.
 //!
-//! A program reaches nothing outside its machine until the host installs a [`Config`] that allows it.
+//! A program reaches nothing outside its machine until the host installs a [`Config`] that
+//! allows it.
 //!
 //! ```
 //! use crsn::{Assembler, Event, Machine, Registry, Settings, Source};
 //! use crsn_sys::Config;
 //!
 //! let registry = Registry::new([crsn_sys::extension()])?;
-//! let program = Assembler::new(&registry).assemble(Source::new("demo", "(argc r0) (halt r0)"))?;
+//! let source = Source::new("demo", "(argc r0) (halt r0)");
+//! let program = Assembler::new(&registry).assemble(source)?;
 //! let mut machine = Machine::new(program, Settings::default());
 //! Config::default().arguments(["one", "two"]).install(machine.context());
 //! assert_eq!(machine.run()?, Event::Exited(2));
@@ -15,18 +17,22 @@
 //! ```
 
 mod config;
+mod disk;
 mod environment;
 mod failure;
 mod file;
 mod process;
 mod storage;
+mod storage_place;
 mod waiting;
 
 use crsn::extension::Extension;
 
 pub use config::Config;
+pub use disk::{FileKind, check_writable, follow_links, replace_file};
 #[doc(hidden)]
 pub use storage::reformat_storage;
+pub use storage::{Recalled, StorageHook, record_storage, replay_storage, take_recalled};
 
 /// The system instructions and the `FILE_` constants.
 pub fn extension() -> Extension {

@@ -45,4 +45,4 @@ pub use native::NativeUnavailable;
 pub use object::Port;
 pub use program::{Instruction, Meaning, Program, Symbol};
 pub use register::{Bank, Register};
-pub use source::{Encoding, Loader, Location, MAX_SOURCE_SIZE, Source};
+pub use source::{DecodedText, Encoding, Loader, Location, MAX_SOURCE_SIZE, Source};

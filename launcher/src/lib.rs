@@ -12,6 +12,7 @@ mod cli;
 mod failure;
 mod library;
 mod loader;
+mod outputs;
 mod report;
 mod run;
 mod tools;

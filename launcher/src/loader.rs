@@ -61,9 +61,13 @@ impl Files {
         Assembler::new(registry).loader(self).max_instructions(longest)
     }
 
-    /// A file that the running program names, such as a picture. The path is relative to the program.
+    /// A file that the running program names, such as a picture, relative to the program.
+    pub fn find_asset(&self, path: &str) -> io::Result<PathBuf> {
+        self.allowed(&self.folder.join(path))
+    }
+
     pub fn read_asset(&self, path: &str) -> io::Result<Vec<u8>> {
-        read_file(&self.allowed(&self.folder.join(path))?, MAX_ASSET_SIZE)
+        read_file(&self.find_asset(path)?, MAX_ASSET_SIZE)
     }
 
     fn read_source(&self, shown: &Path, real: PathBuf) -> io::Result<Source> {

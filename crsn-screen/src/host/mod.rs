@@ -8,6 +8,7 @@ mod stats;
 #[cfg(feature = "window")]
 mod window;
 
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -16,7 +17,7 @@ use crsn::extension::Context;
 use crsn::{Attended, Event, Hook, HookError};
 
 use self::display::{Display, Headless};
-use self::files::{GifFile, InputFile};
+use self::files::{CreateFile, GifFile, InputFile};
 pub use self::stats::Stats;
 use crate::replay::Replay;
 use crate::screen::{Request, Screen};
@@ -34,6 +35,8 @@ pub struct Host {
     display: Box<dyn Display>,
     title: Option<String>,
     read_picture: Box<ReadFile>,
+    create_file: Box<CreateFile>,
+    take_recalls: fn(&mut Context) -> Vec<String>,
     max_frames: Option<u64>,
     screenshot: Option<PathBuf>,
     gif: Option<GifFile>,
@@ -62,6 +65,8 @@ impl Host {
             read_picture: Box::new(|_| {
                 Err(io::Error::new(io::ErrorKind::Unsupported, "this host has no files"))
             }),
+            create_file: Box::new(|path| File::create(path)),
+            take_recalls: |_| Vec::new(),
             max_frames: None,
             screenshot: None,
             gif: None,
@@ -89,6 +94,17 @@ impl Host {
     /// Gives `sc-load` the bytes of the file that it names. Without this, it is a fault.
     pub fn pictures(self, read: impl FnMut(&str) -> io::Result<Vec<u8>> + 'static) -> Self {
         Self { read_picture: Box::new(read), ..self }
+    }
+
+    /// Has `create` open the files that it writes, in place of [`File::create`].
+    pub fn create_files(self, create: impl FnMut(&Path) -> io::Result<File> + 'static) -> Self {
+        Self { create_file: Box::new(create), ..self }
+    }
+
+    /// Has `take` give the [`Replay::recalls`] that are new since its last call, for
+    /// [`Host::record_input`] to write.
+    pub fn record_recalls(self, take: fn(&mut Context) -> Vec<String>) -> Self {
+        Self { take_recalls: take, ..self }
     }
 
     /// Ends the program, with status 0, once so many frames have been shown.
@@ -175,7 +191,7 @@ impl Host {
         self.stats.count(now, is_late);
         self.display.show(context.canvas());
         if let Some(gif) = &mut self.gif {
-            gif.add(context.canvas(), now, period)?;
+            gif.add(context.canvas(), now, period, &mut self.create_file)?;
         }
         if self.max_frames.is_some_and(|max| self.stats.frames() >= max) {
             END
@@ -198,7 +214,7 @@ impl Host {
             self.replay.as_ref().map_or(live, |replay| replay.actions_at(update).collect());
         context.state::<Screen>().input.update(&actions);
         if let Some(file) = &mut self.input_file {
-            file.add(update, &actions)?;
+            file.add(update, &actions, &(self.take_recalls)(context), &mut self.create_file)?;
         }
         Ok(Attended::Served)
     }
@@ -279,12 +295,18 @@ impl Hook for Host {
 
     fn at_exit(&mut self, context: &mut Context) -> Result<(), HookError> {
         let now = context.now();
+        let recalls = (self.take_recalls)(context);
+        let create = &mut self.create_file;
         // One file's failure is no reason to lose the others.
-        let input =
-            self.input_file.take().map(|file| file.finish(self.updates, self.stats.frames()));
-        let screenshot =
-            self.screenshot.take().map(|path| files::save_screenshot(&path, context.canvas()));
-        let gif = self.gif.take().map(|gif| gif.finish(context.canvas(), now));
+        let input = self
+            .input_file
+            .take()
+            .map(|file| file.finish(self.updates, self.stats.frames(), &recalls, create));
+        let screenshot = self
+            .screenshot
+            .take()
+            .map(|path| files::save_screenshot(&path, context.canvas(), create));
+        let gif = self.gif.take().map(|gif| gif.finish(context.canvas(), now, create));
         [input, screenshot, gif].into_iter().flatten().collect()
     }
 }

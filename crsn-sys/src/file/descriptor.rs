@@ -63,7 +63,8 @@ impl Write for Descriptor {
                     written => return written.map_err(|error| self.with_path(&error)),
                 }
             } else if self.interrupt.load(Ordering::Relaxed) {
-                // A write cannot be resumed, so after Ctrl-C what a stuck reader does not take is dropped.
+                // A write cannot be resumed, so after Ctrl-C what a stuck reader does not take is
+                // dropped.
                 return Ok(bytes.len());
             }
         }
@@ -99,7 +100,8 @@ mod system {
         .unwrap_or_else(|| Err(ErrorKind::WouldBlock.into()))
     }
 
-    /// Waits for one slice. A named pipe that has had no writer yet is unready here, where a read would see its end.
+    /// Waits for one slice. A named pipe that has had no writer yet is unready here, where a read
+    /// would see its end.
     pub fn becomes_ready(file: &File, direction: Direction) -> bool {
         let wanted = match direction {
             Direction::In => PollFlags::IN,

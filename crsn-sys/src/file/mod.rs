@@ -4,6 +4,7 @@ mod descriptor;
 
 use std::fs::OpenOptions;
 use std::io::{self, ErrorKind};
+use std::path::Path;
 
 use crsn::Flags;
 use crsn::extension::{
@@ -12,20 +13,24 @@ use crsn::extension::{
 };
 
 use self::descriptor::Descriptor;
-use crate::{Config, failure, waiting};
+use crate::config::Config;
+use crate::{failure, waiting};
 
 pub(crate) const OPCODES: &[Opcode] =
-    &[Opcode::new("open", &[Form::new(&[WR, TEXT.named("path"), RD.named("mode")])], |b| b.call_unless_failed(open))
-        .help(
-            "Opens a file as a stream like `@cin` or `@cout`. The mode is FILE_READ, FILE_WRITE or FILE_APPEND for \
-             text, or the same with _RAW for bytes. `del` or the program's end closes it. In the sandbox it is a fault.",
-        )
-        .flags("inval, with the value 0, if it cannot be opened; `errmsg` then says why")
-        .example(concat!(
-            "(open r0 \"note.txt\" FILE_WRITE)\n(fmt @r0 \"buy butter\\n\")\n(del @r0)\n",
-            "(open r0 \"note.txt\" FILE_READ)\n(lds @cout @r0)\n",
-            ";; out: buy butter",
-        ))];
+    &[Opcode::new("open", &[Form::new(&[WR, TEXT.named("path"), RD.named("mode")])], |b| {
+        b.call_unless_failed(open)
+    })
+    .help(
+        "Opens a file as a stream like `@cin` or `@cout`. The mode is FILE_READ, \
+             FILE_WRITE or FILE_APPEND for text, or the same with _RAW for bytes. `del` or the \
+             program's end closes it. In the sandbox it is a fault.",
+    )
+    .flags("inval, with the value 0, if it cannot be opened; `errmsg` then says why")
+    .example(concat!(
+        "(open r0 \"note.txt\" FILE_WRITE)\n(fmt @r0 \"buy butter\\n\")\n(del @r0)\n",
+        "(open r0 \"note.txt\" FILE_READ)\n(lds @cout @r0)\n",
+        ";; out: buy butter",
+    ))];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Access {
@@ -79,6 +84,11 @@ fn open(context: &mut Context, args: Args<'_>) -> Outcome {
                 unit,
             ))
         });
+    if opened.is_ok()
+        && let Some(report) = context.state::<Config>().on_open
+    {
+        report(context, Path::new(&*path));
+    }
     let handle = match opened {
         Ok((file, Access::Read, unit)) => {
             context.create(InputFile { stream: InputStream::new(file), unit })
@@ -114,7 +124,8 @@ struct InputFile {
     unit: Unit,
 }
 
-/// The host waits only for its own input, so a file that has nothing yet must ask to be tried again.
+/// The host waits only for its own input, so a file that has nothing yet must ask to be tried
+/// again.
 #[inline]
 fn retrying<T>(read: Outcome<T>, context: &Context) -> Outcome<T> {
     read.map_err(|stop| if stop.is_blocked() { waiting::try_again(context) } else { stop })

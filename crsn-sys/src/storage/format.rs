@@ -3,60 +3,40 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-const MAGIC: &str = "crsn storage ";
-const VERSION: u32 = 1;
+use crsn::{DecodedText, Encoding};
 
-/// The last line, by which a file that was cut short is known.
-pub(super) const END: &str = "end\n";
+use super::value::{Value, quoted, split_line};
+
+const MAGIC: &str = "crsn storage ";
 
 /// What a map entry and its two strings take besides their text.
 const ENTRY_OVERHEAD: usize = 96;
 
-/// What a key holds.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Value {
-    Number(u64),
-    Buffer(Vec<u64>),
+/// The line that closes a file's entries, by which one that was cut short is known. It is all that
+/// tells the versions apart.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    /// Nothing follows.
+    End,
+    /// Later stores follow. They are written without waiting for the disk, so a power cut may leave
+    /// any part of them.
+    Journal,
 }
 
-impl Value {
-    fn parse(text: &str) -> Option<Self> {
-        let buffer = match text.as_bytes().first()? {
-            b'"' => serde_json::from_str::<String>(text).ok()?.chars().map(u64::from).collect(),
-            b'[' => serde_json::from_str::<Vec<i64>>(text)
-                .ok()?
-                .into_iter()
-                .map(i64::cast_unsigned)
-                .collect(),
-            _ => return text.parse().ok().map(i64::cast_unsigned).map(Self::Number),
-        };
-        Some(Self::Buffer(buffer))
-    }
-}
-
-impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let items = match self {
-            Self::Number(number) => return write!(f, "{}", number.cast_signed()),
-            Self::Buffer(items) => items,
-        };
-        if let Some(text) = items.iter().copied().map(readable_char).collect::<Option<String>>() {
-            return f.write_str(&quoted(&text));
+impl Ending {
+    fn version(self) -> u32 {
+        match self {
+            Self::End => 1,
+            Self::Journal => 2,
         }
-        for (index, item) in items.iter().enumerate() {
-            write!(f, "{}{}", if index == 0 { "[" } else { ", " }, item.cast_signed())?;
-        }
-        f.write_str("]")
     }
-}
 
-fn readable_char(item: u64) -> Option<char> {
-    char::from_u32(item.try_into().ok()?)
-        .filter(|&c| !c.is_control() || matches!(c, '\n' | '\r' | '\t'))
-}
-
-fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+    fn line(self) -> &'static str {
+        match self {
+            Self::End => "end",
+            Self::Journal => "journal",
+        }
+    }
 }
 
 /// Why a file cannot be used.
@@ -71,7 +51,7 @@ impl fmt::Display for Unusable {
         match self {
             Self::Damaged { line, problem } => write!(f, "is damaged at line {line}: {problem}"),
             Self::Version(version) => {
-                write!(f, "has format version {version}, and this crsn reads only {VERSION}")
+                write!(f, "has format version {version}, and this crsn reads only 1 and 2")
             }
         }
     }
@@ -85,36 +65,54 @@ pub(super) struct Entries {
 }
 
 impl Entries {
-    pub fn parse(bytes: &[u8]) -> Result<Self, Unusable> {
-        let damaged = |line, problem| Unusable::Damaged { line, problem };
-        let text = str::from_utf8(bytes).map_err(|error| {
-            let line_ends = bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n');
-            damaged(line_ends.count() + 1, "it is not UTF-8")
-        })?;
+    /// Also gives the bytes in the file's journal, if it has one to which a line can be added.
+    pub fn parse(bytes: &[u8]) -> Result<(Self, Option<usize>), Unusable> {
+        let file = DecodedText::new(bytes);
+        let mut lines = lines(&file);
         let mut entries = Self::default();
-        if text.is_empty() {
-            return Ok(entries);
-        }
-        let all_lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
-        let mut lines = all_lines.zip(1..).filter(|(line, _)| !line.is_empty());
-        match lines.next().and_then(|(line, _)| line.strip_prefix(MAGIC)?.parse().ok()) {
-            Some(VERSION) => {}
-            Some(version) => return Err(Unusable::Version(version)),
-            None => return Err(damaged(1, "it does not start with `crsn storage 1`")),
-        }
-        let mut last = 1;
-        while let Some((line, number)) = lines.next() {
-            if line == END.trim_end() {
-                return lines.next().map_or(Ok(entries), |(_, number)| {
-                    Err(damaged(number, "there is text after `end`"))
-                });
+        let Some(header) = lines.next() else { return Ok((entries, None)) };
+        let ending = header.ending()?;
+
+        let mut last = header;
+        loop {
+            let Some(line) = lines.next() else {
+                return Err(last.damaged(match ending {
+                    Ending::End => "it stops before its last line, `end`",
+                    Ending::Journal => "it stops before the line `journal`",
+                }));
+            };
+            last = line;
+            match line.text {
+                text if text == ending.line() => break,
+                "end" => return Err(line.damaged("version 2 has `journal` in place of `end`")),
+                _ => entries.add(line)?,
             }
-            let (key, _) =
-                parse_line(line).ok_or(damaged(number, "this is not `\"key\" = value`"))?;
-            entries.insert(key, format!("{line}\n"));
-            last = number;
         }
-        Err(damaged(last, "it stops before its last line, `end`"))
+        if ending == Ending::End {
+            return match lines.next() {
+                Some(line) => Err(line.damaged("there is text after `end`")),
+                None => Ok((entries, None)),
+            };
+        }
+
+        // What had not reached the disk is missing, or reads as zeros.
+        let journal = &file.text()[last.end..];
+        let written = &journal[..journal.find('\0').unwrap_or(journal.len())];
+        let whole = written.rfind('\n').map_or(0, |at| at + 1);
+        lines
+            .take_while(|line| line.end <= last.end + whole)
+            .try_for_each(|line| entries.add(line))?;
+        let can_grow = file.encoding() == Encoding::Utf8
+            && file.text().ends_with('\n')
+            && whole == journal.len();
+        Ok((entries, can_grow.then_some(whole)))
+    }
+
+    fn add(&mut self, line: Line<'_>) -> Result<(), Unusable> {
+        let text = line.decoded()?;
+        let (key, _) = parse_line(text).ok_or(line.damaged("this is not `\"key\" = value`"))?;
+        self.insert(key, format!("{text}\n"));
+        Ok(())
     }
 
     pub fn get(&self, key: &str) -> Option<Value> {
@@ -139,29 +137,71 @@ impl Entries {
     }
 
     /// The whole file.
-    pub fn to_text(&self) -> String {
-        let mut text = format!("{MAGIC}{VERSION}\n");
-        text.extend(self.lines.values().map(String::as_str).chain([END]));
+    pub fn to_text(&self, ending: Ending) -> String {
+        let mut text = format!("{MAGIC}{}\n", ending.version());
+        text.extend(self.lines.values().map(String::as_str).chain([ending.line(), "\n"]));
         text
     }
 }
 
-fn parse_line(line: &str) -> Option<(String, Value)> {
-    let mut strings = serde_json::Deserializer::from_str(line).into_iter::<String>();
-    let key = strings.next()?.ok()?;
-    let value = line[strings.byte_offset()..].trim_start().strip_prefix('=')?;
-    Some((key, Value::parse(value.trim())?))
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    /// Without the space around it.
+    text: &'a str,
+    number: usize,
+    /// Where the next line starts.
+    end: usize,
+    is_decoded: bool,
 }
 
-/// A storage file as `store` would write it again, or what is wrong with it. This is for fuzzing, and not stable.
+/// Those that are not blank.
+fn lines(file: &DecodedText) -> impl Iterator<Item = Line<'_>> {
+    let mut end = 0;
+    let all = file.text().split_inclusive('\n').zip(1..).map(move |(text, number)| {
+        let start = end;
+        end += text.len();
+        let text = text.trim_start_matches('\u{feff}').trim();
+        Line { text, number, end, is_decoded: file.is_decoded(start..end) }
+    });
+    all.filter(|line| !line.text.is_empty())
+}
+
+impl<'a> Line<'a> {
+    fn damaged(self, problem: &'static str) -> Unusable {
+        Unusable::Damaged { line: self.number, problem }
+    }
+
+    fn decoded(self) -> Result<&'a str, Unusable> {
+        if self.is_decoded && !self.text.contains('\0') {
+            return Ok(self.text);
+        }
+        Err(self.damaged("it is not UTF-8, nor UTF-16 with a byte-order mark"))
+    }
+
+    /// What this first line says of the file.
+    fn ending(self) -> Result<Ending, Unusable> {
+        let version = self.decoded()?.strip_prefix(MAGIC).and_then(|text| text.parse().ok());
+        let version = version.ok_or(self.damaged("it does not start with `crsn storage 1`"))?;
+        let mut endings = [Ending::End, Ending::Journal].into_iter();
+        endings.find(|ending| ending.version() == version).ok_or(Unusable::Version(version))
+    }
+}
+
+fn parse_line(line: &str) -> Option<(String, Value)> {
+    let (key, value) = split_line(line)?;
+    Some((key, Value::parse(value)?))
+}
+
+/// A storage file as `store` would write it again, or what is wrong with it. This is for fuzzing,
+/// and not stable.
 pub fn reformat_storage(bytes: &[u8]) -> Result<String, String> {
-    let mut entries = Entries::parse(bytes).map_err(|unusable| unusable.to_string())?;
+    let (mut entries, _) = Entries::parse(bytes).map_err(|unusable| unusable.to_string())?;
     for (key, value) in
         std::mem::take(&mut entries.lines).values().filter_map(|line| parse_line(line))
     {
         entries.set(&key, &value);
     }
-    Ok(entries.to_text())
+    Ok(entries.to_text(Ending::End))
 }
 
 #[cfg(test)]
@@ -171,8 +211,9 @@ mod tests {
 
     use super::*;
 
-    /// Never change this file: every later release has to read it.
+    /// Never change these files: every later release has to read them.
     const VERSION_1: &str = include_str!("../../tests/version-1.txt");
+    const VERSION_2: &str = include_str!("../../tests/version-2.txt");
 
     fn text(text: &str) -> Option<Value> {
         Some(Value::Buffer(text.chars().map(u64::from).collect()))
@@ -180,13 +221,36 @@ mod tests {
 
     #[test]
     fn version_1_is_read() {
-        let entries = Entries::parse(VERSION_1.as_bytes()).unwrap();
+        let (entries, _) = Entries::parse(VERSION_1.as_bytes()).unwrap();
         assert_eq!(entries.get("best"), Some(Value::Number(120)), "the later line counts");
         assert_eq!(entries.get("debt"), Some(Value::Number(i64::MIN.cast_unsigned())));
         assert_eq!(entries.get("name"), text("Zoë \"Z\"\n🥐"));
         assert_eq!(entries.get("nothing"), text(""));
         assert_eq!(entries.get("odd = \"key\""), Some(Value::Buffer(vec![0, u64::MAX, 0xd800])));
         assert_eq!(entries.get("absent"), None);
+    }
+
+    #[test]
+    fn version_2_is_read() {
+        let expected =
+            "crsn storage 1\n\"best\" = 120\n\"name\" = \"Zoë\"\n\"new\" = [1, -1]\nend\n";
+        assert_eq!(reformat_storage(VERSION_2.as_bytes()).unwrap(), expected);
+    }
+
+    #[test]
+    fn a_power_cut_takes_only_the_latest_lines_of_a_journal() {
+        let synced = "crsn storage 2\n\"é\" = 0\njournal\n";
+        let added = "\"é\" = 100\n\"é\" = 200\n\"é\" = 300\n".as_bytes();
+        let line = added.len() / 3;
+        for kept in 0..=added.len() {
+            let cut = [synced.as_bytes(), &added[..kept]].concat();
+            let holed = [&cut, &[0, 0][..], &added[kept..]].concat();
+            for (file, is_whole) in [(cut, kept % line == 0), (holed, false)] {
+                let (entries, journal) = Entries::parse(&file).unwrap();
+                assert_eq!(entries.get("é"), Some(Value::Number((kept / line * 100) as u64)));
+                assert_eq!(journal, is_whole.then_some(kept), "{}", file.escape_ascii());
+            }
+        }
     }
 
     #[test]
@@ -212,7 +276,10 @@ mod tests {
     fn damage_is_located() {
         for (file, message) in [
             (&b"hello\n"[..], "is damaged at line 1: it does not start"),
-            (b"crsn storage 2\nend\n", "has format version 2"),
+            (b"crsn storage 3\nend\n", "has format version 3"),
+            (b"crsn storage 2\n\"a\" = 1\n", "is damaged at line 2: it stops before"),
+            (b"crsn storage 2\njournal\n\"a\" = x\n", "is damaged at line 3: this is not"),
+            (b"c\0r\0s\0n\0", "is damaged at line 1: it is not UTF-8, nor UTF-16 with"),
             (b"crsn storage 1\n\"a\" = 1\n\"b\" = 1.5\nend\n", "is damaged at line 3: this is not"),
             (b"crsn storage 1\n\"a\" = \"\xff\"\nend\n", "is damaged at line 2: it is not UTF-8"),
             (b"crsn storage 1\nend\n\"a\" = 1\n", "is damaged at line 3: there is text after"),
@@ -232,15 +299,21 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Default::default()
+        })]
 
         #[test]
-        fn whatever_is_written_reads_back(stored in prop::collection::btree_map("(?s).{0,6}", any_value(), 0..6)) {
+        fn whatever_is_written_reads_back(
+            stored in prop::collection::btree_map("(?s).{0,6}", any_value(), 0..6),
+        ) {
             let mut entries = Entries::default();
             for (key, value) in &stored {
                 entries.set(key, value);
             }
-            let read = Entries::parse(entries.to_text().as_bytes()).unwrap();
+            let (read, _) = Entries::parse(entries.to_text(Ending::End).as_bytes()).unwrap();
             prop_assert_eq!(read.memory(), entries.memory());
             for (key, value) in stored {
                 prop_assert_eq!(read.get(&key), Some(value));

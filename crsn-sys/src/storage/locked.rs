@@ -1,27 +1,25 @@
 //! The storage file on disk: locking it, and changing it in steps that a kill cannot split.
 
-use std::ffi::OsString;
-use std::fs::{self, File, OpenOptions, TryLockError};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::SystemTime;
 
 use same_file::Handle;
 
-use super::format::END;
+use crate::disk::{self, Audience, FileKind};
 use crate::waiting;
-
-/// The system copies a write a page at a time and looks for a kill only in between, so a write
-/// within one page happens whole or not at all. No system has smaller pages.
-const PAGE: u64 = 4096;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Intent {
     Read,
-    Write,
+    Change,
+    /// To change it, after making it and its folders if need be.
+    Create(Audience),
 }
 
-/// Tells one state of the file from all others. It keeps the file open, so that no later one can take its identity.
+/// Tells one state of the file from all others. It keeps the file open, so that no later one can
+/// take its identity.
 #[derive(PartialEq, Eq)]
 pub(super) struct Stamp {
     file: Handle,
@@ -33,6 +31,11 @@ impl Stamp {
     fn of(file: Handle) -> io::Result<Self> {
         let metadata = file.as_file().metadata()?;
         Ok(Self { file, size: metadata.len(), modified: metadata.modified().ok() })
+    }
+
+    /// Waits until the file is on the disk.
+    pub fn sync(&self) -> io::Result<()> {
+        self.file.as_file().sync_data()
     }
 
     pub fn size(&self) -> usize {
@@ -47,15 +50,13 @@ pub(super) struct Locked<'a> {
 }
 
 impl<'a> Locked<'a> {
-    /// Fails with [`ErrorKind::WouldBlock`] if another run keeps the lock. To write, it creates the file if need be.
+    /// Fails with [`ErrorKind::WouldBlock`] if another run keeps the lock.
     pub fn open(path: &'a Path, intent: Intent) -> io::Result<Self> {
         match fs::metadata(path) {
             // Replacing a device such as /dev/null would do harm, and opening a pipe would hang.
-            Ok(metadata) if !metadata.is_file() => {
-                return Err(io::Error::other("it is not a regular file"));
-            }
-            Err(_) if intent == Intent::Write => {
-                path.parent().map_or(Ok(()), fs::create_dir_all)?
+            Ok(metadata) if !metadata.is_file() => return Err(disk::not_regular()),
+            Err(_) if let Intent::Create(audience) = intent => {
+                disk::create_folders_for(path, audience)?
             }
             _ => {}
         }
@@ -64,8 +65,12 @@ impl<'a> Locked<'a> {
     }
 
     fn attempt(path: &'a Path, intent: Intent) -> io::Result<Option<Self>> {
-        let writes = intent == Intent::Write;
-        let file = OpenOptions::new().read(true).write(writes).create(writes).open(path)?;
+        let writes = intent != Intent::Read;
+        let creates = matches!(intent, Intent::Create(_));
+        let file = match File::options().read(true).write(writes).create(creates).open(path) {
+            Err(error) if writes => return disk::check_writable(path).and(Err(error)),
+            opened => opened?,
+        };
         match if writes { file.try_lock() } else { file.try_lock_shared() } {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => return Ok(None),
@@ -86,52 +91,20 @@ impl<'a> Locked<'a> {
         Ok(bytes)
     }
 
-    /// Puts a line before the last one, in place. `None` if that cannot be done in one step.
-    pub fn append(&self, line: &str) -> io::Result<Option<Stamp>> {
+    /// Adds a line to the journal. Nothing that is on the disk already is written over.
+    pub fn append(&self, line: &str) -> io::Result<Stamp> {
         let mut file = self.file.as_file();
-        let size = file.metadata()?.len();
-        let tail = [line, END].concat();
-        let fits = |start: &u64| start % PAGE + tail.len() as u64 <= PAGE;
-        let Some(start) = size.checked_sub(END.len() as u64).filter(fits) else { return Ok(None) };
-        let mut old_tail = [0; END.len()];
-        file.seek(SeekFrom::Start(start))?;
-        file.read_exact(&mut old_tail)?;
-        if old_tail != END.as_bytes() {
-            return Ok(None);
-        }
-        let mut write_tail = |tail: &str| {
-            file.seek(SeekFrom::Start(start)).and_then(|_| file.write_all(tail.as_bytes()))
-        };
-        if let Err(error) = write_tail(&tail) {
-            // A full disk may have taken a part.
-            write_tail(END)?;
-            return self.file.as_file().set_len(size).and(Err(error));
-        }
-        self.stamp().map(Some)
+        file.seek(SeekFrom::End(0))?;
+        file.write_all(line.as_bytes())?;
+        self.stamp()
     }
 
-    /// Writes a new file beside this one, and renames it over it.
     pub fn replace(self, text: &str) -> io::Result<Stamp> {
-        // A link stays a link.
-        let target = fs::canonicalize(self.path)?;
-        let draft = draft_of(&target);
-        // One that a killed run left behind. If it cannot go, creating it fails below.
-        let _ = fs::remove_file(&draft);
-        let replace = || {
-            let mut file = File::create_new(&draft)?;
-            file.set_permissions(self.file.as_file().metadata()?.permissions())?;
-            file.write_all(text.as_bytes())?;
-            file.sync_data()?;
+        disk::discard_draft(self.path);
+        disk::replace_file(self.path, FileKind::Data, |draft| {
+            draft.write_all(text.as_bytes())?;
             // Once it is renamed other runs may change it, since the lock stays with the old file.
-            let stamp = Stamp::of(Handle::from_file(file)?)?;
-            fs::rename(&draft, &target).map(|()| stamp)
-        };
-        replace().inspect_err(|_| _ = fs::remove_file(&draft))
+            Stamp::of(Handle::from_file(draft.try_clone()?)?)
+        })
     }
-}
-
-fn draft_of(target: &Path) -> PathBuf {
-    let mut name = OsString::from(".");
-    name.extend([target.file_name().unwrap_or_default(), ".crsn-draft".as_ref()]);
-    target.with_file_name(name)
 }

@@ -2,179 +2,148 @@
 
 mod format;
 mod locked;
-mod place;
+mod mirror;
+mod transcript;
+mod value;
 
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use crsn::extension::{Args, Context, Form, Opcode, Outcome, Param, RD, Reply, Stop, TEXT, WR};
+use crsn::{Hook, HookError};
 
 pub use self::format::reformat_storage;
-use self::format::{Entries, Unusable, Value};
-use self::locked::{Intent, Locked, Stamp};
-pub(crate) use self::place::Place;
-use crate::{Config, failure, waiting};
+use self::mirror::{Mirror, Problem};
+use self::transcript::Transcript;
+pub use self::transcript::{Recalled, record_storage, replay_storage, take_recalled};
+use self::value::Value;
+use crate::config::Config;
+use crate::disk::Audience;
+use crate::{failure, waiting};
 
 const KEY: Param = TEXT.named("key");
 
 pub(crate) const OPCODES: &[Opcode] = &[
-    Opcode::new("store", &[Form::new(&[KEY, RD]), Form::new(&[KEY, TEXT])], |b| b.call_unless_failed(store))
-        .help(
-            "Keeps a number, or with `(str @Obj)` any buffer, for later runs of this program. It is in the storage \
-             file when the instruction ends. In the sandbox it is a fault.",
-        )
-        .example("(store \"best\" 120)\n(recall r0 \"best\")\n(print r0)\n;; out: 120"),
+    Opcode::new("store", &[Form::new(&[KEY, RD]), Form::new(&[KEY, TEXT])], |b| {
+        b.call_unless_failed(store)
+    })
+    .help(
+        "Keeps a number, or with `(str @Obj)` any buffer, for later runs of this program. It is \
+         in the storage file when the instruction ends. In the sandbox it is a fault.",
+    )
+    .example("(store \"best\" 120)\n(recall r0 \"best\")\n(print r0)\n;; out: 120"),
     Opcode::new("recall", &[Form::new(&[WR, KEY])], |b| b.call(recall))
-        .help("Gives what `store` has kept under this key: a number, or a new buffer. In the sandbox it is a fault.")
+        .help(
+            "Gives what `store` has kept under this key: a number, or a new buffer. In the \
+             sandbox it is a fault.",
+        )
         .flags("z, pos or neg for a number; inval, with the value 0, if there is no such key")
-        .example("(recall r0 \"name\" (inval? (mkbf r0 \"stranger\")))\n(print \"Hello, \" (str @r0))\n;; out: Hello, stranger"),
+        .example(
+            "(recall r0 \"name\" (inval? (mkbf r0 \"stranger\")))\n\
+             (print \"Hello, \" (str @r0))\n;; out: Hello, stranger",
+        ),
 ];
 
-/// So many stores of a run write the file afresh, which keeps it tidy and waits for the disk. Later
-/// ones add a line where they can.
-const TIDY_STORES: usize = 16;
-
 fn store(context: &mut Context, args: Args<'_>) -> Outcome {
-    with_storage(context, "store", |storage, path, context| {
-        context.cannot_undo("it changed the storage file");
-        let key = args.text(context, 0)?;
-        let is_buffer = args.literal(1).is_some() || args.buffer(1).is_some();
-        let value = if is_buffer {
-            Value::Buffer(args.code_points(context, 1)?)
-        } else {
-            Value::Number(args.value(1))
-        };
-        storage.set(path, &key, &value, context).map(|()| Reply::none())
+    context.state::<Config>().require_storage("store")?;
+    context.cannot_undo("it changed the storage file");
+    let key = args.text(context, 0)?;
+    let is_buffer = args.literal(1).is_some() || args.buffer(1).is_some();
+    let value = if is_buffer {
+        Value::Buffer(args.code_points(context, 1)?)
+    } else {
+        Value::Number(args.value(1))
+    };
+    context.with_state(|transcript: &mut Transcript, context| {
+        if !transcript.is_replay() {
+            with_file(context, "store", |file, context| {
+                file.mirror.set(&file.path, file.audience, &key, &value, context)
+            })?;
+        }
+        transcript.note_store(&key, &value, context).map(|()| Reply::none())
     })
 }
 
 fn recall(context: &mut Context, args: Args<'_>) -> Outcome {
-    with_storage(context, "recall", |storage, path, context| {
-        let key = args.text(context, 1)?;
-        Ok(match storage.get(path, &key, context)? {
-            Some(Value::Number(number)) => Reply::int(number),
-            Some(Value::Buffer(items)) => Reply::handle(context.create_array(&items)?),
-            None => failure::missing(),
-        })
+    context.state::<Config>().require_storage("recall")?;
+    let key = args.text(context, 1)?;
+    let value = context.with_state(|transcript: &mut Transcript, context| {
+        let value = match transcript.answer(&key, context)? {
+            Some(value) => value,
+            None => with_file(context, "recall", |file, context| {
+                file.mirror.get(&file.path, &key, context)
+            })?,
+        };
+        transcript.note_recall(&key, &value, context).map(|()| value)
+    })?;
+    Ok(match value {
+        Some(Value::Number(number)) => Reply::int(number),
+        Some(Value::Buffer(items)) => Reply::handle(context.create_array(&items)?),
+        None => failure::missing(),
     })
 }
 
-/// The storage file's path, once it is known.
-#[derive(Default)]
-struct Found(Option<PathBuf>);
+/// The storage of a machine that has used it.
+struct StorageFile {
+    path: PathBuf,
+    audience: Audience,
+    mirror: Mirror,
+}
 
-fn with_storage(
+impl StorageFile {
+    fn find(config: &Config, instruction: &str) -> Outcome<Self> {
+        let place = config.require_storage(instruction)?;
+        let path = place.file().ok_or_else(|| {
+            Stop::fault("there is no data folder to keep storage in; name a file with --storage")
+        })?;
+        Ok(Self { path, audience: place.audience(), mirror: Mirror::default() })
+    }
+}
+
+impl Drop for StorageFile {
+    fn drop(&mut self) {
+        // A host that wants to hear of a failure has a `StorageHook`.
+        let _ = self.mirror.settle(&self.path);
+    }
+}
+
+fn with_file<T>(
     context: &mut Context,
     instruction: &str,
-    use_it: impl FnOnce(&mut Storage, &Path, &mut Context) -> Result<Reply, Problem>,
-) -> Outcome {
-    let path = context.with_state(|Found(found), context| {
-        let place = context.state::<Config>().require_storage(instruction)?;
-        *found = found.take().or_else(|| place.file());
-        found.clone().ok_or_else(|| {
-            Stop::fault("there is no data folder to keep storage in; name a file with --storage")
+    use_it: impl FnOnce(&mut StorageFile, &mut Context) -> Result<T, Problem>,
+) -> Outcome<T> {
+    context.with_state(|file: &mut Option<StorageFile>, context| {
+        let file = match file {
+            Some(file) => file,
+            None => file.insert(StorageFile::find(context.state(), instruction)?),
+        };
+        use_it(file, context).map_err(|problem| match problem {
+            Problem::Stop(stop) => stop,
+            Problem::Io(error) if error.kind() == ErrorKind::WouldBlock => {
+                waiting::try_again(context)
+            }
+            Problem::Io(error) => Stop::fault(cannot_use(&file.path, &error)),
+            Problem::Unusable(why) => {
+                let path = file.path.display();
+                Stop::fault(format!("the storage file `{path}` {why}; it is left as it is"))
+            }
         })
-    })?;
-    let result = context.with_state(|storage, context| use_it(storage, &path, context));
-    let path = path.display();
-    result.map_err(|problem| match problem {
-        Problem::Stop(stop) => stop,
-        Problem::Io(error) if error.kind() == ErrorKind::WouldBlock => waiting::try_again(context),
-        Problem::Io(error) => Stop::fault(format!(
-            "cannot use the storage file `{path}`: {}",
-            failure::reason(&error)
-        )),
-        Problem::Unusable(why) => {
-            Stop::fault(format!("the storage file `{path}` {why}; it is left as it is"))
-        }
     })
 }
 
-enum Problem {
-    Stop(Stop),
-    Io(io::Error),
-    Unusable(Unusable),
+fn cannot_use(path: &Path, error: &io::Error) -> String {
+    format!("cannot use the storage file `{}`: {}", path.display(), failure::reason(error))
 }
 
-impl From<Stop> for Problem {
-    fn from(stop: Stop) -> Self {
-        Self::Stop(stop)
-    }
-}
+/// When the program ends, waits until all that it has stored is on the disk. Dropping the machine
+/// does that too, but cannot report a failure.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct StorageHook;
 
-impl From<io::Error> for Problem {
-    fn from(error: io::Error) -> Self {
-        Self::Io(error)
-    }
-}
-
-/// A copy of the file's entries, which is read again whenever another run has changed the file.
-#[derive(Default)]
-struct Storage {
-    entries: Entries,
-    /// The state of the file that `entries` mirrors, if any.
-    stamp: Option<Stamp>,
-    /// The bytes that count toward the memory limit.
-    counted: usize,
-    stores: usize,
-}
-
-impl Storage {
-    fn get(
-        &mut self,
-        path: &Path,
-        key: &str,
-        context: &mut Context,
-    ) -> Result<Option<Value>, Problem> {
-        match Locked::open(path, Intent::Read) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            file => self.refresh(&file?, context)?,
-        }
-        Ok(self.entries.get(key))
-    }
-
-    fn set(
-        &mut self,
-        path: &Path,
-        key: &str,
-        value: &Value,
-        context: &mut Context,
-    ) -> Result<(), Problem> {
-        let file = Locked::open(path, Intent::Write)?;
-        self.refresh(&file, context)?;
-        // Until the write has succeeded, the entries are ahead of the file.
-        self.stamp = None;
-        let line = self.entries.set(key, value).to_owned();
-        self.count(self.entries.memory(), context)?;
-        self.stores += 1;
-        if self.stores > TIDY_STORES {
-            self.stamp = file.append(&line)?;
-        }
-        if self.stamp.is_none() {
-            let text = self.entries.to_text();
-            context.charge(text.len())?;
-            self.stamp = Some(file.replace(&text)?);
-        }
-        Ok(())
-    }
-
-    fn refresh(&mut self, file: &Locked<'_>, context: &mut Context) -> Result<(), Problem> {
-        let stamp = file.stamp()?;
-        if self.stamp.as_ref() != Some(&stamp) {
-            (self.entries, self.stamp) = Default::default();
-            self.count(stamp.size(), context)?;
-            context.charge(stamp.size())?;
-            self.entries = Entries::parse(&file.read()?).map_err(Problem::Unusable)?;
-            self.count(self.entries.memory(), context)?;
-            self.stamp = Some(stamp);
-        }
-        Ok(())
-    }
-
-    fn count(&mut self, bytes: usize, context: &mut Context) -> Outcome<()> {
-        context.release(std::mem::take(&mut self.counted));
-        context.allocate(bytes)?;
-        self.counted = bytes;
-        Ok(())
+impl Hook for StorageHook {
+    fn at_exit(&mut self, context: &mut Context) -> Result<(), HookError> {
+        let Some(file) = context.state::<Option<StorageFile>>() else { return Ok(()) };
+        file.mirror.settle(&file.path).map_err(|error| cannot_use(&file.path, &error).into())
     }
 }

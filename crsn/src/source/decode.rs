@@ -1,6 +1,8 @@
 //! From a file's bytes to text.
 
-/// How a source file was stored.
+use std::ops::Range;
+
+/// How a text file was stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Encoding {
@@ -14,30 +16,54 @@ pub enum Encoding {
     Utf16Be,
 }
 
-pub(super) struct Decoded {
-    pub text: String,
-    pub encoding: Encoding,
-    pub undecodable: Vec<usize>,
+/// A text file as people save it: UTF-8, or UTF-16 with a byte-order mark, with any line ends.
+/// Source, storage and recordings are all read through this.
+#[derive(Clone, Debug)]
+pub struct DecodedText {
+    text: String,
+    encoding: Encoding,
+    undecodable: Vec<usize>,
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Decoded {
-    let (encoding, body) = match bytes {
-        [0xef, 0xbb, 0xbf, body @ ..] => (Encoding::Utf8WithMark, body),
-        [0xff, 0xfe, body @ ..] => (Encoding::Utf16Le, body),
-        [0xfe, 0xff, body @ ..] => (Encoding::Utf16Be, body),
-        _ => (Encoding::Utf8, bytes),
-    };
-    let mut decoded =
-        Decoded { text: String::with_capacity(body.len()), encoding, undecodable: Vec::new() };
-    match encoding {
-        Encoding::Utf8 | Encoding::Utf8WithMark => decoded.read_utf8(body),
-        Encoding::Utf16Le => decoded.read_utf16(body, u16::from_le_bytes),
-        Encoding::Utf16Be => decoded.read_utf16(body, u16::from_be_bytes),
+impl DecodedText {
+    /// Never fails, since only a file's format knows where a stray byte does harm.
+    pub fn new(bytes: &[u8]) -> Self {
+        let (encoding, body) = match bytes {
+            [0xef, 0xbb, 0xbf, body @ ..] => (Encoding::Utf8WithMark, body),
+            [0xff, 0xfe, body @ ..] => (Encoding::Utf16Le, body),
+            [0xfe, 0xff, body @ ..] => (Encoding::Utf16Be, body),
+            _ => (Encoding::Utf8, bytes),
+        };
+        let mut decoded =
+            Self { text: String::with_capacity(body.len()), encoding, undecodable: Vec::new() };
+        match encoding {
+            Encoding::Utf8 | Encoding::Utf8WithMark => decoded.read_utf8(body),
+            Encoding::Utf16Le => decoded.read_utf16(body, u16::from_le_bytes),
+            Encoding::Utf16Be => decoded.read_utf16(body, u16::from_be_bytes),
+        }
+        decoded
     }
-    decoded
-}
 
-impl Decoded {
+    /// The text, with every line end as LF, and U+FFFD for bytes that could not be decoded.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// How the file was stored.
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    /// Whether this part of the text is all as the file has it.
+    pub fn is_decoded(&self, part: Range<usize>) -> bool {
+        let next = self.undecodable.partition_point(|&at| at < part.start);
+        self.undecodable.get(next).is_none_or(|&at| at >= part.end)
+    }
+
+    pub(super) fn undecodable(&self) -> &[usize] {
+        &self.undecodable
+    }
+
     fn read_utf8(&mut self, bytes: &[u8]) {
         for chunk in bytes.utf8_chunks() {
             self.push_text(chunk.valid());

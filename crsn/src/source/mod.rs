@@ -7,7 +7,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-pub use decode::Encoding;
+pub use decode::{DecodedText, Encoding};
 pub use loader::Loader;
 
 /// The most source, in bytes, that a program and its includes may have.
@@ -19,7 +19,7 @@ pub struct Source {
     identity: Option<String>,
     size: usize,
     self_contained: bool,
-    decoded: decode::Decoded,
+    decoded: DecodedText,
     line_starts: OnceLock<Vec<u32>>,
 }
 
@@ -36,7 +36,7 @@ impl Source {
             identity: None,
             size: bytes.len(),
             self_contained: false,
-            decoded: decode::decode(kept),
+            decoded: DecodedText::new(kept),
             line_starts: OnceLock::new(),
         }
     }
@@ -73,17 +73,17 @@ impl Source {
 
     /// The decoded text. All spans are byte ranges of this.
     pub fn text(&self) -> &str {
-        &self.decoded.text
+        self.decoded.text()
     }
 
     /// How the file was stored.
     pub fn encoding(&self) -> Encoding {
-        self.decoded.encoding
+        self.decoded.encoding()
     }
 
     /// Where [`Source::text`] has a U+FFFD in place of bytes that could not be decoded, in order.
     pub fn undecodable(&self) -> &[usize] {
-        &self.decoded.undecodable
+        self.decoded.undecodable()
     }
 
     /// The text of a line, counted from 1, without its line end.

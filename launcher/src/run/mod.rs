@@ -1,5 +1,6 @@
 //! Running a program.
 
+mod files;
 mod logging;
 mod pace;
 mod screen;

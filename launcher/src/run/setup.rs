@@ -45,11 +45,14 @@ impl Session {
         crsn_arith::seed(machine.context(), seed);
         crsn_stdio::connect_to_process(machine.context());
         crsn_stdio::set_log_level(machine.context(), super::logging::program_level());
-        system(options).install(machine.context());
+        super::files::check_storage(options, machine.context())?;
+        let outputs = super::files::install(options, system(options), machine.context())?;
 
         let mut hooks: Vec<_> = toolchain.hooks.iter().map(|create| create()).collect();
         hooks.push(Box::new(TerminalHook::default()));
-        hooks.push(super::screen::hook(options, replay, seed)?);
+        hooks.push(Box::new(crsn_sys::StorageHook::default()));
+        hooks.push(super::screen::hook(options, replay, seed, machine.context())?);
+        hooks.push(Box::new(outputs));
         let pace = options
             .clock
             .filter(|time| !time.is_zero() && timing != Timing::Virtual)

@@ -10,6 +10,5 @@ pub(crate) mod fmt;
 pub(crate) mod lsp;
 mod notation;
 pub(crate) mod profile;
-mod replace;
 pub(crate) mod test;
 pub(crate) mod trace;

@@ -88,6 +88,7 @@ fn the_executable_keeps_its_storage_between_runs() {
 fn a_failed_build_loses_nothing() {
     let scratch = Scratch::with_main("(include \"part\")");
     scratch.write("part.csn", "(nop)");
+    fs::hard_link(scratch.path("part.csn"), scratch.path("hard.csn")).unwrap();
     scratch.write("wrong.csn", "(oops)");
     scratch.write("blank.csn", "(sc-load r0 r1 r2 \"none.png\")");
     scratch.write("app", "the last good one");
@@ -97,6 +98,9 @@ fn a_failed_build_loses_nothing() {
         ("main.csn", "./main.csn", "go into the executable"),
         ("main.csn", "part.csn", "go into the executable"),
         ("main.csn", "nowhere/app", "cannot write nowhere/app"),
+        ("main.csn", "hard.csn", "go into the executable"),
+        ("main.csn", "page.html", "a web page's name"),
+        ("main.csn", "PAGE.HTM", "a web page's name"),
         ("main.csn", ".", "not a regular file"),
     ] {
         run(scratch.crsn().args(["build", file, "-o", output]), "").fails(2, &[message]);
@@ -111,8 +115,8 @@ fn a_failed_build_loses_nothing() {
 fn a_damaged_executable_says_so() {
     let built = build(Scratch::with_main("(nop)"));
     let size = fs::metadata(built.path("app")).unwrap().len();
-    // Written by another process: a file that ours had open could be busy in a child of a parallel test.
-    for (from_end, byte) in [(17, "\\177"), (9, "\\177")] {
+    // Another process writes: a file that ours had open could be busy in a parallel test's child.
+    for (from_end, byte) in [(17, "\\177"), (9, "\\177"), (1, "\\177")] {
         let script =
             format!("printf '{byte}' | dd of=app bs=1 seek={} conv=notrunc", size - from_end);
         run(Command::new("sh").args(["-c", &script]).current_dir(built.path("")), "").success();

@@ -19,7 +19,10 @@ mod library;
 mod limits;
 mod lsp;
 mod native;
+mod outputs;
 mod pty;
+#[cfg(target_os = "linux")]
+mod replacing;
 mod reports;
 mod screen;
 mod storage;

@@ -38,7 +38,8 @@ fn values_come_back_in_a_later_run_from_a_readable_file() {
         assert!(!scratch.path("kept").exists());
         run_on(
             r#"(mkbf r0 (0 -1 300)) (mkbf r1 "Zoë")
-            (store "best" 1) (store "best" -120) (store (str @r1) (str @r0)) (store "name" (str @r1)) (store "" "")"#,
+            (store "best" 1) (store "best" -120) (store (str @r1) (str @r0))
+            (store "name" (str @r1)) (store "" "")"#,
         );
         let lines = [
             "crsn storage 1",
@@ -50,7 +51,8 @@ fn values_come_back_in_a_later_run_from_a_readable_file() {
         ];
         assert_eq!(kept(&scratch), lines.join("\n"));
         let out = run_on(
-            r#"(recall r0 "best") (recall r1 "name") (recall r2 "Zoë") (print r0 (str @r1) @r2 @r2 @r2)"#,
+            r#"(recall r0 "best") (recall r1 "name") (recall r2 "Zoë")
+            (print r0 (str @r1) @r2 @r2 @r2)"#,
         );
         assert_eq!(out, "-120Zoë0-1300\n");
     }
@@ -75,7 +77,8 @@ fn each_program_has_a_file_in_the_data_folder_that_outlives_edits() {
 #[test]
 fn a_store_is_in_the_file_at_once_and_others_changes_are_seen() {
     let source = r#"(loop (add r0 1) (store "n" r0) (cmp r0 5000) (break.eq))
-        (exec _ "grep" "5000" "kept") (exec _ "sed" "-i" "s/5000/7777/" "kept") (recall r0 "n") (print r0)"#;
+        (exec _ "grep" "5000" "kept") (exec _ "sed" "-i" "s/5000/7777/" "kept")
+        (recall r0 "n") (print r0)"#;
     let scratch = Scratch::new();
     assert_eq!(run_stored(&scratch, source).success(), "\"n\" = 5000\n7777\n");
     assert!(kept(&scratch).len() <= 4096, "outdated lines are dropped");
@@ -85,9 +88,10 @@ fn a_store_is_in_the_file_at_once_and_others_changes_are_seen() {
 fn a_kill_leaves_the_old_or_the_new_contents() {
     // The list's length varies, so that lines are added and the file is replaced in turn.
     let writer = r#"(recall r0 "n") (mkbf r1)
-        (loop (add r0 1) (mod r2 r0 150) (bfrsz @r1 r2) (bffill @r1 r0) (store "list" (str @r1)) (store "n" r0)
-          (fmt @cerr r0 "\n"))"#;
-    let reader = r#"(recall r0 "n") (recall r1 "list") (bfsz r2 @r1) (recall r3 "first") (print r0 " " r2 " " r3)"#;
+        (loop (add r0 1) (mod r2 r0 150) (bfrsz @r1 r2) (bffill @r1 r0)
+          (store "list" (str @r1)) (store "n" r0) (fmt @cerr r0 "\n"))"#;
+    let reader = r#"(recall r0 "n") (recall r1 "list") (bfsz r2 @r1)
+        (recall r3 "first") (print r0 " " r2 " " r3)"#;
     let scratch = Scratch::new();
     run_stored(&scratch, r#"(store "first" 42)"#).success();
     for round in 0..40 {
@@ -114,7 +118,8 @@ fn a_kill_leaves_the_old_or_the_new_contents() {
 #[test]
 fn runs_at_once_lose_none_of_each_others_keys() {
     let writer = r#"(argv r0 0) (mkbf r1) (ld _ @cin)
-        (loop (bfrsz @r1 0) (fmt @r1 (str @r0) r2) (store (str @r1) r2) (add r2 1) (cmp r2 300) (break.eq))"#;
+        (loop (bfrsz @r1 0) (fmt @r1 (str @r0) r2) (store (str @r1) r2)
+          (add r2 1) (cmp r2 300) (break.eq))"#;
     let scratch = Scratch::new();
     let mut children: Vec<Child> = ["a", "b", "c"]
         .map(|name| {
@@ -164,7 +169,7 @@ fn a_damaged_file_is_reported_and_left_as_it_is() {
         (b"crsn storage 1\n\"runs\" = 1\n\"other\" = 12", "damaged at line 3"),
         (b"crsn storage 1\n\"runs\" = one\nend\n", "damaged at line 2"),
         (b"crsn storage 1\n\"runs\" = 1\nend\njunk", "damaged at line 4"),
-        (b"crsn storage 2\nend\n", "version 2"),
+        (b"crsn storage 3\nend\n", "version 3"),
     ] {
         for source in [r#"(store "runs" 5)"#, r#"(recall r0 "runs")"#] {
             let scratch = Scratch::new();
@@ -173,6 +178,35 @@ fn a_damaged_file_is_reported_and_left_as_it_is() {
             assert_eq!(fs::read(scratch.path("kept")).unwrap(), contents);
         }
     }
+}
+
+#[test]
+fn a_file_that_an_editor_has_saved_again_keeps_its_values() {
+    let encodings: [fn(&str) -> Vec<u8>; 3] = [
+        |text| text.into(),
+        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+    ];
+    let original = "crsn storage 1\n\"name\" = \"Zoë 🥐\"\n\"runs\" = 4\nend\n";
+    for encode in encodings {
+        for line_end in ["\n", "\r\n", "\r"] {
+            let scratch = Scratch::new();
+            scratch.write("kept", encode(&format!("\u{feff}{}", original.replace('\n', line_end))));
+            assert_eq!(run_stored(&scratch, COUNT_RUNS).success(), "5\n");
+            assert_eq!(kept(&scratch), original.replace('4', "5"));
+
+            scratch.write("kept", encode(&format!("\u{feff}{line_end}")));
+            assert_eq!(run_stored(&scratch, COUNT_RUNS).success(), "1\n", "an emptied file");
+        }
+    }
+}
+
+#[test]
+fn a_journal_that_a_power_cut_has_torn_is_stored_to_again() {
+    let scratch = Scratch::new();
+    scratch.write("kept", "crsn storage 2\n\"runs\" = 1\njournal\n\"runs\" = 20\n\"runs\" = 3\0\0");
+    assert_eq!(run_stored(&scratch, COUNT_RUNS).success(), "21\n");
+    assert_eq!(kept(&scratch), "crsn storage 1\n\"runs\" = 21\nend\n");
 }
 
 #[test]

@@ -55,12 +55,10 @@ impl Bundle {
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let mut input = Reader(bytes);
         let sources: Vec<_> = input.list(|input| {
-            let (name, text, is_self_contained) =
-                (input.text()?, input.text()?, input.number()? != 0);
             Some(SourceFile {
-                name,
-                text,
-                is_self_contained,
+                name: input.text()?,
+                text: input.text()?,
+                is_self_contained: input.number()? != 0,
                 includes: input.list(|input| Some((input.text()?, input.number()?)))?,
             })
         })?;

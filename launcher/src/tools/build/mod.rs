@@ -1,20 +1,22 @@
 //! `crsn build`: a copy of this executable with a program at its end.
 
+mod brand;
 mod bundle;
 mod payload;
 
 use std::cell::RefCell;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crsn::{Assembler, Loader, Program, Source};
+use crsn::{Assembler, Loader, Source};
+use crsn_sys::{FileKind, replace_file};
 
-use super::replace::replace;
 use crate::Toolchain;
 use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
 use crate::loader::Files;
+use crate::outputs::{Outputs, Role};
 use bundle::Bundle;
 
 #[derive(clap::Args)]
@@ -28,6 +30,11 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Failure> {
+    let output = &options.output;
+    if is_web_page(output) {
+        let why = "that is a web page's name, and `build` makes only executables";
+        return Err(Failure::usage(format!("cannot write {}: {why}", output.display())));
+    }
     let files = Files::new(&options.file, false);
     let main = files.main_source()?;
     let packer = RefCell::new(bundle::Packer::new(&main));
@@ -48,39 +55,50 @@ pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Fa
             bundle.assets.insert(name.to_owned(), bytes);
         }
     }
-    let written =
-        check_is_no_input(&options.output, &program).and_then(|()| write(&options.output, &bundle));
-    written.map_err(|error| {
-        Failure::usage(format!("cannot write {}: {error}", options.output.display()))
+    let outputs = Outputs::default();
+    outputs.add(output, Role::Executable);
+    outputs.protect_program(&options.file, &program);
+    outputs.check_clashes().map_err(|failure| match failure {
+        Failure::Message(status, why) => {
+            Failure::Message(status, format!("{why}, and has to go into the executable"))
+        }
+        failure => failure,
     })?;
-    Ok(Status::SUCCESS)
+    write(output, &bundle).map(|()| Status::SUCCESS)
 }
 
-fn check_is_no_input(output: &Path, program: &Program) -> io::Result<()> {
-    let Ok(output) = fs::canonicalize(output) else { return Ok(()) };
-    let main = Path::new(program.sources()[0].identity());
-    let sources = program.sources().iter().map(|source| PathBuf::from(source.identity()));
-    let assets = program.assets().map(|name| main.parent().unwrap_or(main).join(name));
-    let mut inputs = sources.chain(assets).chain(std::env::current_exe());
-    if inputs.any(|input| fs::canonicalize(input).is_ok_and(|input| input == output)) {
-        return Err(io::Error::other("it is one of the files that go into the executable"));
-    }
-    Ok(())
+fn is_web_page(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["html", "htm", "xhtml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
 }
 
-fn write(output: &Path, bundle: &Bundle) -> io::Result<()> {
-    let mut launcher = File::open(std::env::current_exe()?)?;
-    replace(output, |executable| {
-        io::copy(&mut launcher, executable)?;
-        payload::append(executable, &bundle.to_bytes())?;
-        executable.set_permissions(launcher.metadata()?.permissions())
-    })
+fn write(output: &Path, bundle: &Bundle) -> Result<(), Failure> {
+    let mut launcher = std::env::current_exe().and_then(fs::read).map_err(|error| {
+        Failure::usage(format!("cannot read crsn itself, to make a copy of it: {error}"))
+    })?;
+    brand::apply(&mut launcher);
+    let written = replace_file(output, FileKind::Executable, |executable| {
+        executable.write_all(&launcher)?;
+        payload::append(executable, &bundle.to_bytes())
+    });
+    written.map_err(|error| Failure::usage(format!("cannot write {}: {error}", output.display())))
 }
 
 /// Runs the program that is built into this executable, if there is one.
 pub(crate) fn run_built_in(toolchain: &Toolchain) -> Option<Result<Status, Failure>> {
-    let executable = std::env::current_exe().ok()?;
-    let payload = payload::read(&mut File::open(&executable).ok()?)?;
+    let opened = std::env::current_exe().and_then(|path| Ok((File::open(&path)?, path)));
+    let (mut file, executable) = match opened {
+        Ok(opened) => opened,
+        Err(error) => {
+            let message =
+                format!("this executable has to read itself to find its program: {error}");
+            return brand::has_program().then(|| Err(Failure::usage(message)));
+        }
+    };
+    // Without the brand, one that has been stripped or cut short would pass for a plain `crsn`.
+    let missing = || brand::has_program().then(|| Err(io::ErrorKind::UnexpectedEof.into()));
+    let payload = payload::read(&mut file).or_else(missing)?;
+    drop(file);
     let Some(bundle) = payload.ok().and_then(|bytes| Bundle::from_bytes(&bytes)) else {
         return Some(Err(Failure::usage(format!(
             "the program in {} is damaged",

@@ -1,4 +1,5 @@
-//! Bytes at the end of an executable, where its loader does not look: the payload, its length and a mark.
+//! Bytes at the end of an executable, where its loader does not look: the payload, its length and a
+//! mark.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};

@@ -20,6 +20,7 @@ use crate::Toolchain;
 use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
 use crate::loader::Files;
+use crate::outputs::{Outputs, Role};
 use crate::run::{self, Session};
 use debugger::{Debugger, Phase};
 use prompt::Prompt;
@@ -78,6 +79,11 @@ pub(crate) fn run(toolchain: &Toolchain, mut options: Options) -> Result<Status,
     let mut session = Session::new(toolchain, &options.run, program.clone(), |settings| {
         settings.history(HISTORY)
     })?;
+    if let Some(path) = &options.stdin {
+        let outputs = session.machine.context().state::<Outputs>();
+        outputs.protect(path, Role::StandardInput);
+        outputs.check_clashes()?;
+    }
     match input {
         Some(file) => crsn_stdio::set_input(session.machine.context(), file),
         None if io::stdin().is_terminal() => {}

@@ -1,25 +1,26 @@
 //! Formatting files in place.
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crsn::{MAX_SOURCE_SIZE, Registry};
+use crsn_sys::{FileKind, replace_file};
 
-use super::{Unformattable, format};
+use super::formatting::{Unformattable, format};
 use crate::failure::{self, Failure, Status};
 use crate::loader::{read_file, read_limited};
-use crate::tools::replace::replace;
 use crate::tools::test::collect;
 use crate::{Toolchain, report};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// Change nothing: list the files that are not formatted, and end with status 1 if there are any
+    /// Change nothing: list the files that are not formatted, and end with status 1 if there are
+    /// any
     #[arg(long)]
     check: bool,
 
-    /// Programs, or folders to search for .csn files (- is standard input, formatted to standard output)
+    /// Programs, or folders to search for .csn files (- is standard input, formatted to standard
+    /// output)
     #[arg(required = true, value_name = "FILE")]
     paths: Vec<PathBuf>,
 }
@@ -66,24 +67,10 @@ fn format_file(registry: &Registry, path: &Path, only_check: bool) -> Result<Sta
     if is_stdin && !only_check {
         failure::print_bytes(&formatted)?;
     } else if formatted != original {
-        rewrite(path, &formatted).map_err(|error| cannot("write", path, &error))?;
+        replace_file(path, FileKind::Data, |file| file.write_all(&formatted))
+            .map_err(|error| cannot("write", path, &error))?;
     }
     Ok(Status::SUCCESS)
-}
-
-fn rewrite(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let old = fs::metadata(path)?;
-    replace(path, |new| {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            // Only root may give a file away; anyone else comes to own it, as with an editor.
-            let _ = fchown(&*new, Some(old.uid()), Some(old.gid()))
-                .or_else(|_| fchown(&*new, None, Some(old.gid())));
-        }
-        new.write_all(contents)?;
-        new.set_permissions(old.permissions())
-    })
 }
 
 fn cannot(verb: &str, path: &Path, error: &io::Error) -> Failure {

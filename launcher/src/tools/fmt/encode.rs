@@ -1,4 +1,5 @@
-//! Stores formatted text as its file was stored: encoding, line ends, and bytes that could not be decoded.
+//! Stores formatted text as its file was stored: encoding, line ends, and bytes that could not be
+//! decoded.
 
 use crsn::{Encoding, Source};
 
@@ -8,7 +9,8 @@ pub(super) fn encode_like(original: &[u8], source: &Source, text: &str) -> Vec<u
     let (mark, body) = original.split_at(scheme.mark_length);
     let line_end = scheme.line_end(body);
 
-    // A layout keeps the order of the U+FFFDs, so the nth in `text` stands for what the nth in the source did.
+    // A layout keeps the order of the U+FFFDs, so the nth in `text` stands for what the nth in the
+    // source did.
     let mut undecodable = scheme.undecodable(body).into_iter();
     let mut replaced = source.text().match_indices(char::REPLACEMENT_CHARACTER).map(|(at, _)| {
         source.undecodable().binary_search(&at).ok().and_then(|_| undecodable.next())

@@ -122,7 +122,8 @@ impl<'a> Layout<'a> {
         self.close(indent);
     }
 
-    /// The lone test inside a branch. It stays on the branch's line, so a chain of `else?` is not twice as deep.
+    /// The lone test inside a branch. It stays on the branch's line, so a chain of `else?` is not
+    /// twice as deep.
     fn chained<'b>(&self, branch: &'b List<'a>) -> Option<&'b List<'a>> {
         let [_, only] = branch.items.as_slice() else { return None };
         let inner =
@@ -156,7 +157,8 @@ impl<'a> Layout<'a> {
         header.last().map_or(0, |(_, (index, _))| index + 1)
     }
 
-    /// A head and its operands: on one line if they fit, else broken where the author broke them or the line is full.
+    /// A head and its operands: on one line if they fit, else broken where the author broke them or
+    /// the line is full.
     fn operands(&mut self, items: &[Item<'a>], indent: usize) {
         let width = items.iter().map(|item| Some(item.width()? + 1)).sum();
         let keeps_breaks = !self.fits(width) || !items.iter().all(|item| self.is_plain(item));
@@ -218,7 +220,8 @@ impl<'a> Layout<'a> {
         width.is_some_and(|width| self.page.column() + width <= WIDTH)
     }
 
-    /// An instruction with at most one branch, or a branch, that holds a few plain instructions and nothing else.
+    /// An instruction with at most one branch, or a branch, that holds a few plain instructions and
+    /// nothing else.
     fn reads_well_on_one_line(&self, form: &List<'a>) -> bool {
         let (header, body) = form.items.split_at(self.header_length(form));
         let is_short = || match body {
@@ -240,7 +243,8 @@ impl<'a> Layout<'a> {
         header.iter().all(|item| self.is_plain(item)) && is_short()
     }
 
-    /// Whether an operand is no table, which its author wrote in rows, and no block of forms, as a macro may take.
+    /// Whether an operand is no table, which its author wrote in rows, and no block of forms, as a
+    /// macro may take.
     fn is_plain(&self, operand: &Item<'a>) -> bool {
         let Some(list) = operand.list() else { return true };
         if self.holds_forms(list) {

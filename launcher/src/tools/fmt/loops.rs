@@ -1,4 +1,5 @@
-//! Finds the loops that are written with a label and a jump back to it, so that they can be indented.
+//! Finds the loops that are written with a label and a jump back to it, so that they can be
+//! indented.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,7 +14,8 @@ pub(super) fn depths(forms: &[Item<'_>]) -> Vec<usize> {
     let mut ends: Vec<usize> = Vec::new();
     let mut depths = Vec::with_capacity(forms.len());
     for index in 0..forms.len() {
-        // Loops that overlap without nesting, as the states of a state machine do, stand side by side.
+        // Loops that overlap without nesting, as the states of a state machine do, stand side by
+        // side.
         let end = last_jumps.get(&index).copied();
         while ends.pop_if(|outer_end| *outer_end < end.unwrap_or(index)).is_some() {}
         depths.push(ends.len().min(DEEPEST));

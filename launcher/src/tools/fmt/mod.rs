@@ -2,45 +2,11 @@
 
 mod command;
 mod encode;
+mod formatting;
 mod layout;
 mod loops;
 mod page;
 mod tree;
 
-use std::sync::Arc;
-
-use crsn::{Diagnostic, Registry, Source, sexp};
-
 pub(crate) use command::{Options, run};
-use tree::File;
-
-/// Why a file is left as it is.
-pub(crate) enum Unformattable {
-    Syntax(Vec<Diagnostic>),
-    /// It would grow past the largest source, or a stray `'` or `#!` would read differently in its new place.
-    WouldChange,
-}
-
-/// A file's bytes in the one layout, with its encoding and its line ends.
-pub(crate) fn format(
-    registry: &Registry,
-    name: &str,
-    original: &[u8],
-) -> Result<Vec<u8>, Unformattable> {
-    let source = Arc::new(Source::new(name, original));
-    let file = read(&source).map_err(Unformattable::Syntax)?;
-    let text = layout::lay_out(&file, registry).ok_or(Unformattable::WouldChange)?;
-    let bytes = encode::encode_like(original, &source, &text);
-
-    // This is about to replace the only copy of someone's work, so it is read back first.
-    let keeps_all = || {
-        read(&Arc::new(Source::new(name, &bytes)))
-            .is_ok_and(|new| new.contents() == file.contents())
-    };
-    if bytes == original || keeps_all() { Ok(bytes) } else { Err(Unformattable::WouldChange) }
-}
-
-fn read(source: &Arc<Source>) -> Result<File<'_>, Vec<Diagnostic>> {
-    let (top_level, errors) = sexp::read(source);
-    if errors.is_empty() { Ok(File::new(source.text(), &top_level)) } else { Err(errors) }
-}
+pub(crate) use formatting::format;

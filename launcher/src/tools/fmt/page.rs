@@ -82,7 +82,8 @@ impl<'a> Page<'a> {
         self.lines.last_mut().expect("a line is started before it is written on")
     }
 
-    /// The text, in which the remarks of neighbouring lines start in one column, unless it is too large to assemble.
+    /// The text, in which the remarks of neighbouring lines start in one column, unless it is too
+    /// large to assemble.
     pub fn finish(self, width: usize) -> Option<String> {
         let mut text = String::new();
         for run in self.lines.chunk_by(|above, below| above.has_remark() && below.has_remark()) {

@@ -68,7 +68,8 @@ impl<'a> File<'a> {
                 }
             }
         }
-        let (mut tokens, mut comments) = (Vec::new(), Vec::new());
+        let mut tokens = Vec::new();
+        let mut comments = Vec::new();
         collect(&self.items, &mut tokens, &mut comments);
         (tokens, comments)
     }
@@ -183,7 +184,8 @@ fn push_comments<'a>(text: &'a str, between: Range<usize>, items: &mut Vec<Item<
         if line.trim().is_empty() {
             continue;
         }
-        // The `#!` line is the only text here that is no comment, and it is treated as a pinned one.
+        // The `#!` line is the only text here that is no comment, and it is treated as a pinned
+        // one.
         let pinned =
             (index > 0 || between.start == 0) && (line.starts_with(";;") || line.starts_with("#!"));
         // Spaces at the end of `;; out: a ` are part of what is expected.

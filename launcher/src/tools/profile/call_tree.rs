@@ -1,4 +1,5 @@
-//! The cycles of each chain of calls, for the flame graph. Its size is bounded whatever the program does.
+//! The cycles of each chain of calls, for the flame graph. Its size is bounded whatever the program
+//! does.
 
 use std::collections::HashMap;
 

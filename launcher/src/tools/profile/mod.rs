@@ -4,10 +4,9 @@ mod call_tree;
 mod counts;
 mod tables;
 
-use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::ops::ControlFlow::Break;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use crsn::{Engine, Program};
@@ -15,6 +14,7 @@ use inferno::flamegraph;
 
 use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
+use crate::outputs::Outputs;
 use crate::run::Session;
 use crate::{Toolchain, report};
 use counts::{Counter, Profile};
@@ -25,7 +25,8 @@ const BURST: u64 = 1 << 16;
 #[derive(clap::Args, Default)]
 #[group(id = "profiling")]
 pub(crate) struct Options {
-    /// Show the cycles by routine and by line, on standard error; with a file, also draw a flame graph
+    /// Show the cycles by routine and by line, on standard error; with a file, also draw a flame
+    /// graph
     #[arg(
         long,
         value_name = "F.svg",
@@ -48,17 +49,6 @@ pub(crate) fn run(
     options: &RunOptions,
     program: Program,
 ) -> Result<Status, Failure> {
-    let graph = options.profiling.profile.as_ref().and_then(Option::as_deref);
-    let cannot_write = |path: &Path, error| format!("cannot write {}: {error}", path.display());
-    if let Some(path) = graph {
-        // Better now than after a long run.
-        File::options()
-            .create(true)
-            .append(true)
-            .open(path)
-            .map_err(|error| Failure::usage(cannot_write(path, error)))?;
-    }
-
     let mut counter = Counter::new(&program);
     let mut session = Session::new(toolchain, options, program.clone(), |settings| {
         settings.engine(Engine::Counting)
@@ -72,18 +62,21 @@ pub(crate) fn run(
         }
         counter.retire_coroutines(|coroutine| session.machine.has_frames(coroutine));
     };
+    let outputs = session.machine.context().state::<Outputs>().clone();
     let status = session.finish(ending);
 
     let profile = counter.finish();
     report::write(&tables::tables(&program, &profile));
-    if let Some(path) = graph {
-        draw(&program, &profile, path)
-            .map_err(|error| Failure::fault(cannot_write(path, error)))?;
+    if let Some(Some(path)) = &options.profiling.profile {
+        draw(&program, &profile)
+            .and_then(|svg| outputs.create(path)?.write_all(&svg))
+            .map_err(|error| Failure::fault(format!("cannot write {}: {error}", path.display())))?;
+        outputs.finish().map_err(Failure::fault)?;
     }
     Ok(status)
 }
 
-fn draw(program: &Program, profile: &Profile, path: &Path) -> io::Result<()> {
+fn draw(program: &Program, profile: &Profile) -> io::Result<Vec<u8>> {
     let mut style = flamegraph::Options::default();
     style.title = program.sources()[0].name().into();
     style.count_name = "cycles".into();
@@ -97,5 +90,5 @@ fn draw(program: &Program, profile: &Profile, path: &Path) -> io::Result<()> {
     if !stacks.is_empty() {
         drawn?;
     }
-    fs::write(path, svg)
+    Ok(svg)
 }

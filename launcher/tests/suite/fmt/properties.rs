@@ -20,7 +20,8 @@ impl Writer {
     fn program(seed: u64) -> Self {
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut writer = Self { random, text: String::new(), comments: Vec::new(), names: 0 };
-        let (shebang, outer) = (writer.pick(&["", "#!crsn\n"]), writer.pick(&["", "("]));
+        let shebang = writer.pick(&["", "#!crsn\n"]);
+        let outer = writer.pick(&["", "("]);
         writer.text.push_str(shebang);
         writer.words(&format!("{outer} ( nop )"));
         for _ in 0..writer.random.random_range(1..6) {
@@ -199,7 +200,8 @@ fn any_jumble_that_parses_has_a_stable_layout() {
     ];
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for _ in 0..20_000 {
-        let (mut text, mut depth) = (String::new(), 0);
+        let mut text = String::new();
+        let mut depth = 0;
         for _ in 0..random.random_range(0..30) {
             let piece = PIECES[random.random_range(0..PIECES.len())];
             if let Some(after) =

@@ -109,7 +109,7 @@ fn the_maze_is_walked_through() {
 }
 
 #[test]
-fn invaders_is_played_to_the_end_and_keeps_the_best_score() {
+fn invaders_is_played_to_the_end_and_shows_the_best_score() {
     const GAME_OVER: u32 = 0xff4d6d;
     assert!(play("invaders", 120).0.count(GAME_OVER) < 2000);
     let (end, _) = play("invaders", 3000);
@@ -120,8 +120,10 @@ fn invaders_is_played_to_the_end_and_keeps_the_best_score() {
     };
     let scratch = Scratch::new();
     assert_ne!(best(&play_in(&scratch, "invaders", 1, &[]).0), best(&end));
-    play_in(&scratch, "invaders", 3000, &[]);
-    assert_eq!(best(&play_in(&scratch, "invaders", 1, &[]).0), best(&end));
+    scratch.write("storage", "crsn storage 1\n\"best\" = 9999\nend\n");
+    let record = best(&play_in(&scratch, "invaders", 1, &[]).0);
+    assert_ne!(record, best(&end));
+    assert_eq!(best(&play_in(&scratch, "invaders", 3000, &[]).0), record);
 }
 
 #[test]

@@ -10,7 +10,8 @@ const VERSION_1: &str = include_str!("replays/version-1.replay");
 const REPORTER: &str = "(sc-init 40 40) (sc-opt SCREEN_UPSCALE 2)
     (loop
       (sc-blit)
-      (sc-key r0 KEY_Left) (sc-hit r1 KEY_Left) (sc-key r2 KEY_Space) (sc-hit r3 KEY_Space) (sc-mbtn r4 MBTN_RIGHT)
+      (sc-key r0 KEY_Left) (sc-hit r1 KEY_Left) (sc-key r2 KEY_Space) (sc-hit r3 KEY_Space)
+      (sc-mbtn r4 MBTN_RIGHT)
       (sc-mouse r5 r6
         (ov? (print r0 r1 \" \" r2 r3 \" \" r4))
         (else? (print r0 r1 \" \" r2 r3 \" \" r4 \" at \" r5 \" \" r6))))";
@@ -113,4 +114,71 @@ fn a_replay_records_as_itself() {
         "{second}"
     );
     assert_eq!(replay(second).success(), REPORT);
+}
+
+const COUNTER: &str = r#"(recall r0 "k") (add r0 1) (store "k" r0) (recall r1 "k") (print r1)"#;
+
+#[test]
+fn a_replay_recalls_what_the_recorded_run_did_and_stores_nothing() {
+    let scratch = Scratch::with_main(COUNTER);
+    let storage = scratch.write("kept", "crsn storage 1\n\"secret\" = 5\nend\n");
+    for name in ["1", "2"] {
+        let options = format!("--storage=kept --record-input={name}");
+        assert_eq!(headless(&scratch, &options).success(), format!("{name}\n"));
+    }
+    let before = fs::read(&storage).unwrap();
+    for name in ["1", "2", "1"] {
+        for options in ["--storage=kept --record-input=again", "--storage=absent/kept", ""] {
+            let options = format!("{options} --replay={name}");
+            assert_eq!(headless(&scratch, &options).success(), format!("{name}\n"));
+        }
+        assert_eq!(fs::read(scratch.path("again")).unwrap(), fs::read(scratch.path(name)).unwrap());
+    }
+    assert_eq!(fs::read(&storage).unwrap(), before);
+    assert!(!scratch.path("absent").exists() && !scratch.path(".local").exists());
+    let recording = fs::read_to_string(scratch.path("2")).unwrap();
+    assert_eq!(recording, "crsn-replay 1\nseed 0\nrecall \"k\" = 1\n1 end 0\n");
+}
+
+#[test]
+fn a_key_that_the_recording_lacks_is_read_from_the_storage() {
+    let scratch = Scratch::with_main(COUNTER);
+    let contents = "crsn storage 1\n\"k\" = 5\nend\n";
+    let storage = scratch.write("kept", contents);
+    scratch.write("keys", VERSION_1);
+    assert_eq!(headless(&scratch, "--storage=kept --replay=keys").success(), "6\n");
+    assert_eq!(fs::read_to_string(storage).unwrap(), contents);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_change_by_another_run_is_replayed_at_the_same_point() {
+    let scratch = Scratch::with_main(
+        r#"(sc-init 4 4) (store "k" 100)
+        (loop (recall r0 "k") (print r0) (sc-blit) (add r1 1)
+          (cmp r1 2 (eq? (exec _ "sh" "-c" "test ! -e kept || sed -i s/100/7/ kept"))))"#,
+    );
+    let recorded = headless(&scratch, "--frames=4 --storage=kept --record-input=keys").success();
+    assert_eq!(recorded, "100\n100\n7\n7\n");
+    fs::remove_file(scratch.path("kept")).unwrap();
+    assert_eq!(headless(&scratch, "--frames=4 --storage=kept --replay=keys").success(), recorded);
+}
+
+#[test]
+fn recall_lines_are_read_as_people_save_them() {
+    let scratch = Scratch::with_main(
+        r##"(recall r0 "runs") (recall r1 "a \"#;\" b") (recall r2 "list")
+        (recall r3 "absent" (inval? (ld r3 9))) (recall r4 "runs")
+        (print r0 " " (str @r1) " " @r2 @r2 " " r3 " " r4)"##,
+    );
+    let text = include_str!("replays/version-1-recall.replay");
+    let edited = format!("\u{feff}{}", text.replace('\n', " \r\n").replace("recall", " Recall"));
+    for bytes in [text.into(), edited.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>()]
+    {
+        scratch.write("keys", bytes);
+        assert_eq!(headless(&scratch, "--replay=keys").success(), "41 Zoë; #1 1-1 9 7\n");
+    }
+    for line in [&b"recall"[..], b"recall k = 1", b"recall 0 \"k\" = 1", b"recall \"\xe9\" = 1"] {
+        replay([b"crsn-replay 1\n", line].concat()).fails(2, &["mé keys.txt:2:"]);
+    }
 }

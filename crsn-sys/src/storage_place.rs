@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::disk::Audience;
+
 #[derive(Clone, Debug)]
 pub(crate) enum Place {
     File(PathBuf),
@@ -11,8 +13,17 @@ pub(crate) enum Place {
 }
 
 impl Place {
+    /// Who may look into the folders that are made for it. The XDG specification wants the data
+    /// folder private.
+    pub fn audience(&self) -> Audience {
+        match self {
+            Self::File(_) => Audience::Anyone,
+            Self::OfProgram(_) => Audience::Owner,
+        }
+    }
+
     /// `None` if the user has no data folder.
-    pub(super) fn file(&self) -> Option<PathBuf> {
+    pub fn file(&self) -> Option<PathBuf> {
         match self {
             Self::File(file) => Some(file.clone()),
             Self::OfProgram(program) => {
