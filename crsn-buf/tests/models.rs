@@ -126,7 +126,8 @@ proptest! {
                     let at = number % model.len();
                     let size = model.len() as u64;
                     log.extend(key(model[at].0).1.into_iter().chain([size]));
-                    let copy = if model[at].0 % 3 == 0 { "(ld @g2 r0)" } else { "(lds @g2 @r0)" };
+                    let is_number = model[at].0.is_multiple_of(3);
+                    let copy = if is_number { "(ld @g2 r0)" } else { "(lds @g2 @r0)" };
                     format!("(mapkey r0 @g1 {at}) {copy} (mapsz @g2 @g1)")
                 }
                 _ => {
