@@ -16,7 +16,7 @@ use crate::terminal::Terminal;
 pub fn connect_to_process(context: &mut Context) {
     streams::set_input(context, ProcessInput(()));
     streams::set_error(context, io::stderr());
-    let stdout = platform::stdout(context.interrupt_flag().clone());
+    let stdout = platform::stdout(context.cancel_flag());
     let terminal = context.state::<Terminal>();
     (terminal.has_keyboard, terminal.has_display) =
         (io::stdin().is_terminal(), io::stdout().is_terminal());

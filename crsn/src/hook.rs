@@ -1,5 +1,7 @@
 //! How an extension takes part in its host's wait loop.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::machine::Context;
@@ -58,5 +60,24 @@ pub trait Hook {
     /// Once, when the program has ended for whatever reason.
     fn at_exit(&mut self, _context: &mut Context) -> Result<(), HookError> {
         Ok(())
+    }
+}
+
+#[derive(Default)]
+struct CancelFlag(Option<Arc<AtomicBool>>);
+
+/// A host interrupts its machine for each tick, so an interrupt alone is no reason to drop work.
+impl Context {
+    /// The flag that is set when the host wants the program to stop. A call that can neither finish
+    /// nor be made again, such as a write to a stalled reader, gives up then.
+    ///
+    /// It is [`Context::interrupt_flag`], unless the host has given another.
+    pub fn cancel_flag(&mut self) -> Arc<AtomicBool> {
+        self.state::<CancelFlag>().0.clone().unwrap_or_else(|| self.interrupt_flag().clone())
+    }
+
+    /// Gives the machine its [`Context::cancel_flag`], before any extension is connected to it.
+    pub fn set_cancel_flag(&mut self, flag: Arc<AtomicBool>) {
+        self.state::<CancelFlag>().0 = Some(flag);
     }
 }

@@ -78,11 +78,7 @@ fn open(context: &mut Context, args: Args<'_>) -> Outcome {
     let opened = mode
         .ok_or_else(|| io::Error::other("the mode is not one of the FILE_ constants"))
         .and_then(|(_, access, unit)| {
-            Ok((
-                Descriptor::open(&path, options(access), context.interrupt_flag().clone())?,
-                access,
-                unit,
-            ))
+            Ok((Descriptor::open(&path, options(access), context.cancel_flag())?, access, unit))
         });
     if opened.is_ok()
         && let Some(report) = context.state::<Config>().on_open

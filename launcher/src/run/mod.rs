@@ -9,6 +9,7 @@ mod setup;
 mod signals;
 mod step;
 mod tether;
+mod ticker;
 mod watch;
 
 use crsn::Program;

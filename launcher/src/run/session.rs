@@ -1,6 +1,7 @@
 //! The one loop that runs a machine and does all its waiting.
 
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use crsn::{Attended, Context, Event, Fault, Hook, HookError, Machine};
@@ -9,11 +10,13 @@ use crsn_stdio::ProcessInput;
 use super::pace::Pace;
 use super::signals::Signals;
 use super::tether::Tether;
+use super::ticker::Ticker;
 use crate::failure::Status;
 use crate::report;
 
 /// A sleep goes on through a signal, so a long one is taken in pieces.
 const LONGEST_NAP: Duration = Duration::from_millis(50);
+const TICK_INTERVAL: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Timing {
@@ -42,10 +45,14 @@ pub(crate) struct Session {
     pub(super) start: Instant,
     pub(super) pace: Option<Pace>,
     pub(super) tether: Tether,
+    pub(super) ticker: Option<Ticker>,
 }
 
 impl Session {
     pub fn run(&mut self) -> Ending {
+        if let Break(ending) = self.keep_ticking() {
+            return ending;
+        }
         loop {
             let event = match &self.pace {
                 Some(pace) => self.machine.run_for(pace.burst()),
@@ -60,6 +67,35 @@ impl Session {
     /// Does what an event asks for, so that the machine can run again.
     pub fn handle(&mut self, event: Result<Event, Fault>) -> ControlFlow<Ending> {
         let event = event.map_or_else(|fault| Break(Ending::Faulted(fault)), Continue)?;
+        // A long read answers an interrupt by blocking.
+        if matches!(event, Event::Interrupted | Event::Blocked(_))
+            && self.signals.interrupt.swap(false, Ordering::SeqCst)
+        {
+            self.check_signals()?;
+            self.each_hook(|hook, context| {
+                if hook.wants_ticks() { hook.tick(context) } else { Ok(Attended::Nothing) }
+            })?;
+        } else {
+            self.serve(event)?;
+        }
+        self.keep_ticking()
+    }
+
+    fn keep_ticking(&mut self) -> ControlFlow<Ending> {
+        let is_wanted = self.hooks.iter().any(|hook| hook.wants_ticks());
+        if let Some(ticker) = &self.ticker {
+            ticker.set_running(is_wanted);
+        } else if is_wanted {
+            let flag = self.signals.interrupt.clone();
+            match Ticker::start(TICK_INTERVAL, move || flag.store(true, Ordering::SeqCst)) {
+                Ok(ticker) => self.ticker = Some(ticker),
+                Err(error) => return Break(Ending::HookFailed(error.into())),
+            }
+        }
+        Continue(())
+    }
+
+    fn serve(&mut self, event: Event) -> ControlFlow<Ending> {
         let is_served = matches!(event, Event::Attention | Event::Blocked(_))
             && self.each_hook(|hook, context| hook.attend(context))?;
         if let Some(pace) = &mut self.pace {

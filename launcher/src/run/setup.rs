@@ -30,11 +30,12 @@ impl Session {
             (false, false) => Timing::Real,
         };
         let (signals, start) = (Signals::catch()?, Instant::now());
-        let mut settings = settings(options)?.interrupt(signals.flag());
+        let mut settings = settings(options)?.interrupt(signals.interrupt.clone());
         if timing == Timing::Real {
             settings = settings.clock(move || start.elapsed());
         }
         let mut machine = Machine::new(program, adjust(settings));
+        machine.context().set_cancel_flag(signals.flag());
 
         // A headless or replayed run repeats exactly, its random numbers included.
         let seed = options.seed.or(replay.as_ref().and_then(Replay::seed));
@@ -57,7 +58,16 @@ impl Session {
             .clock
             .filter(|time| !time.is_zero() && timing != Timing::Virtual)
             .map(Pace::new);
-        Ok(Self { machine, hooks, signals, timing, start, pace, tether: Tether::default() })
+        Ok(Self {
+            machine,
+            hooks,
+            signals,
+            timing,
+            start,
+            pace,
+            tether: Tether::default(),
+            ticker: None,
+        })
     }
 }
 

@@ -12,6 +12,7 @@ use crate::failure::{Failure, Status};
 /// The signals are caught for as long as this lives.
 pub(crate) struct Signals {
     raised: Arc<AtomicBool>,
+    pub interrupt: Arc<AtomicBool>,
     terminated: Arc<AtomicBool>,
     registered: Vec<SigId>,
 }
@@ -19,12 +20,14 @@ pub(crate) struct Signals {
 impl Signals {
     pub fn catch() -> Result<Self, Failure> {
         let (raised, terminated): (Arc<AtomicBool>, Arc<AtomicBool>) = Default::default();
+        let interrupt = Arc::<AtomicBool>::default();
         let registered = [(SIGTERM, &terminated), (SIGTERM, &raised), (SIGINT, &raised)]
             .into_iter()
+            .chain([(SIGTERM, &interrupt), (SIGINT, &interrupt)])
             .map(|(signal, target)| flag::register(signal, target.clone()))
             .collect::<io::Result<_>>()
             .map_err(|error| Failure::fault(format!("cannot catch Ctrl-C: {error}")))?;
-        Ok(Self { raised, terminated, registered })
+        Ok(Self { raised, interrupt, terminated, registered })
     }
 
     pub fn flag(&self) -> Arc<AtomicBool> {

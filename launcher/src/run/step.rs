@@ -17,12 +17,19 @@ impl Session {
     /// Runs one instruction, or the rest of one, with all the waiting that this takes.
     pub fn step(&mut self) -> ControlFlow<Ending, Stepped> {
         let mut stepped = Stepped::Onward;
+        let cycles = self.machine.cycles();
+        let is_at_start = self.machine.is_between_instructions();
         loop {
             let event = self.machine.step();
             if matches!(event, Ok(Event::Breakpoint)) {
                 stepped = Stepped::AfterBrk;
             }
+            let was_interrupted = matches!(event, Ok(Event::Interrupted));
             self.handle(event)?;
+            // An interrupt can come before the instruction has begun.
+            if is_at_start && was_interrupted && self.machine.cycles() == cycles {
+                continue;
+            }
             // A `(brk)` that is the last instruction still stops before the program ends.
             if self.machine.is_between_instructions()
                 || stepped == Stepped::AfterBrk && self.is_past_the_end()

@@ -102,12 +102,14 @@ fn assemble(
 }
 
 fn run_until_changed(mut session: Session, watched: &Watched) -> Status {
-    let interrupt = session.signals.flag();
+    let flags = [session.signals.flag(), session.signals.interrupt.clone()];
     let ending = thread::scope(|scope| {
         let (_running, ended) = mpsc::channel::<()>();
         scope.spawn(move || {
             while ended.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                interrupt.fetch_or(watched.has_changed(), Ordering::SeqCst);
+                if watched.has_changed() {
+                    flags.iter().for_each(|flag| flag.store(true, Ordering::SeqCst));
+                }
             }
         });
         session.run()
