@@ -30,6 +30,7 @@ use crsn::extension::Extension;
 
 pub use config::Config;
 pub use disk::{FileKind, check_writable, follow_links, replace_file};
+pub use process::take_child;
 #[doc(hidden)]
 pub use storage::reformat_storage;
 pub use storage::{Recalled, StorageHook, record_storage, replay_storage, take_recalled};

@@ -2,11 +2,13 @@
 
 use std::io;
 use std::process::{Child, Command, ExitStatus};
+use std::thread;
 
 use crsn::Flags;
 use crsn::extension::{Args, Context, Form, Opcode, Outcome, Reply, TEXT, WR};
 
-use crate::{Config, failure, waiting};
+use crate::config::Config;
+use crate::{failure, waiting};
 
 pub(crate) const OPCODES: &[Opcode] =
     &[Opcode::new("exec", &[Form::new(&[WR.named("status"), TEXT.named("program"), TEXT.many()])], |b| b.call(exec))
@@ -29,11 +31,19 @@ struct Running(Option<Child>);
 /// A program that is stopped in the middle of an `exec` takes its child along.
 impl Drop for Running {
     fn drop(&mut self) {
-        if let Some(child) = &mut self.0 {
-            // If this fails, the child has just ended by itself.
-            let _ = terminate(child);
-        }
+        let Some(mut child) = self.0.take() else { return };
+        // If this fails, the child has just ended by itself.
+        let _ = terminate(&mut child);
+        // The host may go on, and must neither wait for a slow child nor collect defunct ones.
+        let _ = thread::Builder::new().name("reaper".into()).spawn(move || child.wait());
     }
+}
+
+/// Takes the child that an `exec` is waiting for, from a machine that will not be run again. It is
+/// for a host that wants a say in how the child ends. Otherwise it is sent SIGTERM when the machine
+/// is dropped.
+pub fn take_child(context: &mut Context) -> Option<Child> {
+    context.state::<Running>().0.take()
 }
 
 fn exec(context: &mut Context, args: Args<'_>) -> Outcome {

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use crsn::AssemblyError;
 
+use crate::process::streams;
 use crate::report;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,9 +17,7 @@ impl Status {
     pub const FAULT: Self = Self(1);
     /// A wrong command line, an unreadable file, or assembly errors.
     pub const USAGE: Self = Self(2);
-    pub const INTERRUPTED: Self = Self(130);
     pub const CLOSED_OUTPUT: Self = Self(141);
-    pub const TERMINATED: Self = Self(143);
 }
 
 pub(crate) enum Failure {
@@ -55,14 +54,23 @@ impl Failure {
 
 /// Writes to standard output. Unlike `print!`, it does not panic on a closed pipe or a full disk.
 pub(crate) fn print(text: impl Display) -> Result<(), Failure> {
-    let mut stdout = io::BufWriter::new(io::stdout().lock());
+    let mut stdout = io::BufWriter::new(streams::stdout());
     write!(stdout, "{text}").and_then(|()| stdout.flush()).map_err(output_failure)
 }
 
 /// As [`print`], for what may not be UTF-8.
 pub(crate) fn print_bytes(bytes: &[u8]) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(output_failure)
+    streams::stdout().write_all(bytes).map_err(output_failure)
+}
+
+/// Ends the process with what clap has to say: the help, the version, or what is wrong with the
+/// command line. Its own `exit` takes no notice of a failed write.
+pub(crate) fn exit_with(message: &clap::Error) -> ! {
+    let printed = message.print().and_then(|()| io::stdout().flush());
+    std::process::exit(match printed {
+        Err(error) if !message.use_stderr() => output_failure(error).report().0.into(),
+        _ => message.exit_code(),
+    })
 }
 
 fn output_failure(error: io::Error) -> Failure {

@@ -10,9 +10,9 @@
 
 mod cli;
 mod failure;
-mod library;
 mod loader;
 mod outputs;
+mod process;
 mod report;
 mod run;
 mod tools;
@@ -74,10 +74,11 @@ impl Launcher {
         Registry::new(self.extensions.iter().cloned())
     }
 
-    /// Does what the process's command line asks for.
+    /// Does what the process's command line asks for. After Ctrl-C it does not return: it winds
+    /// the run up and lets the signal end the process, as shells expect.
     pub fn main(self) -> ExitCode {
         let status = self.dispatch().unwrap_or_else(Failure::report);
-        ExitCode::from(status.0)
+        ExitCode::from(process::signals::obey().unwrap_or(status.0))
     }
 
     fn dispatch(self) -> Result<Status, Failure> {

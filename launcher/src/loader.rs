@@ -6,10 +6,11 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crsn::{Assembler, Loader, MAX_SOURCE_SIZE, Program, Registry, Source, near_miss};
+use crsn::{Assembler, Loader, MAX_SOURCE_SIZE, Program, Registry, Source};
+use crsn_host::StandardLibrary;
 
 use crate::failure::Failure;
-use crate::library;
+use crate::process::streams;
 
 const EXTENSION: &str = ".csn";
 const MAX_ASSET_SIZE: usize = 256 << 20;
@@ -40,7 +41,8 @@ impl Files {
 
     pub fn main_source(&self) -> Result<Source, Failure> {
         let source = if self.main == Path::new("-") {
-            read_limited(io::stdin(), MAX_SOURCE_SIZE).map(|bytes| Source::new("<stdin>", bytes))
+            read_limited(streams::stdin(), MAX_SOURCE_SIZE)
+                .map(|bytes| Source::new("<stdin>", bytes))
         } else {
             self.read_source(
                 &self.main,
@@ -106,8 +108,8 @@ impl Files {
 
 impl Loader for Files {
     fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
-        if path.starts_with("std/") {
-            return library_module(path.strip_suffix(EXTENSION).unwrap_or(path));
+        if StandardLibrary::claims(path) {
+            return StandardLibrary.load(from, path);
         }
         let folder = self
             .sources
@@ -127,22 +129,6 @@ impl Loader for Files {
             real.clone()
         };
         self.read_source(&shown, real)
-    }
-}
-
-fn library_module(path: &str) -> io::Result<Source> {
-    let names =
-        library::MODULES.iter().map(|&(name, _)| name).filter(|&name| name != library::PRIVATE);
-    match library::MODULES.iter().find(|&&(name, _)| name == path) {
-        Some((name, text)) => Ok(Source::new(format!("{name}{EXTENSION}"), text).self_contained()),
-        None => Err(io::Error::other(match near_miss(path, names.clone()) {
-            Some(meant) => {
-                format!("the standard library has no such module; did you mean \"{meant}\"?")
-            }
-            None => {
-                format!("the standard library has only {}", names.collect::<Vec<_>>().join(", "))
-            }
-        })),
     }
 }
 

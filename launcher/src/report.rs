@@ -8,6 +8,8 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use crsn::{Diagnostic, Fault, Location, Severity};
 
+use crate::process::streams;
+
 const MOST_SHOWN: usize = 20;
 
 pub(crate) fn error(message: &str) {
@@ -80,7 +82,8 @@ fn note<'a>(text: impl Into<Cow<'a, str>>, location: &'a Location) -> Group<'a> 
 /// Adds the place and its line, or as much of a long line as is worth reading.
 fn quote<'a>(group: Group<'a>, location: &'a Location, kind: AnnotationKind) -> Group<'a> {
     const CONTEXT: usize = 100;
-    let (text, Range { start, end }) = (location.source().text(), location.range());
+    let text = location.source().text();
+    let Range { start, end } = location.range();
     let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
     let line_end = start + text[start..].find('\n').unwrap_or(text.len() - start);
     let shown = text.floor_char_boundary(line_start.max(start.saturating_sub(CONTEXT)))
@@ -108,5 +111,5 @@ fn show(groups: &[Group<'_>]) {
 
 /// If standard error is closed or full, there is nowhere left to say so.
 pub(crate) fn write(line: &str) {
-    let _ = writeln!(io::stderr().lock(), "{line}");
+    let _ = streams::stderr().write_all(format!("{line}\n").as_bytes());
 }

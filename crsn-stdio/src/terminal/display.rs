@@ -7,7 +7,7 @@ use crsn::extension::{Args, Form, INT, Opcode, Outcome, Reply, TEXT, WR};
 use crsn::{Context, Flags};
 use unicode_width::UnicodeWidthChar;
 
-use super::Terminal;
+use super::state::Terminal;
 
 const FLAGS: &str = "only those of a failed read or write";
 const SIZE_FORMS: &[Form] = &[
@@ -51,9 +51,13 @@ fn emit(context: &mut Context, command: impl Command) -> Outcome<Flags> {
     // A Windows console takes these sequences only once it has been asked whether it does.
     #[cfg(windows)]
     crossterm::ansi_support::supports_ansi();
+    context.output().write_bytes(sequence(command).as_bytes())
+}
+
+fn sequence(command: impl Command) -> String {
     let mut sequence = String::new();
     command.write_ansi(&mut sequence).expect("writing to a `String` cannot fail");
-    context.output().write_bytes(sequence.as_bytes())
+    sequence
 }
 
 fn clear(context: &mut Context, _: Args<'_>) -> Outcome {
@@ -68,12 +72,13 @@ fn move_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
 }
 
 fn show_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
-    if args.value(0) != 0 {
-        return emit(context, cursor::Show).map(Reply::flags);
-    }
+    let is_hidden = args.value(0) == 0;
     let terminal = context.state::<Terminal>();
-    terminal.has_hidden_cursor |= terminal.has_display;
-    emit(context, cursor::Hide).map(Reply::flags)
+    if terminal.has_display {
+        terminal.change(|changes| changes.note_cursor(is_hidden));
+    }
+    let flags = if is_hidden { emit(context, cursor::Hide) } else { emit(context, cursor::Show) };
+    flags.map(Reply::flags)
 }
 
 fn set_colors(context: &mut Context, args: Args<'_>) -> Outcome {
@@ -82,10 +87,17 @@ fn set_colors(context: &mut Context, args: Args<'_>) -> Outcome {
     {
         return Ok(Reply::none());
     }
-    terminal.has_set_color = true;
     let color = |position| {
         args.optional(position).map(u64::to_le_bytes).map(|[b, g, r, ..]| Color::Rgb { r, g, b })
     };
+    terminal.change(|changes| {
+        let [foreground, background] = changes.colors();
+        *foreground = color(0).map(SetForegroundColor).map(sequence).unwrap_or_default();
+        // A foreground alone leaves the background as it is.
+        if color(0).is_none() || color(1).is_some() {
+            *background = color(1).map(SetBackgroundColor).map(sequence).unwrap_or_default();
+        }
+    });
     let mut flags = match color(0) {
         Some(foreground) => emit(context, SetForegroundColor(foreground))?,
         None => emit(context, ResetColor)?,

@@ -1,13 +1,16 @@
 //! Reading single keys.
 
+use std::io::ErrorKind;
 use std::time::Duration;
 
 use crsn::extension::{Args, Form, INT, InputStream, Opcode, Outcome, Reply, Stop, WR};
 use crsn::{Context, Flags};
 
 use super::keys::{self, Decoded};
-use super::{Mode, Terminal};
-use crate::{ProcessInput, streams};
+use super::mode::Mode;
+use super::state::Terminal;
+use crate::descriptors::ProcessInput;
+use crate::streams;
 
 pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("tm-raw", &[Form::new(&[INT.named("mode")]), Form::new(&[WR.named("previous"), INT.named("mode")])], |b| {
@@ -32,14 +35,30 @@ pub(super) const OPCODES: &[Opcode] = &[
 /// How long the rest of a sequence may take to follow its first byte. After that, the byte was the Escape key.
 const SEQUENCE_GAP: Duration = Duration::from_millis(30);
 
-/// The status of a program that Ctrl-C ends.
-const INTERRUPTED: u8 = 130;
+/// Does what the terminal does at Ctrl-C, and has the instruction go on if the process lives.
+#[cfg(unix)]
+fn interrupt(context: &Context) -> Stop {
+    use rustix::process::{Signal, getpid, kill_process};
+    let _ = kill_process(getpid(), Signal::INT);
+    Stop::blocked_until(context.now())
+}
+
+#[cfg(not(unix))]
+fn interrupt(_: &Context) -> Stop {
+    const INTERRUPTED: u8 = 130;
+    Stop::exit(INTERRUPTED)
+}
 
 fn enter(context: &mut Context, mode: Mode) -> Outcome<()> {
-    context
-        .state::<Terminal>()
-        .enter(mode)
-        .map_err(|error| Stop::fault(format!("cannot set the terminal's mode: {error}")))
+    let terminal = context.state::<Terminal>();
+    if !terminal.has_keyboard {
+        return Ok(());
+    }
+    terminal.change(|changes| changes.set_mode(mode)).map_err(|error| match error.kind() {
+        // A background job that the terminal stopped has got a signal, which its host must see.
+        ErrorKind::Interrupted => Stop::blocked_until(context.now()),
+        _ => Stop::fault(format!("cannot set the terminal's mode: {error}")),
+    })
 }
 
 fn choose_mode(context: &mut Context, args: Args<'_>) -> Outcome {
@@ -122,9 +141,9 @@ fn take_key(context: &mut Context) -> Outcome<Result<u64, Flags>> {
     }
     let Some((key, length)) = peek_key(input)? else { return Ok(Err(Flags::EOF)) };
     input.consume(length);
-    // It comes as a byte if it was typed in the instant before the mode was fully set.
+    // It comes as a byte if it was typed before this mode was set.
     if key == keys::CTRL | u64::from(b'c') && chosen != Mode::RawWithCtrlC {
-        return Err(Stop::exit(INTERRUPTED));
+        return Err(interrupt(context));
     }
     Ok(Ok(key))
 }
@@ -139,7 +158,7 @@ fn peek_key(input: &mut InputStream) -> Outcome<Option<(u64, usize)>> {
             Decoded::Incomplete
                 if ProcessInput::wait(SEQUENCE_GAP) && input.peek(arrived)?.is_some() => {}
             Decoded::Incomplete if u64::from(input.buffered()[0]) == keys::ESC => {
-                return Ok(Some((keys::ESC, 1)));
+                return Ok(Some(keys::decode_cut_short(input.buffered())));
             }
             Decoded::Incomplete => input.consume(arrived),
         }

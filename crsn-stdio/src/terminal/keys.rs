@@ -79,11 +79,23 @@ pub(super) fn decode(bytes: &[u8]) -> Decoded {
             Decoded::Key { key: F1 + u64::from(letter - b'A'), length: 4 }
         }
         [ESC_BYTE, b'[' | b'O', rest @ ..] => sequence(rest),
-        [ESC_BYTE, letter @ b' '..=b'~', ..] => {
-            Decoded::Key { key: ALT | u64::from(*letter), length: 2 }
-        }
+        // Escape, and then another key that starts with that byte.
+        [ESC_BYTE, ESC_BYTE, ..] => Decoded::Key { key: ESC, length: 1 },
+        [ESC_BYTE, rest @ ..] => match decode(rest) {
+            Decoded::Key { key, length } => Decoded::Key { key: ALT | key, length: length + 1 },
+            Decoded::Unknown(_) => Decoded::Key { key: ESC, length: 1 },
+            Decoded::Incomplete => Decoded::Incomplete,
+        },
         [byte, ..] if byte.is_ascii() => Decoded::Key { key: ascii(*byte), length: 1 },
         _ => character(&bytes[..bytes.len().min(4)]),
+    }
+}
+
+/// The key and its length, for bytes that start like a sequence whose rest has not come.
+pub(super) fn decode_cut_short(bytes: &[u8]) -> (u64, usize) {
+    match *bytes {
+        [ESC_BYTE, character @ (b'[' | b'O')] => (ALT | u64::from(character), 2),
+        _ => (ESC, 1),
     }
 }
 
@@ -156,6 +168,10 @@ mod tests {
         ("\x01", CTRL | 'a' as u64),
         ("\x1c", CTRL | '\\' as u64),
         ("\x1bx", ALT | 'x' as u64),
+        ("\x1bé", ALT | 'é' as u64),
+        ("\x1b\x7f", ALT | BACKSPACE),
+        ("\x1b\r", ALT | ENTER),
+        ("\x1b\x01", ALT | CTRL | 'a' as u64),
         ("\x1b[A", UP),
         ("\x1bOD", LEFT),
         ("\x1b[1;5C", CTRL | RIGHT),

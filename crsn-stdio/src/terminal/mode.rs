@@ -1,8 +1,6 @@
 //! How the terminal treats what is typed.
 
-use std::io;
-
-use crossterm::terminal;
+pub(super) use platform::{Original, is_in_background};
 
 /// Each has the number that `tm-raw` knows it by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,34 +22,92 @@ impl Mode {
             _ => Self::Raw,
         }
     }
+}
 
-    pub fn apply(self) -> io::Result<()> {
-        if self == Self::Cooked {
-            return terminal::disable_raw_mode();
-        }
-        terminal::enable_raw_mode()?;
-        #[cfg(unix)]
-        self.soften()?;
-        Ok(())
+/// crossterm's raw mode goes too far: a newline would no longer start at the left, and Ctrl-C
+/// could not stop a program that reads no keys. Nor could a signal handler call it.
+#[cfg(unix)]
+mod platform {
+    use std::io;
+
+    use rustix::stdio::{stdin, stdout};
+    use rustix::termios::{self, LocalModes, OptionalActions, OutputModes, SpecialCodeIndex};
+
+    use super::Mode;
+    use crate::descriptors;
+
+    /// `_POSIX_VDISABLE`
+    const NO_KEY: u8 = if cfg!(any(target_os = "linux", target_os = "android")) { 0 } else { 0xff };
+
+    /// The settings from before a raw mode.
+    pub struct Original {
+        settings: termios::Termios,
+        /// A job whose parent left SIGTTOU ignored may change the terminal from the background.
+        is_from_background: bool,
     }
 
-    /// crossterm's raw mode goes too far: a newline would no longer start at the left, and Ctrl-C
-    /// could not stop a program that reads no keys.
-    #[cfg(unix)]
-    fn soften(self) -> io::Result<()> {
-        use rustix::termios::{
-            LocalModes, OptionalActions, OutputModes, SpecialCodeIndex, tcgetattr, tcsetattr,
-        };
-        /// `_POSIX_VDISABLE`
-        const NO_KEY: u8 =
-            if cfg!(any(target_os = "linux", target_os = "android")) { 0 } else { 0xff };
+    impl Original {
+        /// In the background, this stops the process until it is in the foreground. The settings
+        /// until then are those of the shell's line editor, and not the ones to put back.
+        pub fn save() -> io::Result<Self> {
+            let mut is_from_background = descriptors::is_in_background(stdin());
+            if is_from_background {
+                termios::tcdrain(stdin())?;
+                is_from_background = descriptors::is_in_background(stdin());
+            }
+            Ok(Self { settings: termios::tcgetattr(stdin())?, is_from_background })
+        }
 
-        let mut settings = tcgetattr(io::stdin())?;
-        settings.output_modes.insert(OutputModes::OPOST | OutputModes::ONLCR);
-        settings.local_modes.set(LocalModes::ISIG, self == Self::Raw);
-        // Their signals would leave the terminal raw.
-        settings.special_codes[SpecialCodeIndex::VQUIT] = NO_KEY;
-        settings.special_codes[SpecialCodeIndex::VSUSP] = NO_KEY;
-        Ok(tcsetattr(io::stdin(), OptionalActions::Now, &settings)?)
+        pub fn change_to(&self, mode: Mode) -> io::Result<()> {
+            let mut settings = self.settings.clone();
+            settings.make_raw();
+            settings.output_modes.insert(OutputModes::OPOST | OutputModes::ONLCR);
+            settings.local_modes.set(LocalModes::ISIG, mode == Mode::Raw);
+            // A program can read Ctrl-\ and Ctrl-Z as keys.
+            settings.special_codes[SpecialCodeIndex::VQUIT] = NO_KEY;
+            settings.special_codes[SpecialCodeIndex::VSUSP] = NO_KEY;
+            Ok(termios::tcsetattr(stdin(), OptionalActions::Now, &settings)?)
+        }
+
+        /// If another job has taken the terminal meanwhile, the settings are that job's affair.
+        pub fn put_back(self) {
+            if self.is_from_background || !descriptors::is_in_background(stdin()) {
+                // This fails if the terminal has gone.
+                let _ = termios::tcsetattr(stdin(), OptionalActions::Now, &self.settings);
+            }
+        }
+    }
+
+    pub fn is_in_background() -> bool {
+        [stdin(), stdout()].into_iter().any(descriptors::is_in_background)
+    }
+}
+
+#[cfg(not(unix))]
+mod platform {
+    use std::io;
+
+    use crossterm::terminal;
+
+    use super::Mode;
+
+    pub struct Original;
+
+    impl Original {
+        pub fn save() -> io::Result<Self> {
+            Ok(Self)
+        }
+
+        pub fn change_to(&self, _: Mode) -> io::Result<()> {
+            terminal::enable_raw_mode()
+        }
+
+        pub fn put_back(self) {
+            let _ = terminal::disable_raw_mode();
+        }
+    }
+
+    pub fn is_in_background() -> bool {
+        false
     }
 }

@@ -194,8 +194,8 @@ pub(crate) fn parse() -> Command {
     {
         return Command::Run(RunOptions { file_and_arguments, ..RunOptions::default() });
     }
-    let Cli { command, run } =
-        parse_in_full(&file_and_arguments).unwrap_or_else(|error| error.exit());
+    let Cli { command, run } = parse_in_full(&file_and_arguments)
+        .unwrap_or_else(|error| crate::failure::exit_with(&error));
     command.unwrap_or(Command::Run(run))
 }
 

@@ -1,7 +1,9 @@
-//! What `-v` and `RUST_LOG` let through, of the launcher's own messages and of the program's `log`.
+//! What `-v` and `RUST_LOG` let through, of our own messages and of the program's `log`.
 
 use crsn_stdio::LogLevel;
 use log::{Level, LevelFilter};
+
+use crate::process::streams;
 
 fn filters() -> String {
     std::env::var("RUST_LOG").unwrap_or_default().to_ascii_lowercase()
@@ -9,6 +11,7 @@ fn filters() -> String {
 
 pub(crate) fn start_logging(verbosity: u8) {
     let mut builder = env_logger::Builder::new();
+    builder.target(env_logger::Target::Pipe(Box::new(streams::stderr())));
     builder.filter_level(LevelFilter::Warn).parse_filters(&filters());
     if verbosity > 0 {
         let levels = [LevelFilter::Info, LevelFilter::Debug];
@@ -17,11 +20,12 @@ pub(crate) fn start_logging(verbosity: u8) {
             levels.get(usize::from(verbosity) - 1).copied().unwrap_or(LevelFilter::Trace),
         );
     }
-    // This fails only if the host of a custom launcher has set a logger of its own, which then serves.
+    // This fails only if a custom launcher has set a logger of its own, which then serves.
     let _ = builder.try_init();
 }
 
-/// The logger knows no `notice`, so that goes along with warnings unless `RUST_LOG` asks for those by name.
+/// The logger knows no `notice`, so that goes along with warnings unless `RUST_LOG` asks for those
+/// by name.
 pub(super) fn program_level() -> LogLevel {
     let levels = [Level::Debug, Level::Info, Level::Warn, Level::Error];
     match levels.into_iter().find(|&level| log::log_enabled!(target: "crsn", level)) {

@@ -1,22 +1,21 @@
 //! Running a program.
 
+mod child;
 mod files;
 mod logging;
-mod pace;
 mod screen;
 mod session;
 mod setup;
-mod signals;
 mod step;
-mod tether;
 mod ticker;
 mod watch;
 
 use crsn::Program;
 
+pub(crate) use crsn_host::Ending;
 pub(crate) use logging::start_logging;
 pub(crate) use screen::ScreenOptions;
-pub(crate) use session::{Ending, Session};
+pub(crate) use session::Session;
 pub(crate) use step::Stepped;
 
 use crate::cli::RunOptions;
@@ -61,7 +60,7 @@ fn run_program(
     options: &RunOptions,
     program: Program,
 ) -> Result<Status, Failure> {
-    // The process is about to end, and freeing a large program piece by piece takes a tenth of its run.
+    // The process is about to end, and freeing a large program takes a tenth of its run.
     std::mem::forget(program.clone());
     if options.tracing.trace {
         return tools::trace::run(toolchain, options, program);

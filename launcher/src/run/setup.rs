@@ -3,17 +3,16 @@
 use std::hash::{BuildHasher, RandomState};
 use std::time::Instant;
 
-use crsn::{Engine, Machine, Program, Settings};
+use crsn::{Engine, Program, Settings};
+use crsn_host::{Clock, Host};
 use crsn_screen::Replay;
 use crsn_stdio::TerminalHook;
 
-use super::pace::Pace;
-use super::session::{Session, Timing};
-use super::signals::Signals;
-use super::tether::Tether;
+use super::session::Session;
 use crate::Toolchain;
 use crate::cli::RunOptions;
 use crate::failure::Failure;
+use crate::process::signals;
 
 impl Session {
     /// `adjust` has the last word on the machine's settings.
@@ -24,18 +23,10 @@ impl Session {
         adjust: impl FnOnce(Settings) -> Settings,
     ) -> Result<Self, Failure> {
         let replay = options.screen.read_replay()?;
-        let timing = match (options.headless, options.screen.is_repeatable()) {
-            (true, _) => Timing::Virtual,
-            (false, true) => Timing::Tethered,
-            (false, false) => Timing::Real,
-        };
-        let (signals, start) = (Signals::catch()?, Instant::now());
-        let mut settings = settings(options)?.interrupt(signals.interrupt.clone());
-        if timing == Timing::Real {
-            settings = settings.clock(move || start.elapsed());
-        }
-        let mut machine = Machine::new(program, adjust(settings));
-        machine.context().set_cancel_flag(signals.flag());
+        signals::catch();
+        let settings = adjust(settings(options)?);
+        let mut host = Host::new(program, settings, host_options(options));
+        let machine = host.machine_mut();
 
         // A headless or replayed run repeats exactly, its random numbers included.
         let seed = options.seed.or(replay.as_ref().and_then(Replay::seed));
@@ -49,34 +40,35 @@ impl Session {
         super::files::check_storage(options, machine.context())?;
         let outputs = super::files::install(options, system(options), machine.context())?;
 
-        let mut hooks: Vec<_> = toolchain.hooks.iter().map(|create| create()).collect();
-        hooks.push(Box::new(TerminalHook::default()));
-        hooks.push(Box::new(crsn_sys::StorageHook::default()));
-        hooks.push(super::screen::hook(options, replay, seed, machine.context())?);
-        hooks.push(Box::new(outputs));
-        let pace = options
-            .clock
-            .filter(|time| !time.is_zero() && timing != Timing::Virtual)
-            .map(Pace::new);
-        Ok(Self {
-            machine,
-            hooks,
-            signals,
-            timing,
-            start,
-            pace,
-            tether: Tether::default(),
-            ticker: None,
-        })
+        // A run that is refused never began, so no hook is to hear of its end.
+        let screen = super::screen::hook(options, replay, seed, machine.context())?;
+        toolchain.hooks.iter().for_each(|create| host.add_hook(create()));
+        host.add_hook(Box::new(TerminalHook::default()));
+        host.add_hook(Box::new(crsn_sys::StorageHook::default()));
+        host.add_hook(screen);
+        host.add_hook(Box::new(outputs));
+        Ok(host.into())
     }
+}
+
+fn host_options(options: &RunOptions) -> crsn_host::Options {
+    let clock = match (options.headless, options.screen.is_repeatable()) {
+        (true, _) => Clock::Virtual,
+        (false, true) => Clock::Tethered,
+        (false, false) => Clock::Real,
+    };
+    let start = Instant::now();
+    crsn_host::Options::new(move || start.elapsed())
+        .clock(clock)
+        .cycle_time(options.clock.unwrap_or_default())
+        .waker(signals::waker().clone())
 }
 
 fn settings(options: &RunOptions) -> Result<Settings, Failure> {
     let engine = Engine::from(options.engine.engine);
     engine.check().map_err(|why| Failure::usage(format!("--engine jit: {why}")))?;
     let size = |value: u64| usize::try_from(value).unwrap_or(usize::MAX);
-    let mut settings =
-        Settings::default().engine(engine).cycle_time(options.clock.unwrap_or_default());
+    let mut settings = Settings::default().engine(engine);
     settings = options.engine.compile_after.into_iter().fold(settings, Settings::compile_after);
     settings = options.max_steps.into_iter().fold(settings, Settings::max_steps);
     settings = options.max_memory.map(size).into_iter().fold(settings, Settings::max_memory);

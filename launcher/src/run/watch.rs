@@ -3,34 +3,57 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
 use crsn::{Loader, Program, Source};
 
-use super::Session;
-use super::signals::Signals;
+use super::session::Session;
 use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
 use crate::loader::Files;
+use crate::process::signals;
 use crate::{Toolchain, report};
 
 /// Asking is portable, and copes with editors that save by replacing the file.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
-/// A file's time and size, or `None` while there is no such file.
-type Stamp = Option<(SystemTime, u64)>;
+/// What tells one state of a file from another.
+#[derive(PartialEq, Eq)]
+struct Stamp {
+    modified: Option<SystemTime>,
+    size: u64,
+    /// A tool can keep the time and the size, as `cp -p` and `rsync` do, but not these.
+    #[cfg(unix)]
+    inode: (u64, u64),
+    #[cfg(unix)]
+    inode_changed: (i64, i64),
+    #[cfg(not(unix))]
+    created: Option<SystemTime>,
+}
 
-fn stamp(path: &Path) -> Stamp {
+/// `None` while there is no such file.
+fn stamp(path: &Path) -> Option<Stamp> {
+    #[cfg(unix)]
+    use std::os::unix::fs::MetadataExt;
+
     let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
-    Some((metadata.modified().ok()?, metadata.len()))
+    Some(Stamp {
+        modified: metadata.modified().ok(),
+        size: metadata.len(),
+        #[cfg(unix)]
+        inode: (metadata.dev(), metadata.ino()),
+        #[cfg(unix)]
+        inode_changed: (metadata.ctime(), metadata.ctime_nsec()),
+        #[cfg(not(unix))]
+        created: metadata.created().ok(),
+    })
 }
 
 /// Files as they were just before they were read, so that no change is missed.
 #[derive(Default)]
-struct Watched(HashMap<PathBuf, Stamp>);
+struct Watched(HashMap<PathBuf, Option<Stamp>>);
 
 impl Watched {
     fn add(&mut self, path: PathBuf) {
@@ -52,8 +75,7 @@ pub(super) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status,
         return Err(Failure::usage("--watch needs a file, and cannot watch standard input"));
     }
     Files::new(options.file(), options.sandbox).main_source()?;
-    // These tell a real signal from the restarts, which only raise a session's own flag.
-    let signals = Signals::catch()?;
+    signals::catch();
     loop {
         let mut watched = Watched::default();
         let status = match assemble(toolchain, options, &mut watched) {
@@ -66,7 +88,7 @@ pub(super) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status,
         if status == Status::CLOSED_OUTPUT {
             return Ok(status);
         }
-        if signals.pending().is_none() && !watched.has_changed() {
+        if signals::caught().is_none() && !watched.has_changed() {
             let how = if status == Status::SUCCESS {
                 "ended".into()
             } else {
@@ -74,8 +96,9 @@ pub(super) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status,
             };
             report::write(&format!("crsn: the program {how}; waiting for a change (Ctrl-C quits)"));
         }
-        if let Some(status) = wait_for_change(&mut watched, &signals) {
-            return Ok(status);
+        wait_for_change(&mut watched);
+        if let Some(signal) = signals::caught() {
+            return Ok(Status(signal.status()));
         }
         report::write("crsn: starting again");
     }
@@ -88,7 +111,8 @@ fn assemble(
     watched: &mut Watched,
 ) -> Result<Program, Failure> {
     watched.add(options.file().to_owned());
-    let (files, watched) = (Files::new(options.file(), options.sandbox), RefCell::new(watched));
+    let files = Files::new(options.file(), options.sandbox);
+    let watched = RefCell::new(watched);
     let beside = |source: &Source, name: &str| Path::new(source.identity()).with_file_name(name);
     let loader = |from: &Source, name: &str| {
         watched.borrow_mut().add(beside(from, name));
@@ -102,33 +126,34 @@ fn assemble(
 }
 
 fn run_until_changed(mut session: Session, watched: &Watched) -> Status {
-    let flags = [session.signals.flag(), session.signals.interrupt.clone()];
     let ending = thread::scope(|scope| {
         let (_running, ended) = mpsc::channel::<()>();
-        scope.spawn(move || {
+        let watch = move || {
             while ended.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 if watched.has_changed() {
-                    flags.iter().for_each(|flag| flag.store(true, Ordering::SeqCst));
+                    signals::waker().stop();
                 }
             }
-        });
+        };
+        signals::shielded(|| scope.spawn(watch));
         session.run()
     });
-    session.finish(ending)
+    let status = session.finish(ending);
+    signals::reset_waker();
+    status
 }
 
-/// Waits until a change is over, as a save may take several steps. Gives the status if a signal comes first.
-fn wait_for_change(watched: &mut Watched, signals: &Signals) -> Option<Status> {
+/// Waits until a change is over, as a save may take several steps, or until a signal comes.
+fn wait_for_change(watched: &mut Watched) {
     let mut was_changing = false;
-    while signals.pending().is_none() {
+    while signals::caught().is_none() {
         let is_changing = watched.has_changed();
         if is_changing {
             watched.accept_changes();
         } else if was_changing {
-            return None;
+            return;
         }
         was_changing = is_changing;
         thread::sleep(POLL_INTERVAL);
     }
-    signals.pending()
 }

@@ -12,6 +12,7 @@ use super::notation;
 use crate::Toolchain;
 use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
+use crate::process::streams;
 use crate::run::{Ending, Session};
 
 const ITEMS_SHOWN: usize = 8;
@@ -33,18 +34,21 @@ pub(crate) fn run(
     let mut session =
         Session::new(toolchain, options, program, |settings| settings.engine(Engine::Observed))?;
     let mut tracer = Tracer::default();
-    let start = session.machine.run_for(0);
-    let mut flow = session.handle(start);
+    let mut flow = session.step_to_start();
+    let mut stderr = streams::stderr();
     let ending = loop {
         if let Break(ending) = flow {
             break ending;
         }
-        let (before, cycles) = (Before::new(&session.machine), session.machine.cycles());
+        let before = Before::new(session.machine());
+        let cycles = session.machine().cycles();
         flow = session.step().map_continue(drop);
-        let Some(before) = before.filter(|_| session.machine.cycles() != cycles) else { continue };
-        let written = io::stderr().write_all(tracer.lines(before, &mut session.machine).as_bytes());
+        let Some(before) = before.filter(|_| session.machine().cycles() != cycles) else {
+            continue;
+        };
+        let written = stderr.write_all(tracer.lines(before, session.machine_mut()).as_bytes());
         if written.is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
-            break Ending::Signalled(Status::CLOSED_OUTPUT);
+            break Ending::Exited(Status::CLOSED_OUTPUT.0);
         }
     };
     Ok(session.finish(ending))

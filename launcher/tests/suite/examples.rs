@@ -84,7 +84,7 @@ fn snake_is_steered_and_keeps_its_best_score() {
     // As the terminal counts, the snake starts in row 10.
     pty.expect("\x1b[9;");
     let (status, rest) = pty.finish();
-    assert!(status.success() && pty.is_restored() && rest.contains("Game over.\r\n"), "{rest:?}");
+    assert!(status == Some(0) && pty.is_restored() && rest.contains("Game over.\r\n"), "{rest:?}");
 }
 
 #[test]

@@ -2,9 +2,12 @@
 
 use std::fs;
 use std::io::Write;
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, ExitStatus, Output, Stdio};
+use std::sync::{Arc, Once};
 
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGTTIN, SIGTTOU};
 use tempfile::TempDir;
 
 /// The options for each way of running a program. The last changes engines as often as it can.
@@ -22,17 +25,34 @@ pub fn repository(path: &str) -> PathBuf {
 
 /// The binary, with no display and no settings from the environment.
 pub fn crsn() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_crsn"));
+    isolated(env!("CARGO_BIN_EXE_crsn"))
+}
+
+fn isolated(program: &str) -> Command {
+    // Tests that run in the background or under `nohup` would pass ignored signals on. A signal
+    // that has a handler here has its default action in a child.
+    static HANDLERS: Once = Once::new();
+    HANDLERS.call_once(|| {
+        for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGTTIN, SIGTTOU] {
+            signal_hook::flag::register_conditional_default(signal, Arc::new(true.into())).unwrap();
+        }
+    });
+    let mut command = Command::new(program);
     for variable in ["RUST_LOG", "NO_COLOR", "DISPLAY", "WAYLAND_DISPLAY"] {
         command.env_remove(variable);
     }
     command
 }
 
+/// The exit status, or 130 after SIGINT as in a shell. `None` if another signal was the end.
+pub fn shell_status(status: ExitStatus) -> Option<i32> {
+    status.code().or((status.signal() == Some(SIGINT)).then_some(130))
+}
+
 /// A run that has ended.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Ran {
-    /// `None` if a signal ended it.
+    /// See [`shell_status`].
     pub status: Option<i32>,
     pub out: String,
     pub err: String,
@@ -41,7 +61,11 @@ pub struct Ran {
 impl From<Output> for Ran {
     fn from(output: Output) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { status: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+        Self {
+            status: shell_status(output.status),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
     }
 }
 
@@ -71,7 +95,8 @@ pub fn run(command: &mut Command, input: impl AsRef<[u8]>) -> Ran {
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref());
+    let mut stdin = child.stdin.take().unwrap();
+    let input = input.as_ref();
     std::thread::scope(|scope| {
         // A program need not read all its input.
         scope.spawn(move || stdin.write_all(input));
@@ -107,7 +132,19 @@ impl Scratch {
 
     /// The binary, to be run in this folder, which is also its home.
     pub fn crsn(&self) -> Command {
-        let mut command = crsn();
+        self.at_home(crsn())
+    }
+
+    /// A shell in this folder, to which `crsn` is the binary.
+    pub fn shell(&self, shell: &str, arguments: &[&str]) -> Command {
+        let folder = Path::new(env!("CARGO_BIN_EXE_crsn")).parent().unwrap();
+        let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+        let mut command = self.at_home(isolated(shell));
+        command.args(arguments).env("PATH", path);
+        command
+    }
+
+    fn at_home(&self, mut command: Command) -> Command {
         command.current_dir(self.0.path()).env("HOME", self.0.path()).env_remove("XDG_DATA_HOME");
         command
     }

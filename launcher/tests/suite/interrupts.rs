@@ -6,7 +6,7 @@ use std::process::{Child, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::harness::{ENGINES, Ran, Scratch};
+use crate::harness::{ENGINES, Ran, Scratch, shell_status};
 
 /// Starts a program, and returns once it has written a line to standard error.
 fn start(scratch: &Scratch, options: &[&str]) -> Child {
@@ -27,7 +27,8 @@ fn ctrl_c_ends_whatever_is_going_on_and_keeps_the_output() {
     let doings = [
         "(loop)",
         "(loop (add r0 1))",
-        // Native code does not look out in a short counted loop. The first has one, and the others only seem to.
+        // Native code does not look out in a short counted loop. The first has one, and the others
+        // only seem to.
         "(loop (ld r0 0) (:a) (add r0 1) (cmp r0 9) (j.lt :a))",
         "(:a) (and r0 1) (add r0 1) (cmp r0 9) (j.lt :a)",
         "(:a) (add r0 r1 1) (cmp r0 9) (j.lt :a)",
@@ -43,7 +44,7 @@ fn ctrl_c_ends_whatever_is_going_on_and_keeps_the_output() {
     ];
     for options in ENGINES.iter().copied().chain([&[][..], &["-C", "1"]]) {
         for doing in doings {
-            // The program may be stopped as soon as its line is out, so the output comes before that.
+            // The program may be stopped as soon as its line is out, so the output comes first.
             let scratch =
                 Scratch::with_main(format!("(fmt @cout \"kept\") (ld @cerr '\\n') {doing}"));
             let mut child = start(&scratch, options);
@@ -76,7 +77,7 @@ fn ctrl_c_ends_a_program_whose_reader_has_stalled() {
     let mut child = start(&scratch, &[]);
     std::thread::sleep(std::time::Duration::from_millis(100));
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(shell_status(child.wait().unwrap()), Some(130));
 }
 
 #[test]
@@ -97,16 +98,20 @@ fn a_closed_pipe_is_eof_once_and_then_a_quiet_end() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_a_fault() {
-    for (subcommand, source) in
-        [("run", "(print 1)"), ("run", "(loop (print 1))"), ("asm", "(nop)")]
-    {
+    let cases: [(&[&str], _); 8] = [
+        (&["main.csn"], "(print 1)"),
+        (&["main.csn"], "(loop (print 1))"),
+        (&["asm", "main.csn"], "(nop)"),
+        (&["--help"], ""),
+        (&["--version"], ""),
+        (&["help", "fmt"], ""),
+        (&["doc"], ""),
+        (&["completions", "bash"], ""),
+    ];
+    for (arguments, source) in cases {
         let full = File::options().write(true).open("/dev/full").unwrap();
-        let output = Scratch::with_main(source)
-            .crsn()
-            .args([subcommand, "main.csn"])
-            .stdout(full)
-            .output()
-            .unwrap();
+        let output =
+            Scratch::with_main(source).crsn().args(arguments).stdout(full).output().unwrap();
         Ran::from(output).fails(1, &["cannot write the output", "No space"]);
     }
 }

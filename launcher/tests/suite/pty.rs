@@ -2,14 +2,16 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
 use rustix::process::{Pid, Signal, kill_process};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
-use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
+use rustix::termios::{LocalModes, Winsize, tcgetattr, tcgetpgrp, tcsetwinsize};
+
+use crate::harness::shell_status;
 
 /// Only a test that fails waits this long.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -29,13 +31,13 @@ impl Pty {
     pub const COLUMNS: u16 = 100;
     pub const ROWS: u16 = 30;
 
-    /// Starts a command's program, with its arguments, environment and folder, on a new terminal of its own.
+    /// Starts a command's program, with its arguments, environment and folder, on a new terminal.
     pub fn spawn(command: &Command) -> Self {
         let master =
             openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
-        let (name, flags) =
-            (ptsname(&master, []).unwrap(), OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC);
+        let name = ptsname(&master, []).unwrap();
+        let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
         let slave = File::from(rustix::fs::open(name, flags, Mode::empty()).unwrap());
         tcsetwinsize(
             &slave,
@@ -44,7 +46,8 @@ impl Pty {
         .unwrap();
         let first_settings = settings(&slave);
 
-        // Only a controlling terminal turns Ctrl-C into a signal. `setsid` makes it one and then becomes the program.
+        // Only a controlling terminal turns Ctrl-C into a signal. `setsid` makes it one and then
+        // becomes the program.
         let mut session = Command::new("setsid");
         session.arg("--ctty").arg(command.get_program()).args(command.get_args());
         session.env("TERM", "xterm-256color").env_remove("NO_COLOR");
@@ -74,7 +77,13 @@ impl Pty {
         kill_process(Pid::from_child(&self.child), signal).unwrap();
     }
 
-    /// Waits for text to appear after the last match, and gives what came before it. Lines end in `\r\n`.
+    /// The first process of the job that has the terminal.
+    pub fn foreground_job(&self) -> Pid {
+        tcgetpgrp(&self.master).unwrap()
+    }
+
+    /// Waits for text to appear after the last match, and gives what came before it. Lines end in
+    /// `\r\n`.
     #[track_caller]
     pub fn expect(&mut self, text: &str) -> String {
         let start = self.matched;
@@ -87,10 +96,10 @@ impl Pty {
 
     /// Waits for the command to end, and gives its status and what it wrote after the last match.
     #[track_caller]
-    pub fn finish(&mut self) -> (ExitStatus, String) {
+    pub fn finish(&mut self) -> (Option<i32>, String) {
         let status = self.until("the command's end", |pty| pty.child.try_wait().unwrap());
         while self.read_some() {}
-        (status, String::from_utf8_lossy(&self.output[self.matched..]).into_owned())
+        (shell_status(status), String::from_utf8_lossy(&self.output[self.matched..]).into_owned())
     }
 
     /// Waits until the terminal passes on single keys, without echo.

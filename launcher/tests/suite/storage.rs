@@ -156,7 +156,7 @@ fn a_run_waits_for_the_lock_and_ctrl_c_ends_the_wait() {
         child
     });
     kill_process(Pid::from_child(&interrupted), Signal::INT).unwrap();
-    assert_eq!(interrupted.wait().unwrap().code(), Some(130));
+    assert_eq!(crate::harness::shell_status(interrupted.wait().unwrap()), Some(130));
     assert_eq!(kept(&scratch), "");
     lock.unlock().unwrap();
     assert_eq!(Ran::from(patient.wait_with_output().unwrap()).success(), "1\n");

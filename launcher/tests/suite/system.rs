@@ -154,7 +154,8 @@ fn ctrl_c_ends_any_wait_for_a_file_or_a_program() {
         for source in [
             r#"(open r0 "pipe" FILE_READ) (log warn) (ld _ @r0)"#,
             r#"(log warn) (open r0 "pipe" FILE_WRITE)"#,
-            r#"(open _ "pipe" FILE_READ) (open r0 "pipe" FILE_WRITE) (ldn @r0 'x' 65536) (log warn) (ldn @r0 'x' -1)"#,
+            r#"(open _ "pipe" FILE_READ) (open r0 "pipe" FILE_WRITE) (ldn @r0 'x' 65536)
+                (log warn) (ldn @r0 'x' -1)"#,
             r#"(open r0 "/dev/zero" FILE_READ_RAW) (log warn) (lds _ @r0)"#,
             r#"(open r0 "/dev/zero" FILE_READ) (mkbf r1) (log warn) (rdline @r1 @r0)"#,
             // The output ends only once the child has gone too.
@@ -163,7 +164,7 @@ fn ctrl_c_ends_any_wait_for_a_file_or_a_program() {
             let (_scratch, child) = start_beside_pipe(engine, source);
             kill_process(Pid::from_child(&child), Signal::INT).unwrap();
             assert_eq!(
-                child.wait_with_output().unwrap().status.code(),
+                Ran::from(child.wait_with_output().unwrap()).status,
                 Some(130),
                 "{engine:?} {source}"
             );

@@ -22,7 +22,7 @@ fn start(options: &[&str], source: &str) -> (Scratch, Pty) {
 #[track_caller]
 fn ends_with(pty: &mut Pty, status: i32) -> String {
     let (ended, rest) = pty.finish();
-    assert_eq!(ended.code(), Some(status), "{rest:?}");
+    assert_eq!(ended, Some(status), "{rest:?}");
     assert!(pty.is_restored(), "the terminal's mode is not put back");
     rest
 }
@@ -35,6 +35,10 @@ fn keys_arrive_without_enter_or_echo() {
         ("\t", "TM_TAB"),
         ("\x7f", "TM_BACKSPACE"),
         ("\x1b", "TM_ESC"),
+        ("\x1bé", "(=or TM_ALT 'é')"),
+        ("\x1b\x7f", "(=or TM_ALT TM_BACKSPACE)"),
+        ("\x1b\r", "(=or TM_ALT TM_ENTER)"),
+        ("\x1b[", "(=or TM_ALT '[')"),
         ("\x1b[A", "TM_UP"),
         ("\x1b[B", "TM_DOWN"),
         ("\x1bOC", "TM_RIGHT"),
@@ -61,7 +65,8 @@ fn keys_arrive_without_enter_or_echo() {
 
 #[test]
 fn a_key_needs_no_raw_mode_and_lines_work_after_it() {
-    let source = r#"(fmt @cout "key?") (tm-key r0) (fmt @cout "line?") (mkbf r1) (rdline @r1) (print (char r0) (str @r1))"#;
+    let source = r#"(fmt @cout "key?") (tm-key r0) (fmt @cout "line?")
+        (mkbf r1) (rdline @r1) (print (char r0) (str @r1))"#;
     let (_scratch, mut pty) = start(&[], source);
     pty.expect("key?");
     pty.send("a");
@@ -73,7 +78,8 @@ fn a_key_needs_no_raw_mode_and_lines_work_after_it() {
 #[test]
 fn keys_and_cin_lose_nothing_to_each_other() {
     let source = r#"(ld r0 @cin) (tm-key r1) (tm-key r2) (tm-raw 1) (print "raw")
-        (tm-key r3) (ld r4 @cin) (tm-key r5) (sub r5 TM_UP) (print (char r0) (char r1) r2 (char r3) (char r4) r5)"#;
+        (tm-key r3) (ld r4 @cin) (tm-key r5) (sub r5 TM_UP)
+        (print (char r0) (char r1) r2 (char r3) (char r4) r5)"#;
     let (_scratch, mut pty) = start(&[], source);
     pty.send("ab\r");
     pty.expect("raw\r\n");
@@ -83,7 +89,8 @@ fn keys_and_cin_lose_nothing_to_each_other() {
 
 #[test]
 fn waiting_for_a_key_can_be_limited() {
-    let source = r#"(ld r0 9) (tm-key r0 50 (empty? (time r1) (cmp r1 50_000 (ge? (print "gave up with " r0)))))
+    let source = r#"(ld r0 9)
+        (tm-key r0 50 (empty? (time r1) (cmp r1 50_000 (ge? (print "gave up with " r0)))))
         (tm-key r0 -1 (empty? (tm-raw 1) (fmt @cout "polling")))
         (loop (tm-ready) (break.nempty)) (tm-ready (nempty? (tm-key r0 0) (print (char r0))))
         (tm-key r0 1_000_000 (nempty? (print (char r0))))"#;
@@ -99,7 +106,8 @@ fn waiting_for_a_key_can_be_limited() {
 
 #[test]
 fn drawing_emits_the_usual_sequences() {
-    let source = r#"(tm-clear) (tm-move 4 2) (tm-move -1 0x7fff_ffff) (tm-color #010203 #ff0a0b0c) (tm-size r0 r1)
+    let source = r#"(tm-clear) (tm-move 4 2) (tm-move -1 0x7fff_ffff)
+        (tm-color #010203 #ff0a0b0c) (tm-size r0 r1)
         (print r0 "x" r1) (tm-color) (tm-cursor 1)"#;
     let (scratch, mut pty) = start(&[], source);
     let moves = "\x1b[2J\x1b[1;1H\x1b[3;5H\x1b[9999;1H";
@@ -114,8 +122,10 @@ fn drawing_emits_the_usual_sequences() {
 #[test]
 fn the_terminal_is_put_back_however_the_program_ends() {
     type Stopper = fn(&mut Pty);
-    let (ctrl_c, terminate): (Stopper, Stopper) =
-        (|pty| pty.send("\x03"), |pty| pty.signal(Signal::TERM));
+    let ctrl_c: Stopper = |pty| pty.send("\x03");
+    let terminate: Stopper = |pty| pty.signal(Signal::TERM);
+    let hang_up: Stopper = |pty| pty.signal(Signal::HUP);
+    let quit: Stopper = |pty| pty.signal(Signal::QUIT);
     let key: Stopper = |pty| pty.send("k");
     let endings = [
         ("(tm-key _)", key, 0),
@@ -126,6 +136,8 @@ fn the_terminal_is_put_back_however_the_program_ends() {
         ("(sslp 1000)", ctrl_c, 130),
         ("(tm-key _)", terminate, 143),
         ("(tm-raw 2) (loop)", terminate, 143),
+        ("(loop (tm-key _))", hang_up, 129),
+        ("(loop)", quit, 131),
     ];
     for engine in ENGINES {
         for (ending, stop, status) in endings {
@@ -165,7 +177,8 @@ fn the_terminal_is_put_back_after_a_panic() {
 
 #[test]
 fn in_mode_2_ctrl_c_is_a_key() {
-    let source = r#"(tm-raw 2) (print "two") (tm-key r0) (sub r0 (=or TM_CTRL 'c')) (tm-raw r1 1) (print r0 r1) (loop)"#;
+    let source = r#"(tm-raw 2) (print "two") (tm-key r0) (sub r0 (=or TM_CTRL 'c'))
+        (tm-raw r1 1) (print r0 r1) (loop)"#;
     let (_scratch, mut pty) = start(&[], source);
     pty.expect("two\r\n");
     pty.send("\x03");
@@ -176,7 +189,8 @@ fn in_mode_2_ctrl_c_is_a_key() {
 
 #[test]
 fn a_password_shows_as_stars_and_leaves_the_mode_as_it_was() {
-    let source = r#"(include "std/prompt") (mkbf r0 "Word:") (call password r0) (tm-raw r1 0) (print (str @res0) r1)"#;
+    let source = r#"(include "std/prompt") (mkbf r0 "Word:") (call password r0)
+        (tm-raw r1 0) (print (str @res0) r1)"#;
     let (_scratch, mut pty) = start(&[], source);
     pty.expect("Word: ");
     pty.send("\x7f\r");

@@ -1,7 +1,5 @@
 //! The debugger's state, which all its commands share.
 
-use std::sync::atomic::Ordering;
-
 use crsn::{Frame, Program};
 
 use super::names::Scope;
@@ -36,7 +34,7 @@ pub(super) type Done<T = ()> = Result<T, Problem>;
 
 pub(super) fn say(line: impl std::fmt::Display) -> Done {
     failure::print(format_args!("{line}\n"))
-        .map_err(|failure| Problem::Over(Ending::Signalled(failure.report())))
+        .map_err(|failure| Problem::Over(Ending::Exited(failure.report().0)))
 }
 
 pub(super) struct Debugger<'a> {
@@ -50,10 +48,6 @@ pub(super) struct Debugger<'a> {
 }
 
 impl<'a> Debugger<'a> {
-    pub fn clear_interrupt(&self) {
-        self.session.signals.flag().store(false, Ordering::SeqCst);
-    }
-
     pub fn quit(&self) -> Problem {
         Problem::Over(Ending::Exited(match self.phase {
             Phase::Stopped => Status::SUCCESS.0,
@@ -65,7 +59,7 @@ impl<'a> Debugger<'a> {
     pub fn frame(&self) -> Done<Frame<'_>> {
         Ok(self
             .session
-            .machine
+            .machine()
             .frames()
             .nth(self.level)
             .ok_or("no coroutine is running just now; `step` goes on")?)

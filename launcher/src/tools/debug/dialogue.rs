@@ -1,7 +1,6 @@
 //! Taking commands and carrying them out, until the user quits.
 
 use std::ops::ControlFlow::{Break, Continue};
-use std::time::Duration;
 
 use crsn::Bank;
 
@@ -9,7 +8,7 @@ use super::command::{self, Command, Selection};
 use super::debugger::{Debugger, Done, Problem, say};
 use super::names::Operand;
 use super::prompt::Input;
-use crate::failure::Status;
+use crate::process::signals;
 use crate::report;
 use crate::run::Ending;
 
@@ -32,18 +31,12 @@ impl Debugger<'_> {
     /// Waits in the session's loop, which keeps a window alive.
     fn next_line(&mut self) -> Done<String> {
         self.prompt.ask();
-        let mut input = None;
         loop {
-            let waited = self.session.wait(Duration::MAX, |time| {
-                input = self.prompt.answer(time);
-                input.is_some()
-            });
-            match (waited, input.take()) {
-                (Break(Ending::Signalled(Status::INTERRUPTED)), _) => self.clear_interrupt(),
-                (Break(ending), _) => return Err(Problem::Over(ending)),
-                (Continue(_), Some(Input::Line(line))) => return Ok(line),
-                (Continue(_), Some(Input::End)) => return Err(self.quit()),
-                (Continue(_), None) => {}
+            match self.session.pause_until(|| self.prompt.answer()) {
+                Break(Ending::Stopped) if signals::dismiss_ctrl_c() => {}
+                Break(ending) => return Err(Problem::Over(ending)),
+                Continue(Input::Line(line)) => return Ok(line),
+                Continue(Input::End) => return Err(self.quit()),
             }
         }
     }
@@ -59,7 +52,7 @@ impl Debugger<'_> {
             }
             Command::Watch(name) => {
                 let scope = self.scope();
-                say(self.stops.add_watch(&self.session.machine, scope, self.level, &name)?)
+                say(self.stops.add_watch(self.session.machine(), scope, self.level, &name)?)
             }
             Command::Delete(number) => say(self.stops.delete(number)?),
             Command::Info => say(self.stops.list()),
@@ -68,7 +61,7 @@ impl Debugger<'_> {
             Command::Set { name, value } => self.set(&name, &value),
             Command::SetFlags(flags) => {
                 self.require_innermost()?;
-                self.session.machine.set_flags(flags);
+                self.session.machine_mut().set_flags(flags);
                 self.print("flags", None)
             }
             Command::Backtrace => self.show_backtrace(),
@@ -80,7 +73,7 @@ impl Debugger<'_> {
     }
 
     fn select(&mut self, selection: Selection) -> Done {
-        let count = self.session.machine.frames().next().map_or(0, |frame| frame.depth() + 1);
+        let count = self.session.machine().frames().next().map_or(0, |frame| frame.depth() + 1);
         let level = match selection {
             Selection::Same => Some(self.level),
             Selection::Level(level) => Some(level),
@@ -104,9 +97,9 @@ impl Debugger<'_> {
             self.require_innermost()?;
         }
         let value = scope.resolve(value)?.value(self.frame()?);
-        self.session.machine.set_register(register, value);
+        self.session.machine_mut().set_register(register, value);
         // The user's own change is no news to a watch.
-        self.stops.watch_reports(&self.session.machine);
+        self.stops.watch_reports(self.session.machine());
         self.print(name, None)
     }
 

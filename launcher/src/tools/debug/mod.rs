@@ -80,14 +80,14 @@ pub(crate) fn run(toolchain: &Toolchain, mut options: Options) -> Result<Status,
         settings.history(HISTORY)
     })?;
     if let Some(path) = &options.stdin {
-        let outputs = session.machine.context().state::<Outputs>();
+        let outputs = session.machine_mut().context().state::<Outputs>();
         outputs.protect(path, Role::StandardInput);
         outputs.check_clashes()?;
     }
     match input {
-        Some(file) => crsn_stdio::set_input(session.machine.context(), file),
+        Some(file) => crsn_stdio::set_input(session.machine_mut().context(), file),
         None if io::stdin().is_terminal() => {}
-        None => crsn_stdio::set_input(session.machine.context(), io::empty()),
+        None => crsn_stdio::set_input(session.machine_mut().context(), io::empty()),
     }
     let prompt =
         Prompt::new().map_err(|error| Failure::fault(format!("cannot read commands: {error}")))?;

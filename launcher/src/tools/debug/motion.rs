@@ -7,7 +7,7 @@ use crsn::{Bank, Coroutine, Frame, Machine, Register};
 use super::command::Motion;
 use super::debugger::{Debugger, Done, Phase, Problem, say};
 use super::places::is_included_definition;
-use crate::failure::Status;
+use crate::process::signals;
 use crate::report;
 use crate::run::{Ending, Stepped};
 use crate::tools::notation;
@@ -53,17 +53,16 @@ impl Debugger<'_> {
         if self.prompt.is_interactive() {
             say("Stopped before the first instruction. `help` lists the commands.")?;
         }
-        let event = self.session.machine.run_for(0);
-        let halt = match self.session.handle(event) {
+        let halt = match self.session.step_to_start() {
             Break(ending) => Halt::Ended(ending, Vec::new()),
-            Continue(_) => self.pass_definitions(),
+            Continue(()) => self.pass_definitions(),
         };
         self.announce(halt)
     }
 
     /// Whether the next step only passes over a routine of an included file. No motion ends there.
     fn is_at_definition(&self) -> bool {
-        let top = self.session.machine.frames().next();
+        let top = self.session.machine().frames().next();
         top.is_some_and(|frame| is_included_definition(self.program, frame.slot()))
     }
 
@@ -84,14 +83,14 @@ impl Debugger<'_> {
         if matches!(motion, Motion::Finish) && self.frame()?.routine().is_none() {
             return Err("the root has no caller to return to; `continue` runs it to its end".into());
         }
-        let coroutine = self.session.machine.coroutine();
+        let coroutine = self.session.machine().coroutine();
         self.prompt.lend_terminal();
         let halt = self.travel(motion);
         self.prompt.reclaim_terminal();
 
         self.level = 0;
         if matches!((motion, &halt), (Motion::Finish, Halt::Arrived))
-            && coroutine == self.session.machine.coroutine()
+            && coroutine == self.session.machine().coroutine()
         {
             say(format!("Returned with {}", results(self.frame()?)))?;
         }
@@ -101,7 +100,7 @@ impl Debugger<'_> {
     fn travel(&mut self, motion: Motion) -> Halt {
         let times = if let Motion::Step(count) | Motion::Next(count) = motion { count } else { 1 };
         for _ in 0..times {
-            let machine = &self.session.machine;
+            let machine = self.session.machine();
             let goal = match motion {
                 Motion::Continue => Goal::None,
                 Motion::Step(_) => Goal::NextInstruction,
@@ -120,9 +119,9 @@ impl Debugger<'_> {
 
     fn run_to(&mut self, goal: Goal) -> Halt {
         loop {
-            let slot = self.session.machine.frames().next().map(Frame::slot);
+            let slot = self.session.machine().frames().next().map(Frame::slot);
             let flow = self.session.step();
-            let machine = &self.session.machine;
+            let machine = self.session.machine();
             let reports = self.stops.watch_reports(machine);
             // A closed output shows again when the stop is announced.
             reports.endings.iter().for_each(|line| _ = say(line));
@@ -158,10 +157,7 @@ impl Debugger<'_> {
         lines.iter().try_for_each(say)?;
         match ending {
             None => {}
-            Some(Ending::Signalled(Status::INTERRUPTED)) => {
-                self.clear_interrupt();
-                say("Interrupted")?;
-            }
+            Some(Ending::Stopped) if signals::dismiss_ctrl_c() => say("Interrupted")?,
             Some(Ending::Faulted(fault)) => {
                 self.phase = Phase::Faulted;
                 report::fault(&fault);
@@ -180,9 +176,9 @@ impl Debugger<'_> {
         for done in 0..count {
             // Undoing `tm-raw` changes the program's mode of the terminal, not the prompt's.
             self.prompt.lend_terminal();
-            let mut undone = self.session.machine.step_back();
+            let mut undone = self.session.machine_mut().step_back();
             while undone.is_ok() && self.is_at_definition() {
-                undone = self.session.machine.step_back();
+                undone = self.session.machine_mut().step_back();
             }
             self.prompt.reclaim_terminal();
             if let Err(why) = undone {
@@ -199,8 +195,9 @@ impl Debugger<'_> {
                 }
                 break;
             }
-            (self.phase, self.level) = (Phase::Stopped, 0);
-            self.stops.watch_reports(&self.session.machine).endings.iter().try_for_each(say)?;
+            self.phase = Phase::Stopped;
+            self.level = 0;
+            self.stops.watch_reports(self.session.machine()).endings.iter().try_for_each(say)?;
         }
         self.show_position()
     }

@@ -1,14 +1,14 @@
-//! Reading commands. That happens on a thread of its own, so that the main one can keep a window alive.
+//! Reading commands, on a thread of its own, so that the main one can keep a window alive.
 
-use std::io::{self, BufRead, IsTerminal, Read};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::time::Duration;
+use std::io::{self, BufRead, BufReader, IsTerminal, Read};
+use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 
 use rustyline::error::ReadlineError;
 use rustyline::{Behavior, Config, DefaultEditor};
 
 use super::command;
 use super::terminal::Terminal;
+use crate::process::{doorbell, signals, streams};
 
 pub(super) enum Input {
     Line(String),
@@ -26,12 +26,18 @@ impl Prompt {
     pub fn new() -> rustyline::Result<Self> {
         let terminal = io::stdin().is_terminal().then(Terminal::new);
         let mut editor = terminal.as_ref().map(|_| Editor::new()).transpose()?;
-        let ((requests, asked), (answer, answers)) = (mpsc::channel(), mpsc::channel());
-        std::thread::Builder::new().name("prompt".into()).spawn(move || {
-            asked.iter().try_for_each(|()| {
-                answer.send(editor.as_mut().map_or_else(read_piped, Editor::read))
-            })
-        })?;
+        let (requests, asked) = mpsc::channel();
+        let (answer, answers) = mpsc::channel();
+        let serve = move || {
+            let mut piped = BufReader::new(streams::stdin());
+            for () in asked {
+                let input = editor.as_mut().map_or_else(|| read_piped(&mut piped), Editor::read);
+                // If the debugger has ended, so has this loop.
+                let _ = answer.send(input);
+                doorbell::ring();
+            }
+        };
+        signals::shielded(|| std::thread::Builder::new().name("prompt".into()).spawn(serve))?;
         Ok(Self { requests, answers, terminal })
     }
 
@@ -40,14 +46,16 @@ impl Prompt {
     }
 
     pub fn ask(&self) {
-        // If the thread is gone, the answer says so.
-        let _ = self.requests.send(());
+        if self.terminal.as_ref().is_none_or(Terminal::wait_for_foreground) {
+            // If the thread is gone, the answer says so.
+            let _ = self.requests.send(());
+        }
     }
 
-    /// What was asked for, if it comes within this time.
-    pub fn answer(&self, time: Duration) -> Option<Input> {
-        match self.answers.recv_timeout(time) {
-            Err(RecvTimeoutError::Timeout) => None,
+    /// What was asked for, if it has come. The doorbell rings when it does.
+    pub fn answer(&self) -> Option<Input> {
+        match self.answers.try_recv() {
+            Err(TryRecvError::Empty) => None,
             answer => Some(answer.unwrap_or(Input::End)),
         }
     }
@@ -100,10 +108,10 @@ impl Editor {
     }
 }
 
-fn read_piped() -> Input {
+fn read_piped(stdin: &mut impl BufRead) -> Input {
     /// The rest of a longer line is dropped.
     const LONGEST_LINE: u64 = 1 << 16;
-    let (mut stdin, mut line) = (io::stdin().lock(), Vec::new());
+    let mut line = Vec::new();
     if stdin.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).unwrap_or(0) == 0 {
         return Input::End;
     }

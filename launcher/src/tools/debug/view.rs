@@ -25,7 +25,7 @@ impl Debugger<'_> {
             return say("At the end of the program");
         };
         let location = instruction.location();
-        let coroutine = Some(self.session.machine.coroutine())
+        let coroutine = Some(self.session.machine().coroutine())
             .filter(|&coroutine| coroutine != Coroutine::ROOT);
 
         let mut text = format!("{location} in {}", routine(frame));
@@ -48,7 +48,7 @@ impl Debugger<'_> {
 
     pub(super) fn show_backtrace(&self) -> Done {
         let count = self.frame()?.depth() + self.level + 1;
-        for (level, frame) in self.session.machine.frames().enumerate() {
+        for (level, frame) in self.session.machine().frames().enumerate() {
             if level < INNERMOST || level + OUTERMOST >= count {
                 say(self.backtrace_line(level, frame))?;
             } else if level == INNERMOST {
@@ -98,7 +98,7 @@ impl Debugger<'_> {
                 say(format!(
                     "{} = {}",
                     labelled(register, &names),
-                    readings(self.session.machine.context(), value)
+                    readings(self.session.machine_mut().context(), value)
                 ))?;
             }
         }
@@ -113,7 +113,7 @@ impl Debugger<'_> {
             operand => operand?,
         };
         let value = operand.value(frame);
-        let context = self.session.machine.context();
+        let context = self.session.machine_mut().context();
         if let Some(holder) = name.strip_prefix('@') {
             let no_object = || {
                 format!(

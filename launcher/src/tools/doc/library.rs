@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use crsn::{Source, sexp};
-
-use crate::library::{MODULES, PRIVATE};
+use crsn_host::StandardLibrary;
 
 /// The start of the names that the library keeps to itself.
 const RESERVED: &str = "std.";
@@ -26,8 +25,7 @@ pub(crate) struct Routine {
 
 /// Those that a program can include.
 pub(super) fn modules() -> Vec<Module> {
-    let public = MODULES.iter().filter(|(path, _)| *path != PRIVATE);
-    public.map(|&(path, text)| Module::read(path, text)).collect()
+    StandardLibrary::modules().map(|(path, text)| Module::read(path, text)).collect()
 }
 
 impl Module {

@@ -44,7 +44,7 @@ fn format_file(registry: &Registry, path: &Path, only_check: bool) -> Result<Sta
     let is_stdin = path == "-";
     let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy() };
     let original = if is_stdin {
-        read_limited(io::stdin(), MAX_SOURCE_SIZE)
+        read_limited(crate::process::streams::stdin(), MAX_SOURCE_SIZE)
     } else {
         read_file(path, MAX_SOURCE_SIZE)
     };

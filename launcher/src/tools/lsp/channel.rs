@@ -5,6 +5,7 @@ use std::net::{Ipv4Addr, TcpStream};
 use std::path::{Path, PathBuf};
 
 use crate::failure::Failure;
+use crate::process::streams;
 
 #[derive(clap::Args)]
 #[group(id = "channel")]
@@ -42,7 +43,10 @@ impl Options {
             Some(port) => socket(port)
                 .map_err(|error| Failure::usage(format!("cannot connect to port {port}: {error}"))),
             None if self.socket.is_some() => Err(Failure::usage("--socket needs a port")),
-            None => Ok(Channel { input: Box::new(io::stdin()), output: Box::new(io::stdout()) }),
+            None => Ok(Channel {
+                input: Box::new(streams::stdin()),
+                output: Box::new(streams::stdout()),
+            }),
         }
     }
 }

@@ -54,15 +54,15 @@ pub(crate) fn run(
         settings.engine(Engine::Counting)
     })?;
     let ending = loop {
-        let event = session
-            .machine
-            .run_sampled(session.longest_burst().min(BURST), |cycle| counter.count(cycle));
-        if let Break(ending) = session.handle(event) {
+        let flow = session.run_with(|machine, budget| {
+            machine.run_sampled(budget.unwrap_or(BURST).min(BURST), |cycle| counter.count(cycle))
+        });
+        if let Break(ending) = flow {
             break ending;
         }
-        counter.retire_coroutines(|coroutine| session.machine.has_frames(coroutine));
+        counter.retire_coroutines(|coroutine| session.machine().has_frames(coroutine));
     };
-    let outputs = session.machine.context().state::<Outputs>().clone();
+    let outputs = session.machine_mut().context().state::<Outputs>().clone();
     let status = session.finish(ending);
 
     let profile = counter.finish();

@@ -1,11 +1,12 @@
 //! `crsn test`
 
+mod case;
 mod expectation;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Command, ExitStatus};
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
@@ -14,6 +15,8 @@ use crsn::{MAX_SOURCE_SIZE, Source};
 use crate::cli::EngineOptions;
 use crate::failure::{self, Failure, Status};
 use crate::loader::read_file;
+use crate::process::signals;
+use case::Case;
 use expectation::{Expectation, Observed};
 
 const MAX_OUTPUT: u64 = 64 << 20;
@@ -42,8 +45,13 @@ pub(crate) fn run(options: &Options) -> Result<Status, Failure> {
         return Err(Failure::usage("there are no .csn files to test"));
     }
     let mut failed = 0;
+    signals::catch();
     for case in &cases {
-        if let Err(report) = test(case, options).unwrap_or_else(|error| Err(error.to_string())) {
+        let outcome = test(case, options).unwrap_or_else(|error| Err(error.to_string()));
+        if let Some(signal) = signals::caught() {
+            return Ok(Status(signal.status()));
+        }
+        if let Err(report) = outcome {
             failed += 1;
             failure::print(format_args!("FAIL {}\n{}\n\n", case.display(), report.trim_end()))?;
         }
@@ -78,8 +86,9 @@ pub(super) fn collect(path: &Path, cases: &mut Vec<PathBuf>) -> io::Result<()> {
 fn test(case: &Path, options: &Options) -> io::Result<Result<(), String>> {
     let expected = Expectation::parse(Source::new("", read_file(case, MAX_SOURCE_SIZE)?).text())
         .map_err(io::Error::other)?;
-    let (mut input, output, errors) =
-        (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
+    let mut input = tempfile::tempfile()?;
+    let output = tempfile::tempfile()?;
+    let errors = tempfile::tempfile()?;
     input.write_all(&expected.input)?;
     input.rewind()?;
     let scratch = tempfile::tempdir()?;
@@ -100,8 +109,11 @@ fn test(case: &Path, options: &Options) -> io::Result<Result<(), String>> {
         .stdin(input)
         .stdout(output.try_clone()?)
         .stderr(errors.try_clone()?);
-    let status =
-        supervise(command.spawn()?, Duration::from_secs(options.timeout), [&output, &errors])?;
+    let status = supervise(
+        Case::start(&mut command)?,
+        Duration::from_secs(options.timeout),
+        [&output, &errors],
+    )?;
     Ok(expected.check(&Observed {
         status: status.code(),
         output: contents(output)?,
@@ -109,11 +121,14 @@ fn test(case: &Path, options: &Options) -> io::Result<Result<(), String>> {
     }))
 }
 
-fn supervise(mut child: Child, timeout: Duration, outputs: [&File; 2]) -> io::Result<ExitStatus> {
+fn supervise(mut case: Case, timeout: Duration, outputs: [&File; 2]) -> io::Result<ExitStatus> {
     let start = Instant::now();
     let problem = loop {
-        if let Some(status) = child.try_wait()? {
+        if let Some(status) = case.status()? {
             return Ok(status);
+        }
+        if signals::caught().is_some() {
+            break "it was interrupted".into();
         }
         if start.elapsed() > timeout {
             break format!("it ran longer than {} s (--timeout)", timeout.as_secs());
@@ -128,8 +143,6 @@ fn supervise(mut child: Child, timeout: Duration, outputs: [&File; 2]) -> io::Re
             (start.elapsed() / 8).clamp(Duration::from_micros(200), Duration::from_millis(20)),
         );
     };
-    child.kill()?;
-    child.wait()?;
     Err(io::Error::other(problem))
 }
 

@@ -26,7 +26,7 @@ fn enter(pty: &mut Pty, keys: &str, reply: &str) {
 
 #[track_caller]
 fn assert_ends(mut pty: Pty, status: i32) {
-    assert_eq!(pty.finish().0.code(), Some(status));
+    assert_eq!(pty.finish().0, Some(status));
     assert!(pty.is_restored());
 }
 

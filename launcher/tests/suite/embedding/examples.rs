@@ -99,3 +99,9 @@ fn the_host_wires_its_guests_and_outlives_the_bad_ones() {
         assert!(output.contains(line), "{line:?} is missing from:\n{output}");
     }
 }
+
+#[test]
+fn a_front_end_of_ones_own_has_timers_coroutines_and_the_library() {
+    let output = run(&mut example("timers"), "").success();
+    assert_eq!(output, "ding\nding\nding\nbaked\nthe readings add up to 42\n");
+}

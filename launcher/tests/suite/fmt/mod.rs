@@ -32,7 +32,7 @@ fn programs_in(folder: &Path) -> Vec<PathBuf> {
 #[test]
 fn the_examples_and_the_standard_library_are_formatted() {
     run(
-        crsn().current_dir(repository("")).args(["fmt", "--check", "examples", "launcher/std"]),
+        crsn().current_dir(repository("")).args(["fmt", "--check", "examples", "crsn-host/std"]),
         "",
     )
     .success();

@@ -4,24 +4,15 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
+use crate::harness::shell_status;
+pub use crate::processes::eventually;
+
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);
-
-#[track_caller]
-pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
-    let start = Instant::now();
-    loop {
-        if let Some(found) = attempt() {
-            return found;
-        }
-        assert!(start.elapsed() < PATIENCE, "waited in vain for {what}");
-        thread::sleep(Duration::from_millis(10));
-    }
-}
 
 pub struct Running {
     pub child: Child,
@@ -74,7 +65,7 @@ impl Running {
 
     #[track_caller]
     pub fn status(&mut self) -> Option<i32> {
-        eventually("the program's end", || self.child.try_wait().unwrap()).code()
+        shell_status(eventually("the program's end", || self.child.try_wait().unwrap()))
     }
 
     /// Presses Ctrl-C.

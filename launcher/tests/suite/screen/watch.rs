@@ -2,6 +2,7 @@
 
 use super::running::Running;
 use crate::harness::{Scratch, run};
+use crate::processes;
 
 #[test]
 fn each_change_starts_the_program_again() {
@@ -48,4 +49,31 @@ fn a_picture_is_watched_and_ctrl_c_ends_a_running_program() {
 fn there_must_be_a_file_to_watch() {
     run(Scratch::new().crsn().args(["--watch", "-"]), "").fails(2, &["standard input"]);
     run(Scratch::new().crsn().args(["--watch", "absent.csn"]), "").fails(2, &["absent.csn"]);
+}
+
+#[test]
+fn a_file_with_the_same_size_and_time_can_still_be_new() {
+    let scratch = Scratch::with_main("(print 111)");
+    let main = scratch.path("main.csn");
+    let time = main.metadata().unwrap().modified().unwrap();
+    let mut running = Running::start(scratch.crsn().args(["--watch", "main.csn"]));
+    running.expect("111");
+    for (name, number) in [("new", "222"), ("main.csn", "333")] {
+        let path = scratch.write(name, format!("(print {number})"));
+        std::fs::File::open(&path).unwrap().set_modified(time).unwrap();
+        std::fs::rename(path, &main).unwrap();
+        running.expect(number);
+    }
+    running.interrupt();
+}
+
+#[test]
+fn a_restart_reaps_the_child_that_it_ends() {
+    let scratch = Scratch::with_main(r#"(exec _ "sh" "-c" "echo $$ >pid; exec sleep 99")"#);
+    let mut running = Running::start(scratch.crsn().args(["--watch", "main.csn"]));
+    let child = processes::pid_in(&scratch.path("pid"));
+    scratch.write("main.csn", "(print \"again\")");
+    running.expect("again");
+    processes::eventually("the reaping", || processes::state(child).is_none().then_some(()));
+    running.interrupt();
 }

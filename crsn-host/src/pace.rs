@@ -1,5 +1,5 @@
-//! The `-C` clock. Cycles run in short bursts against absolute deadlines, so a slow clock sleeps
-//! and a fast one does not drift.
+//! Giving each cycle its time. Cycles run in short bursts against absolute deadlines, so a slow
+//! clock sleeps and a fast one does not drift.
 
 use std::time::Duration;
 
@@ -7,7 +7,7 @@ const BURST: Duration = Duration::from_millis(1);
 /// After a longer stall, such as a suspended process, the lost time is not made up.
 const MOST_BEHIND: Duration = Duration::from_millis(100);
 
-pub(super) struct Pace {
+pub(crate) struct Pace {
     cycle: Duration,
     /// The cycles accounted for, and the time since the start at which they are over.
     cycles: u64,

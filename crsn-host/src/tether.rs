@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-/// A program that falls further behind than this goes on from where it is, rather than racing to catch up.
+/// A program that falls further behind than this goes on from where it is, rather than racing to
+/// catch up.
 const MOST_BEHIND: Duration = Duration::from_millis(10);
 
 #[derive(Default)]
-pub(super) struct Tether {
+pub(crate) struct Tether {
     /// How far real time is ahead for good.
     lag: Duration,
 }
@@ -25,7 +26,8 @@ mod tests {
 
     #[test]
     fn jitter_is_made_up_and_a_stall_is_not() {
-        let (mut tether, ms) = (Tether::default(), Duration::from_millis);
+        let mut tether = Tether::default();
+        let ms = Duration::from_millis;
         assert_eq!(tether.deadline(ms(20), ms(25)), ms(20));
         assert_eq!(tether.deadline(ms(40), ms(26)), ms(40));
         assert_eq!(tether.deadline(ms(60), ms(1070)), ms(1060));

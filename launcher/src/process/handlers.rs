@@ -1,0 +1,228 @@
+//! Signal handlers, as the system has them.
+//!
+//! They are installed by hand for two things that `signal-hook` does not offer: a signal that the
+//! parent left ignored stays so, and a system call that a signal interrupts is not restarted. A
+//! background job would otherwise go straight back to the call that the terminal stopped it in.
+
+#![allow(unsafe_code)]
+
+pub(crate) use platform::{catch_suspension, end_with_this_process, shielded};
+pub(super) use platform::{die_of_interrupt, install};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sender {
+    Terminal,
+    Process,
+}
+
+/// Is told of a signal that asks the process to end. It may do only what a signal handler may.
+type Listener = fn(u8, Sender);
+
+#[cfg(unix)]
+mod platform {
+    use std::ffi::{c_int, c_void};
+    use std::process::Command;
+    use std::sync::OnceLock;
+    use std::{mem, ptr};
+
+    use libc::{SIG_DFL, SIG_IGN, SIGCHLD, SIGCONT, SIGINT, SIGQUIT, SIGTSTP};
+    use libc::{sighandler_t, siginfo_t, sigset_t};
+
+    use super::{Listener, Sender};
+
+    /// Those that end a process by default, and do not mean that it has crashed.
+    const ENDING: &[c_int] = &[
+        libc::SIGHUP,
+        SIGINT,
+        SIGQUIT,
+        libc::SIGTERM,
+        libc::SIGALRM,
+        libc::SIGUSR1,
+        libc::SIGUSR2,
+        libc::SIGVTALRM,
+        libc::SIGPROF,
+        libc::SIGXCPU,
+        libc::SIGXFSZ,
+        #[cfg(target_os = "linux")]
+        libc::SIGPWR,
+        #[cfg(target_os = "linux")]
+        libc::SIGIO,
+    ];
+
+    type Handler = extern "C" fn(c_int, *mut siginfo_t, *mut c_void);
+
+    static LISTENER: OnceLock<Listener> = OnceLock::new();
+
+    pub fn install(listener: Listener) {
+        if LISTENER.set(listener).is_err() {
+            return;
+        }
+        for &signal in ENDING.iter().filter(|&&signal| disposition(signal) == SIG_DFL) {
+            handle(signal, on_ending, 0);
+        }
+        // While this is ignored, the system throws away the exit statuses of children.
+        if disposition(SIGCHLD) == SIG_IGN {
+            set_default(SIGCHLD);
+        }
+        catch_suspension(true);
+    }
+
+    /// Whether the terminal is put back while the process is stopped, and set again afterwards.
+    pub fn catch_suspension(is_caught: bool) {
+        for (signal, handler) in [(SIGTSTP, on_suspend as Handler), (SIGCONT, on_continue)] {
+            match disposition(signal) {
+                SIG_DFL if is_caught => handle(signal, handler, libc::SA_RESTART),
+                ours if ours == handler as sighandler_t && !is_caught => set_default(signal),
+                _ => {}
+            }
+        }
+    }
+
+    extern "C" fn on_ending(signal: c_int, info: *mut siginfo_t, _: *mut c_void) {
+        // SAFETY: with `SA_SIGINFO` the system passes a valid record, in which any bits are a
+        // process id. It is 0 if no process sent the signal.
+        let is_typed = unsafe { (*info).si_pid() == 0 };
+        let sender = if is_typed { Sender::Terminal } else { Sender::Process };
+        // A second Ctrl-\ is the way out of a process that no longer answers. A tool such as
+        // `timeout` sends its signal twice without meaning that.
+        if signal == SIGQUIT && is_typed {
+            set_default(SIGQUIT);
+        }
+        if let Some(listener) = LISTENER.get() {
+            keeping_errno(|| listener(signal as u8, sender));
+        }
+    }
+
+    /// This cannot be left to the wait loop, which may be waiting for a pipe to a stopped pager.
+    extern "C" fn on_suspend(_: c_int, _: *mut siginfo_t, _: *mut c_void) {
+        keeping_errno(|| {
+            crsn_stdio::suspend_terminal(|| {
+                take_default_action(SIGTSTP);
+                handle(SIGTSTP, on_suspend, libc::SA_RESTART);
+            });
+        });
+    }
+
+    extern "C" fn on_continue(_: c_int, _: *mut siginfo_t, _: *mut c_void) {
+        keeping_errno(crsn_stdio::resume_terminal);
+    }
+
+    /// The code that a handler interrupts may be about to read `errno`.
+    fn keeping_errno(work: impl FnOnce()) {
+        let saved = errno::errno();
+        work();
+        errno::set_errno(saved);
+    }
+
+    /// Returns only in the first process of a container, which no signal of its own ends.
+    pub fn die_of_interrupt() {
+        take_default_action(SIGINT);
+    }
+
+    fn take_default_action(signal: c_int) {
+        set_default(signal);
+        let mask = change_mask(libc::SIG_UNBLOCK, &set_of([signal]));
+        // SAFETY: the call has no requirements, and runs no handler for this signal.
+        unsafe { libc::raise(signal) };
+        change_mask(libc::SIG_SETMASK, &mask);
+    }
+
+    /// Threads started by `spawn` take none of our signals, which so interrupt the main one's calls.
+    pub fn shielded<T>(spawn: impl FnOnce() -> T) -> T {
+        let mask = change_mask(libc::SIG_BLOCK, &set_of(ENDING.iter().copied()));
+        let spawned = spawn();
+        change_mask(libc::SIG_SETMASK, &mask);
+        spawned
+    }
+
+    /// Has Linux send a command SIGTERM if this process is killed outright.
+    pub fn end_with_this_process(command: &mut Command) -> &mut Command {
+        #[cfg(target_os = "linux")]
+        {
+            use rustix::process::{Signal, set_parent_process_death_signal};
+            let ask = || Ok(set_parent_process_death_signal(Some(Signal::TERM))?);
+            // SAFETY: it makes one system call, with no lock or allocation, as it must after `fork`.
+            unsafe { std::os::unix::process::CommandExt::pre_exec(command, ask) };
+        }
+        command
+    }
+
+    fn disposition(signal: c_int) -> sighandler_t {
+        // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills it in.
+        unsafe {
+            let mut action: libc::sigaction = mem::zeroed();
+            libc::sigaction(signal, ptr::null(), &raw mut action);
+            action.sa_sigaction
+        }
+    }
+
+    fn set_default(signal: c_int) {
+        // SAFETY: the default action runs no code of ours.
+        unsafe { libc::signal(signal, SIG_DFL) };
+    }
+
+    fn handle(signal: c_int, handler: Handler, flags: c_int) {
+        // SAFETY: zeros are a valid `sigaction`, and the handler has the type that `SA_SIGINFO`
+        // asks for. Those of this module neither allocate nor wait for a lock.
+        unsafe {
+            let mut action: libc::sigaction = mem::zeroed();
+            action.sa_sigaction = handler as sighandler_t;
+            action.sa_flags = flags | libc::SA_SIGINFO;
+            action.sa_mask = set_of(ENDING.iter().copied().chain([SIGTSTP, SIGCONT]));
+            libc::sigaction(signal, &raw const action, ptr::null_mut());
+        }
+    }
+
+    fn set_of(signals: impl IntoIterator<Item = c_int>) -> sigset_t {
+        // SAFETY: a set is plain data, and the calls write only to it.
+        unsafe {
+            let mut set = mem::zeroed();
+            libc::sigemptyset(&raw mut set);
+            signals.into_iter().for_each(|signal| _ = libc::sigaddset(&raw mut set, signal));
+            set
+        }
+    }
+
+    /// Gives the mask that this thread had before.
+    fn change_mask(how: c_int, signals: &sigset_t) -> sigset_t {
+        let mut before = set_of([]);
+        // SAFETY: both sets are valid for the call.
+        unsafe { libc::pthread_sigmask(how, signals, &raw mut before) };
+        before
+    }
+}
+
+/// There is no job control here, and a handler runs on a thread of its own.
+#[cfg(not(unix))]
+mod platform {
+    use std::process::Command;
+    use std::sync::Once;
+
+    use signal_hook::consts::{SIGINT, SIGTERM};
+
+    use super::{Listener, Sender};
+
+    pub fn install(listener: Listener) {
+        static ONCE: Once = Once::new();
+        ONCE.call_once(|| {
+            for (signal, sender) in [(SIGINT, Sender::Terminal), (SIGTERM, Sender::Process)] {
+                let tell = move || listener(signal as u8, sender);
+                // SAFETY: a listener does only what a handler may. If this fails, the signal still
+                // ends the process.
+                let _ = unsafe { signal_hook::low_level::register(signal, tell) };
+            }
+        });
+    }
+
+    pub fn catch_suspension(_: bool) {}
+
+    pub fn die_of_interrupt() {}
+
+    pub fn shielded<T>(spawn: impl FnOnce() -> T) -> T {
+        spawn()
+    }
+
+    pub fn end_with_this_process(command: &mut Command) -> &mut Command {
+        command
+    }
+}
