@@ -11,10 +11,12 @@
 mod cli;
 mod failure;
 mod loader;
+mod options;
 mod outputs;
 mod process;
 mod report;
 mod run;
+mod toolchain;
 mod tools;
 
 use std::process::ExitCode;
@@ -23,18 +25,12 @@ use crsn::{Extension, Hook, Registry};
 
 use cli::Command;
 use failure::{Failure, Status};
+use toolchain::Toolchain;
 
 /// The command, with the standard extensions and any that are added.
 #[must_use]
 pub struct Launcher {
     extensions: Vec<Extension>,
-    hooks: Vec<fn() -> Box<dyn Hook>>,
-}
-
-/// What every subcommand works with.
-struct Toolchain {
-    registry: Registry,
-    /// Those of the added extensions, made anew for each run.
     hooks: Vec<fn() -> Box<dyn Hook>>,
 }
 
@@ -88,7 +84,7 @@ impl Launcher {
             return ending;
         }
         match cli::parse() {
-            Command::Run(options) => run::run(&toolchain, &options),
+            Command::Run(options) => tools::run::run(&toolchain, &options),
             Command::Debug(options) => tools::debug::run(&toolchain, options),
             Command::Check(options) => tools::check::run(&toolchain, &options),
             Command::Asm(options) => tools::asm::run(&toolchain, &options),
@@ -97,12 +93,13 @@ impl Launcher {
             Command::Doc(options) => tools::doc::run(&toolchain, &options),
             Command::Lsp(options) => tools::lsp::run(&toolchain, &options),
             Command::Build(options) => tools::build::run(&toolchain, &options),
-            Command::Completions(options) => tools::completions::run(&options),
+            Command::Completions(options) => tools::completions::run(&cli::grammar(), &options),
         }
     }
 }
 
-/// What `crsn fmt` makes of a file's bytes, or `None` if it would leave the file alone. For fuzzing; not a stable API.
+/// What `crsn fmt` makes of a file's bytes, or `None` if it would leave the file alone. For
+/// fuzzing; not a stable API.
 #[doc(hidden)]
 pub fn format_source(registry: &Registry, bytes: &[u8]) -> Option<Vec<u8>> {
     tools::fmt::format(registry, "", bytes).ok()

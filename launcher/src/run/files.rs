@@ -2,8 +2,8 @@
 
 use crsn::Context;
 
-use crate::cli::RunOptions;
 use crate::failure::Failure;
+use crate::options::RunOptions;
 use crate::outputs::{Outputs, Role};
 
 /// Gives a machine its [`Outputs`] and its system, unless an output is known to do harm.

@@ -1,53 +1,19 @@
-//! The screen's options, and its part in the wait loop.
+//! What the screen's options do, and its part in the wait loop.
 
 use std::cell::LazyCell;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
-use clap::{Args, ValueHint, value_parser};
 use crsn::{Attended, Context, Hook, HookError, MAX_SOURCE_SIZE};
 use crsn_screen::{Host, Replay};
 use crsn_sys::Recalled;
 
-use crate::cli::RunOptions;
 use crate::failure::Failure;
 use crate::loader::{Files, read_file};
+use crate::options::{RunOptions, ScreenOptions};
 use crate::outputs::{Outputs, Role};
 use crate::report;
-
-#[derive(Args, Default)]
-pub(crate) struct ScreenOptions {
-    /// End with status 0 after N frames
-    #[arg(long, value_name = "N", help_heading = "Screen")]
-    #[arg(value_parser = value_parser!(u64).range(1..))]
-    frames: Option<u64>,
-
-    /// Show the window N times as large
-    #[arg(long, value_name = "N", help_heading = "Screen")]
-    #[arg(value_parser = value_parser!(u16).range(1..=256))]
-    scale: Option<u16>,
-
-    /// Save the screen when the program ends
-    #[arg(long, value_name = "F.png", value_hint = ValueHint::FilePath, help_heading = "Screen")]
-    screenshot: Option<PathBuf>,
-
-    /// Save the frames as an animation
-    #[arg(long, value_name = "F.gif", value_hint = ValueHint::FilePath, help_heading = "Screen")]
-    record: Option<PathBuf>,
-
-    /// Save the seed, the keys, the mouse and what is recalled, for --replay
-    #[arg(long, value_name = "F", value_hint = ValueHint::FilePath, help_heading = "Screen")]
-    record_input: Option<PathBuf>,
-
-    /// Repeat a run from its --record-input file, leaving the storage as it is
-    #[arg(long, value_name = "F", value_hint = ValueHint::FilePath, help_heading = "Screen")]
-    replay: Option<PathBuf>,
-
-    /// At the end, report the frames, their rate, the late ones and the slowest
-    #[arg(long, help_heading = "Screen")]
-    stats: bool,
-}
 
 impl ScreenOptions {
     /// Whether the run must be one that can be repeated.

@@ -9,10 +9,10 @@ use crsn_screen::Replay;
 use crsn_stdio::TerminalHook;
 
 use super::session::Session;
-use crate::Toolchain;
-use crate::cli::RunOptions;
 use crate::failure::Failure;
+use crate::options::RunOptions;
 use crate::process::signals;
+use crate::toolchain::Toolchain;
 
 impl Session {
     /// `adjust` has the last word on the machine's settings.

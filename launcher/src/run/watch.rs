@@ -10,11 +10,12 @@ use std::time::{Duration, SystemTime};
 use crsn::{Loader, Program, Source};
 
 use super::session::Session;
-use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
 use crate::loader::Files;
+use crate::options::RunOptions;
 use crate::process::signals;
-use crate::{Toolchain, report};
+use crate::report;
+use crate::toolchain::Toolchain;
 
 /// Asking is portable, and copes with editors that save by replacing the file.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
@@ -70,7 +71,7 @@ impl Watched {
 }
 
 /// Goes on until a signal comes.
-pub(super) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status, Failure> {
+pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status, Failure> {
     if options.file() == "-" {
         return Err(Failure::usage("--watch needs a file, and cannot watch standard input"));
     }
@@ -121,6 +122,7 @@ fn assemble(
     };
     let assembler = files.assembler(&toolchain.registry).loader(&loader);
     let program = assembler.assemble(files.main_source()?).map_err(Failure::Assembly)?;
+    options.hint_at_late_option(&program);
     program.assets().for_each(|name| watched.borrow_mut().add(beside(&program.sources()[0], name)));
     Ok(program)
 }

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::Toolchain;
 use crate::failure::{self, Failure, Status};
 use crate::loader::Files;
+use crate::toolchain::Toolchain;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {

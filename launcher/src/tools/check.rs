@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Status};
 use crate::loader::Files;
-use crate::{Toolchain, report};
+use crate::report;
+use crate::toolchain::Toolchain;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {

@@ -1,4 +1,4 @@
-//! The subcommands besides `run`, one module each. They know instructions only from the registry.
+//! The subcommands, one module each. They know instructions only from the registry.
 
 pub(crate) mod asm;
 pub(crate) mod build;
@@ -9,6 +9,7 @@ pub(crate) mod doc;
 pub(crate) mod fmt;
 pub(crate) mod lsp;
 mod notation;
-pub(crate) mod profile;
+mod profile;
+pub(crate) mod run;
 pub(crate) mod test;
-pub(crate) mod trace;
+mod trace;

@@ -9,22 +9,14 @@ use std::ops::ControlFlow::Break;
 use crsn::{Bank, Change, Coroutine, Engine, Flags, Frame, Handle, Machine, Program, Register};
 
 use super::notation;
-use crate::Toolchain;
-use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
+use crate::options::RunOptions;
 use crate::process::streams;
 use crate::run::{Ending, Session};
+use crate::toolchain::Toolchain;
 
 const ITEMS_SHOWN: usize = 8;
 const DEEPEST_INDENT: usize = 16;
-
-#[derive(clap::Args, Default)]
-#[group(id = "tracing")]
-pub(crate) struct Options {
-    /// Show each executed instruction and what it changed, on standard error
-    #[arg(long, conflicts_with_all = ["profile", "watch"], help_heading = "Watching a run")]
-    pub trace: bool,
-}
 
 pub(crate) fn run(
     toolchain: &Toolchain,

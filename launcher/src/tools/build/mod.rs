@@ -12,11 +12,11 @@ use std::path::{Path, PathBuf};
 use crsn::{Assembler, Loader, Source};
 use crsn_sys::{FileKind, replace_file};
 
-use crate::Toolchain;
-use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
 use crate::loader::Files;
+use crate::options::RunOptions;
 use crate::outputs::{Outputs, Role};
+use crate::toolchain::Toolchain;
 use bundle::Bundle;
 
 #[derive(clap::Args)]
@@ -117,5 +117,5 @@ pub(crate) fn run_built_in(toolchain: &Toolchain) -> Option<Result<Status, Failu
         built_in_assets: bundle.assets.into(),
         ..RunOptions::default()
     };
-    Some(crate::run::run_built(toolchain, &options, program))
+    Some(super::run::run_built(toolchain, &options, program))
 }

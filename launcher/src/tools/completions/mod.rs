@@ -5,10 +5,9 @@
 
 mod bash;
 
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_complete::Shell;
 
-use crate::cli::Cli;
 use crate::failure::{self, Failure, Status};
 
 #[derive(clap::Args)]
@@ -17,15 +16,14 @@ pub(crate) struct Options {
     shell: Shell,
 }
 
-pub(crate) fn run(options: &Options) -> Result<Status, Failure> {
-    failure::print(script(options.shell))?;
+pub(crate) fn run(cli: &Command, options: &Options) -> Result<Status, Failure> {
+    failure::print(script(cli, options.shell))?;
     Ok(Status::SUCCESS)
 }
 
-fn script(shell: Shell) -> String {
-    let cli = Cli::command();
+fn script(cli: &Command, shell: Shell) -> String {
     // The amendments see to the operands of a run that has no subcommand.
-    let mut root = visible(&cli, |argument| !argument.is_positional() || shell == Shell::Bash)
+    let mut root = visible(cli, |argument| !argument.is_positional() || shell == Shell::Bash)
         .version(env!("CARGO_PKG_VERSION"))
         .subcommands(cli.get_subcommands().map(|command| visible(command, |_| true)));
     if shell == Shell::Bash {

@@ -16,12 +16,12 @@ use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use crate::Toolchain;
-use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
 use crate::loader::Files;
+use crate::options::RunOptions;
 use crate::outputs::{Outputs, Role};
 use crate::run::{self, Session};
+use crate::toolchain::Toolchain;
 use debugger::{Debugger, Phase};
 use prompt::Prompt;
 use stops::Stops;

@@ -8,8 +8,8 @@ mod topic;
 
 use crsn::{Condition, Registry, near_miss};
 
-use crate::Toolchain;
 use crate::failure::{self, Failure, Status};
+use crate::toolchain::Toolchain;
 use library::Module;
 pub(crate) use markdown::Markdown;
 use markdown::Reference;

@@ -9,8 +9,9 @@ use crsn_sys::{FileKind, replace_file};
 use super::formatting::{Unformattable, format};
 use crate::failure::{self, Failure, Status};
 use crate::loader::{read_file, read_limited};
+use crate::report;
+use crate::toolchain::Toolchain;
 use crate::tools::test::collect;
-use crate::{Toolchain, report};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {

@@ -27,8 +27,8 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use lsp_server::Message;
 use lsp_types::notification::{Exit, Notification as _};
 
-use crate::Toolchain;
 use crate::failure::{Failure, Status};
+use crate::toolchain::Toolchain;
 use channel::Channel;
 use editor_process::EditorProcess;
 use server::Server;

@@ -6,43 +6,20 @@ mod tables;
 
 use std::io::{self, Write};
 use std::ops::ControlFlow::Break;
-use std::path::PathBuf;
 
-use clap::builder::{PathBufValueParser, TypedValueParser};
 use crsn::{Engine, Program};
 use inferno::flamegraph;
 
-use crate::cli::RunOptions;
 use crate::failure::{Failure, Status};
+use crate::options::RunOptions;
 use crate::outputs::Outputs;
+use crate::report;
 use crate::run::Session;
-use crate::{Toolchain, report};
+use crate::toolchain::Toolchain;
 use counts::{Counter, Profile};
 
 /// The cycles between two looks for coroutines that have ended.
 const BURST: u64 = 1 << 16;
-
-#[derive(clap::Args, Default)]
-#[group(id = "profiling")]
-pub(crate) struct Options {
-    /// Show the cycles by routine and by line, on standard error; with a file, also draw a flame
-    /// graph
-    #[arg(
-        long,
-        value_name = "F.svg",
-        require_equals = true,
-        conflicts_with = "watch",
-        value_parser = PathBufValueParser::new().try_map(svg_file),
-        help_heading = "Watching a run"
-    )]
-    pub profile: Option<Option<PathBuf>>,
-}
-
-/// This also keeps a slip of the hand from overwriting the program.
-fn svg_file(path: PathBuf) -> Result<PathBuf, &'static str> {
-    let is_svg = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
-    if is_svg { Ok(path) } else { Err("the flame graph's name must end in .svg") }
-}
 
 pub(crate) fn run(
     toolchain: &Toolchain,

@@ -12,9 +12,9 @@ use std::time::{Duration, Instant};
 use clap::ValueEnum;
 use crsn::{MAX_SOURCE_SIZE, Source};
 
-use crate::cli::EngineOptions;
 use crate::failure::{self, Failure, Status};
 use crate::loader::read_file;
+use crate::options::EngineOptions;
 use crate::process::signals;
 use case::Case;
 use expectation::{Expectation, Observed};

@@ -1,0 +1,106 @@
+//! All that a run can be told on the command line.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::Path;
+use std::rc::Rc;
+use std::time::Duration;
+
+use clap::{ArgAction, Args, ValueHint};
+
+use super::engine::EngineOptions;
+use super::screen::ScreenOptions;
+use super::watching::{ProfileOptions, TraceOptions};
+use super::{late, values};
+use crate::report;
+
+/// Its default must be what an empty command line gives, since a plain run skips the parser.
+#[derive(Args, Default)]
+pub(crate) struct RunOptions {
+    /// Time per cycle: microseconds, or with s, ms, us, ns, Hz, kHz or MHz. 0 is no limit
+    #[arg(short = 'C', long, value_name = "T", value_parser = values::cycle_time)]
+    pub clock: Option<Duration>,
+
+    #[command(flatten)]
+    pub engine: EngineOptions,
+
+    /// Make the random numbers repeatable
+    #[arg(long, value_name = "N", value_parser = values::seed, allow_negative_numbers = true)]
+    pub seed: Option<u64>,
+
+    /// No window and no waiting: sleeps, frames and -C advance a virtual clock
+    #[arg(long)]
+    pub headless: bool,
+
+    /// Start again whenever the program, an include or a picture changes
+    #[arg(long)]
+    pub watch: bool,
+
+    #[command(flatten)]
+    pub screen: ScreenOptions,
+
+    /// Fault instead of running more than N cycles
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Limits")]
+    pub max_steps: Option<u64>,
+
+    /// Cap all objects and the screen together, such as 64M [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
+
+    /// Cap the calls under way [default: 1000000]
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Limits")]
+    pub max_depth: Option<u64>,
+
+    /// No files, processes, variables or storage; includes and pictures only from the program's
+    /// folder
+    #[arg(long, help_heading = "Limits")]
+    pub sandbox: bool,
+
+    /// Keep what `store` saves in this file, rather than in the user's data folder
+    #[arg(long, value_name = "FILE")]
+    pub storage: Option<std::path::PathBuf>,
+
+    #[command(flatten)]
+    pub tracing: TraceOptions,
+
+    #[command(flatten)]
+    pub profiling: ProfileOptions,
+
+    /// Log more, on standard error (repeatable)
+    #[arg(short, long, action = ArgAction::Count)]
+    pub verbose: u8,
+
+    /// The program (- is standard input), then its own arguments
+    #[arg(value_name = "FILE", required = true, trailing_var_arg = true)]
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file_and_arguments: Vec<OsString>,
+
+    /// The pictures in an executable made by `crsn build`, by name.
+    #[arg(skip)]
+    pub built_in_assets: Rc<BTreeMap<String, Vec<u8>>>,
+}
+
+impl RunOptions {
+    /// Says so if an option of ours has gone to a program that has no way to see it.
+    pub fn hint_at_late_option(&self, program: &crsn::Program) {
+        let arguments = self.file_and_arguments.get(1..).unwrap_or_default();
+        let has_dash = arguments.iter().any(|word| word.as_encoded_bytes().starts_with(b"-"));
+        if !has_dash || late::reads_arguments(program) {
+            return;
+        }
+        let mut command =
+            Self::augment_args(clap::Command::new("crsn").version(env!("CARGO_PKG_VERSION")));
+        command.build();
+        if let Some(option) = late::find(&command, arguments) {
+            let file = self.file().display();
+            report::write(&format!(
+                "hint: `{option}` went to the program, which reads no arguments; \
+                 options for crsn go before `{file}`"
+            ));
+        }
+    }
+
+    pub fn file(&self) -> &Path {
+        self.file_and_arguments.first().map_or(Path::new("-"), Path::new)
+    }
+}
