@@ -40,7 +40,7 @@ fn memory_after(rounds: usize, forms: &str, input: &str) -> usize {
         forms.repeat(rounds),
     );
     let load = |_: &Source, path: &str| {
-        Ok(Source::new(path, fs::read(repository(&format!("launcher/{path}.csn")))?))
+        Ok(Source::new(path, fs::read(repository(&format!("crsn-host/{path}.csn")))?))
     };
     let registry = Launcher::new().registry().unwrap();
     let program =
