@@ -184,7 +184,7 @@ impl Output {
             return File::create(&self.path);
         }
         // Beside the file if possible, since the folder for temporary files is often in memory.
-        let mut spare = tempfile::tempfile_in(self.path.with_file_name("."))
+        let mut spare = tempfile::tempfile_in(future_path(&self.path).with_file_name("."))
             .or_else(|_| tempfile::tempfile())?;
         if self.role == Role::Recording && is_recording(&self.path) {
             // A run that is killed must leave its recording, also in place of an earlier one.
