@@ -20,6 +20,7 @@ mod builtin;
 mod diagnostic;
 pub mod extension;
 mod flags;
+mod headroom;
 mod hook;
 mod interp;
 mod ir;

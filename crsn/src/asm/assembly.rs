@@ -1,158 +1,103 @@
-//! The state of one run of the assembler, and how it reports errors.
+//! The state of one pass of the assembler, and how it reports errors.
+//!
+//! The other files of this module each add the methods for one kind of form.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use smol_str::SmolStr;
 
-use super::include::Includes;
-use super::link::Linker;
-use super::macros::Macros;
-use super::names::Names;
-use super::structure::Structure;
-use super::{Analysis, Assembler};
-use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Severity, excerpt, near_miss};
-use crate::program::{
-    Assembled, Binding, Blocks, Definition, DefinitionId, Expansion, Links, Slot,
-};
-use crate::source::{Source, Span};
+use super::forward::Forward;
+use super::problem::{Details, Parsed, Problem};
+use super::tables::{Includes, Linker, Macros, Names, Structure};
+use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Severity, excerpt};
+use crate::extension::Registry;
+use crate::headroom::{Headroom, OUT_OF_MEMORY};
+use crate::program::{Assembled, Binding, Definition, DefinitionId, Expansion, Slot};
+use crate::sexp::Sexp;
+use crate::source::{FileId, Loader, Source, Span};
 
-/// Something wrong, before it is reported.
-pub(super) struct Problem(Box<Details>);
-
-struct Details {
-    span: Span,
-    message: String,
-    help: Option<String>,
-    note: Option<(&'static str, Span)>,
+#[derive(Clone, Copy)]
+pub(super) struct Options<'a> {
+    pub registry: &'a Registry,
+    pub loader: Option<&'a dyn Loader>,
+    pub max_source_size: usize,
+    pub max_instructions: usize,
 }
 
-pub(super) type Parsed<T> = Result<T, Problem>;
-
-impl Problem {
-    pub fn new(span: Span, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { span, message: message.into(), help: None, note: None }))
-    }
-
-    /// A name that is defined where it already was.
-    pub fn repeated(span: Span, what: &str, name: &str, first: Span) -> Self {
-        Self::new(span, format!("{what}`{}` is defined twice", excerpt(name)))
-            .note("first defined here", first)
-    }
-
-    /// A name that is not known, with the nearest that is.
-    pub fn unknown<'a>(
-        span: Span,
-        what: &str,
-        name: &str,
-        known: impl IntoIterator<Item = &'a str>,
-    ) -> Self {
-        let problem = Self::new(span, format!("unknown {what} `{}`", excerpt(name)));
-        match near_miss(name, known) {
-            Some(meant) => problem.help(format!("did you mean `{meant}`?")),
-            None => problem,
-        }
-    }
-
-    pub fn help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(help.into());
-        self
-    }
-
-    pub fn note(mut self, note: &'static str, span: Span) -> Self {
-        self.0.note = Some((note, span));
-        self
-    }
-
-    pub fn message(&self) -> &str {
-        &self.0.message
-    }
-}
+/// What each `include` has found, so that every pass sees the same text and none reads it again.
+pub(super) type Loaded = HashMap<(FileId, String), Arc<Source>>;
 
 pub(super) struct Assembly<'a> {
-    pub options: Assembler<'a>,
+    pub options: Options<'a>,
     pub program: Assembled,
     pub names: Names,
     pub macros: Macros,
     pub structure: Structure,
     pub linker: Linker,
     pub includes: Includes,
+    pub loaded: Loaded,
+    pub forward: Forward,
     pub operand_depth: usize,
-    /// Toward [`Assembler::max_instructions`].
+    /// Toward the limit on instructions.
     length: usize,
+    /// Roughly the bytes that the forms so far have taken.
+    size: usize,
+    headroom: Headroom,
     /// Whether to collect warnings and mentions.
     pub analysing: bool,
     /// A limit was passed, so nothing more is assembled.
     pub stopped: bool,
     /// A file's shape had to be guessed, so that further errors may be false.
     pub garbled: bool,
+    /// The lines that the reader has repaired, where the same holds.
+    pub repaired: Vec<(FileId, Range<usize>)>,
     pub errors: Vec<(Span, Diagnostic)>,
-    warnings: Vec<(Span, Diagnostic)>,
+    pub warnings: Vec<(Span, Diagnostic)>,
     /// Errors found, those that are not shown included.
     problems: usize,
     /// A macro's body has the same mistake at each use.
     reported: HashSet<(Span, String)>,
     mentions: HashSet<(Span, Span)>,
-    mention_list: Vec<(Span, DefinitionId)>,
+    pub mention_list: Vec<(Span, DefinitionId)>,
 }
 
 impl<'a> Assembly<'a> {
-    pub fn run(options: Assembler<'a>, source: Source, analysing: bool) -> Analysis {
-        let program = Assembled {
-            registry: options.registry.clone(),
-            files: Vec::new(),
-            slots: Vec::new(),
-            blocks: Blocks { segments: vec![Default::default()], segment_of: Vec::new() },
-            links: Links::default(),
-            routines: Vec::new(),
-            procs: Vec::new(),
-            expansions: Vec::new(),
-            definitions: Vec::new(),
-            code: Default::default(),
-        };
-        let mut assembly = Self {
+    pub fn new(options: Options<'a>, analysing: bool, loaded: Loaded, forward: Forward) -> Self {
+        Self {
             options,
-            program,
+            program: Assembled::new(options.registry.clone()),
             names: Names::default(),
             macros: Macros::default(),
             structure: Structure::default(),
             linker: Linker::default(),
             includes: Includes::default(),
+            loaded,
+            forward,
             operand_depth: 0,
             length: 0,
+            size: 0,
+            headroom: Headroom::default(),
             analysing,
             stopped: false,
             garbled: false,
+            repaired: Vec::new(),
             errors: Vec::new(),
             warnings: Vec::new(),
             problems: 0,
             reported: HashSet::new(),
             mentions: HashSet::new(),
             mention_list: Vec::new(),
-        };
-        assembly.file(source, None);
-        assembly.end_blocks();
-        assembly.link();
-        if analysing {
-            assembly.mention_names_in_unused_macros();
         }
-        if analysing && assembly.errors.is_empty() {
-            assembly.warn_of_missing_returns();
-        }
-        assembly.finish()
     }
 
-    fn finish(mut self) -> Analysis {
-        self.errors.sort_by_key(|&(span, _)| span);
-        self.warnings.sort_by_key(|&(span, _)| span);
-        self.mention_list.sort_by_key(|&(span, _)| span);
-        let diagnostics = self
-            .errors
-            .into_iter()
-            .chain(self.warnings)
-            .map(|(_, diagnostic)| diagnostic)
-            .collect();
-        Analysis { program: Arc::new(self.program), diagnostics, mentions: self.mention_list }
+    /// Counts a form or an operand toward the memory in use, and gives up if there is no more.
+    pub fn grow(&mut self, sexp: &Sexp) {
+        self.size += size_of::<Slot>() + sexp.word().map_or(0, str::len);
+        if !self.headroom.allows(self.size) {
+            self.stop(Problem::new(sexp.span, OUT_OF_MEMORY));
+        }
     }
 
     /// The number of the next slot.
@@ -209,9 +154,17 @@ impl<'a> Assembly<'a> {
     pub fn report(&mut self, problem: Problem) {
         // Each error costs a search for a near miss, so even those not shown must come to an end.
         const MOST_PROBLEMS: usize = 10 * MAX_DIAGNOSTICS;
+        if self.forward.is_probing() {
+            return;
+        }
         self.problems += 1;
+        let span = problem.0.span;
+        let is_on = |(file, line): &(FileId, Range<usize>)| {
+            *file == span.file && line.contains(&(span.start as usize))
+        };
         if !self.garbled
             && !self.stopped
+            && !self.repaired.iter().any(is_on)
             && let Some(error) = self.diagnostic(Severity::Error, problem)
         {
             self.errors.push(error);
@@ -221,6 +174,8 @@ impl<'a> Assembly<'a> {
 
     /// Reports a limit that was passed, and gives up.
     pub fn stop(&mut self, problem: Problem) {
+        // Another pass would only meet it again.
+        self.forward.is_last_pass = true;
         self.report(problem);
         self.stopped = true;
     }

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use smol_str::SmolStr;
 
-use super::assembly::{Assembly, Parsed, Problem};
-use super::macros::{Macro, Node, Scope};
+use super::assembly::Assembly;
+use super::node::{Macro, Node, Parts, Scope, slot};
+use super::problem::{Parsed, Problem};
 use crate::builtin;
 use crate::diagnostic::excerpt;
 use crate::extension::{Directive, Opcode};
@@ -17,31 +18,6 @@ use crate::sexp::{self, Sexp};
 enum Named {
     Macro(Rc<Macro>),
     Opcode(&'static Opcode, u64),
-}
-
-/// The form with the parts after its head sorted out.
-pub(super) struct Parts<'a> {
-    pub node: Node<'a>,
-    pub head: Node<'a>,
-    pub condition: Condition,
-    pub operands: &'a [Sexp],
-}
-
-impl<'a> Parts<'a> {
-    /// The operands, if there are exactly `N`.
-    pub fn exactly<const N: usize>(&self, opcode: &Opcode) -> Parsed<[Node<'a>; N]> {
-        let operands = self.operands.as_array().ok_or_else(|| self.wrong_count(opcode))?;
-        Ok(operands.each_ref().map(|sexp| self.node.child(sexp)))
-    }
-
-    pub fn wrong_count(&self, opcode: &Opcode) -> Problem {
-        let name = excerpt(self.head.sexp.word().unwrap_or_default());
-        Problem::new(
-            self.node.span(),
-            format!("`{name}` does not take {} operand(s)", self.operands.len()),
-        )
-        .help(format!("write {}", opcode.usage().join(" or ")))
-    }
 }
 
 impl Assembly<'_> {
@@ -84,6 +60,7 @@ impl Assembly<'_> {
     }
 
     fn form(&mut self, node: Node<'_>, is_argument: bool) -> Parsed<()> {
+        self.grow(node.sexp);
         self.count_form(node.span());
         let elements = node.sexp.list();
         // A macro's argument may be several forms in a list.
@@ -321,23 +298,5 @@ impl Assembly<'_> {
 
     fn emit_jump(&mut self, node: Node<'_>, condition: Condition, target: LabelRef) {
         self.emit(Slot { condition, ..slot(&builtin::JUMP, node, [Operand::Label(target)]) });
-    }
-}
-
-/// A slot of an opcode's first form, with no condition.
-pub(super) fn slot(
-    opcode: &'static Opcode,
-    node: Node<'_>,
-    operands: impl Into<std::sync::Arc<[Operand]>>,
-) -> Slot {
-    Slot {
-        opcode,
-        form: 0,
-        short: false,
-        width: 0,
-        condition: Condition::ALWAYS,
-        operands: operands.into(),
-        span: node.span(),
-        expansion: node.scope_id(),
     }
 }

@@ -1,12 +1,12 @@
 //! Files: the main one, and `include`.
 
-use std::mem::take;
+use std::mem::{replace, take};
 use std::sync::Arc;
 
-use hashbrown::HashSet;
-
-use super::assembly::{Assembly, Parsed, Problem};
-use super::macros::Node;
+use super::assembly::Assembly;
+use super::node::Node;
+use super::problem::{Parsed, Problem};
+use super::tables::Names;
 use crate::diagnostic::excerpt;
 use crate::sexp;
 use crate::source::{FileId, MAX_SOURCE_SIZE, Source, Span};
@@ -14,20 +14,9 @@ use crate::source::{FileId, MAX_SOURCE_SIZE, Source, Span};
 const MAX_INCLUDE_DEPTH: usize = 256;
 const MAX_REPEATED_SIZE: usize = 4 * MAX_SOURCE_SIZE;
 
-#[derive(Default)]
-pub(super) struct Includes {
-    identities: HashSet<String>,
-    /// Each file's includes, as they are written there.
-    asked_for: HashSet<(FileId, String)>,
-    total_size: usize,
-    /// What the loader has read only for it to turn out to be included already.
-    repeated_size: usize,
-    depth: usize,
-}
-
 impl Assembly<'_> {
     /// Assembles a file's forms here, unless that was done before. `include` is the form that asks for it.
-    pub(super) fn file(&mut self, source: Source, include: Option<Span>) {
+    pub(super) fn file(&mut self, source: Arc<Source>, include: Option<Span>) {
         if !self.includes.identities.insert(source.identity().to_owned()) {
             self.includes.repeated_size += source.size();
             if let Some(form) = include.filter(|_| self.includes.repeated_size > MAX_REPEATED_SIZE)
@@ -39,7 +28,7 @@ impl Assembly<'_> {
             }
             return;
         }
-        let (source, id) = (Arc::new(source), FileId(self.program.files.len() as u32));
+        let id = FileId(self.program.files.len() as u32);
         self.program.files.push(source.clone());
         self.includes.total_size = self.includes.total_size.saturating_add(source.size());
         let limit = self.options.max_source_size;
@@ -53,8 +42,9 @@ impl Assembly<'_> {
             ));
         }
 
-        let read = sexp::read_file(&source, id);
+        let mut read = sexp::read_file(&source, id);
         self.garbled |= read.garbled;
+        self.repaired.extend(read.repaired.into_iter().map(|line| (id, line)));
         let start = |range: std::ops::Range<usize>| Span {
             file: id,
             start: range.start as u32,
@@ -64,11 +54,15 @@ impl Assembly<'_> {
             .extend(read.errors.into_iter().map(|error| (start(error.location.range()), error)));
         // An editor still wants the names in a file that is half typed.
         self.stopped |= self.garbled && !self.analysing;
-        let forms = sexp::forms(&read.expressions).to_vec();
+        let forms = match sexp::forms(&read.expressions) {
+            inner if !std::ptr::eq(inner, &read.expressions[..]) => inner.to_vec(),
+            _ => take(&mut read.expressions),
+        };
         drop(read.expressions);
-        let hidden = source
-            .is_self_contained()
-            .then(|| (take(&mut self.names), take(&mut self.macros.defined)));
+        let hidden = source.is_self_contained().then(|| {
+            let own = Names { namespace: id, ..Names::default() };
+            (replace(&mut self.names, own), take(&mut self.macros.defined))
+        });
         // Each form is freed once it is assembled, so that its slots can have its memory.
         for form in forms {
             self.forms(std::slice::from_ref(&form), None);
@@ -83,7 +77,8 @@ impl Assembly<'_> {
             return Err(Problem::new(path.span(), "expected a path in double quotes"));
         };
         self.count_text(form, path_text)?;
-        if !self.includes.asked_for.insert((path.span().file, path_text.to_owned())) {
+        let key = (path.span().file, path_text.to_owned());
+        if !self.includes.asked_for.insert(key.clone()) {
             return Ok(());
         }
         if self.includes.depth == MAX_INCLUDE_DEPTH {
@@ -101,7 +96,13 @@ impl Assembly<'_> {
         };
         let loader = self.options.loader.ok_or_else(|| failure("this host has no files".into()))?;
         let from = &self.program.files[path.span().file.0 as usize];
-        let source = loader.load(from, path_text).map_err(|error| failure(error.to_string()))?;
+        let source = match self.loaded.get(&key) {
+            Some(source) => source.clone(),
+            None => Arc::new(loader.load(from, path_text).map_err(|why| failure(why.to_string()))?),
+        };
+        if !self.includes.identities.contains(source.identity()) {
+            self.loaded.insert(key, source.clone());
+        }
         self.includes.depth += 1;
         self.file(source, Some(form));
         self.includes.depth -= 1;

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::assembly::{Assembly, Parsed, Problem};
-use super::forms::{Parts, slot};
-use super::items::is_computed;
-use super::macros::Node;
+use super::assembly::Assembly;
+use super::node::{Parts, slot};
+use super::problem::{Parsed, Problem};
+use super::words::{checked_width, is_computed};
 use crate::extension::{Form, Opcode, Param, ParamKind, Repeat};
 use crate::program::{Leaf, Operand, Slot};
 use crate::register::BANK_SIZE;
@@ -49,21 +49,6 @@ fn has_shape(sexp: &Sexp, kind: ParamKind) -> bool {
         (String | List, _) => false,
         (_, kind) => matches!(kind, Kind::Word(_)),
     }
-}
-
-pub(super) fn checked_width(opcode: &Opcode, width: u64, head: Node<'_>) -> Parsed<u8> {
-    let Some(widths) = opcode.width_range() else { return Ok(0) };
-    u8::try_from(width).ok().filter(|width| widths.contains(width)).ok_or_else(|| {
-        Problem::new(
-            head.span(),
-            format!(
-                "the width of `{}` is from {} to {}",
-                opcode.name(),
-                widths.start(),
-                widths.end()
-            ),
-        )
-    })
 }
 
 impl Assembly<'_> {

@@ -1,9 +1,9 @@
 //! The operands that nest: items of text, and computed constants.
 
-use super::assembly::{Assembly, Parsed, Problem};
-use super::instruction::checked_width;
-use super::macros::Node;
-use super::operands::{Atom, value_operand};
+use super::assembly::Assembly;
+use super::node::Node;
+use super::problem::{Parsed, Problem};
+use super::words::{Atom, checked_width, is_computed, value_operand};
 use crate::diagnostic::excerpt;
 use crate::extension::{ITEM_FORMS, OBJ, ParamKind, RD};
 use crate::lower::{self, NotConstant};
@@ -12,11 +12,6 @@ use crate::sexp::literal::Literal;
 use crate::sexp::{Kind, MAX_NESTING, Sexp};
 
 const MAX_WIDTH: u64 = 1000;
-
-/// Whether it is `(=OP …)`.
-pub(super) fn is_computed(sexp: &Sexp) -> bool {
-    sexp.head().is_some_and(|head| head.starts_with('=') && !head.ends_with('?'))
-}
 
 fn item_name(usage: &str) -> &str {
     usage[1..].split(' ').next().unwrap_or_default()

@@ -1,59 +1,18 @@
 //! Labels and routines: they can be used before they are defined, so uses are resolved at the end.
 
-use hashbrown::HashMap;
-use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use super::assembly::{Assembly, Parsed, Problem};
-use super::macros::Node;
+use super::assembly::Assembly;
+use super::node::Node;
+use super::problem::{Parsed, Problem};
+use super::tables::{LabelUse, Mention};
+use super::words::split_arity;
 use crate::diagnostic::excerpt;
 use crate::program::{
-    Binding, DefinitionId, ExpansionId, LabelRef, Routine, RoutineId, RoutineRef, SegmentId, Target,
+    Binding, DefinitionId, LabelRef, Routine, RoutineId, RoutineRef, SegmentId, Target,
 };
 use crate::register::BANK_SIZE;
 use crate::source::Span;
-
-type LabelKey = (Option<ExpansionId>, SegmentId, SmolStr);
-
-#[derive(Default)]
-pub(super) struct Linker {
-    by_segment: HashMap<LabelKey, DefinitionId>,
-    /// By its block's first segment, for a jump from the other side of a barrier.
-    by_block: HashMap<LabelKey, DefinitionId>,
-    far: HashMap<SmolStr, DefinitionId>,
-    routines: HashMap<SmolStr, SmallVec<[RoutineId; 1]>>,
-    label_uses: Vec<(Mention, LabelUse)>,
-    /// In the order of [`RoutineRef`], each with the count of arguments if that is known.
-    routine_uses: Vec<(Mention, Option<usize>)>,
-}
-
-struct Mention {
-    name: SmolStr,
-    span: Span,
-    /// The macro use being expanded, for an error's notes.
-    expansion: Option<ExpansionId>,
-}
-
-struct LabelUse {
-    label: LabelRef,
-    scope: Option<ExpansionId>,
-    segment: SegmentId,
-    is_far: bool,
-}
-
-/// `f/2` as `f` and 2.
-pub(super) fn split_arity(word: &str) -> (&str, Option<usize>) {
-    match word.rsplit_once('/') {
-        Some((name, digits))
-            if !name.is_empty()
-                && !digits.is_empty()
-                && digits.bytes().all(|byte| byte.is_ascii_digit()) =>
-        {
-            (name, Some(digits.parse().unwrap_or(usize::MAX)))
-        }
-        _ => (word, None),
-    }
-}
 
 /// A label's name without its `:`, and the word that it is in.
 fn label_name(node: Node<'_>) -> Parsed<(Node<'_>, &str)> {
@@ -184,13 +143,20 @@ impl Assembly<'_> {
                 format!("`{}/{stated}` is given {count} argument(s)", excerpt(name)),
             ));
         }
-        let mention = Mention {
-            name: SmolStr::new(name),
-            span: node.span_of(name),
-            expansion: self.macros.current,
-        };
-        self.linker.routine_uses.push((mention, count.or(stated)));
-        Ok(RoutineRef(self.linker.routine_uses.len() as u32 - 1))
+        Ok(self.mention_routine(name.into(), Some(node.span_of(name)), count.or(stated)))
+    }
+
+    /// `span` is `None` for a use through a constant, whose own definition mentions the routine.
+    pub(super) fn mention_routine(
+        &mut self,
+        name: SmolStr,
+        span: Option<Span>,
+        count: Option<usize>,
+    ) -> RoutineRef {
+        let mention =
+            Mention { name, span: span.unwrap_or_default(), expansion: self.macros.current };
+        self.linker.routine_uses.push((mention, count));
+        RoutineRef(self.linker.routine_uses.len() as u32 - 1)
     }
 
     pub(super) fn link(&mut self) {
@@ -215,6 +181,7 @@ impl Assembly<'_> {
         if !self.stopped {
             self.macros.current = mention.expansion;
             match find(self) {
+                _ if mention.span == Span::default() => {}
                 Ok(id) => self.mention(mention.span, id),
                 Err(problem) => self.report(problem),
             }

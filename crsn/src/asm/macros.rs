@@ -1,14 +1,16 @@
-//! Macros. A body is never copied: it is assembled in a scope that says what its parameters stand for.
+//! Defining and expanding macros, within limits that stop an explosion early.
 
 use std::cell::Cell;
 use std::rc::Rc;
-use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 use smol_str::SmolStr;
 
-use super::assembly::{Assembly, Parsed, Problem};
-use super::names::check_name;
+use super::assembly::Assembly;
+use super::node::{Macro, Node, Use};
+use super::problem::{Parsed, Problem};
+use super::tables::Macros;
+use super::words::check_name;
 use crate::diagnostic::excerpt;
 use crate::program::{Binding, DefinitionId, Expansion, ExpansionId};
 use crate::sexp::{Kind, Sexp};
@@ -19,36 +21,6 @@ const MAX_FORMS: usize = 4_000_000;
 const TOO_MANY_FORMS: &str = "macros expand to more than the limit of 4,000,000 forms";
 /// A few forms with long lists of operands would get round the limit on forms.
 const MAX_OPERANDS: usize = 8 * MAX_FORMS;
-
-pub(super) struct Macro {
-    definition: DefinitionId,
-    /// Each with its position.
-    parameters: HashMap<SmolStr, (usize, DefinitionId)>,
-    /// The whole `macro` form; the body starts at [`Macro::BODY`].
-    form: Arc<[Sexp]>,
-    span: Span,
-    /// See [`Macros::fewest_forms`].
-    fewest_forms: Cell<Option<usize>>,
-}
-
-impl Macro {
-    const BODY: usize = 3;
-
-    pub fn parameter_count(&self) -> usize {
-        self.parameters.len()
-    }
-}
-
-#[derive(Default)]
-pub(super) struct Macros {
-    pub defined: HashMap<SmolStr, Rc<Macro>>,
-    /// The innermost use that is being expanded, and the form of its body that is being assembled.
-    pub current: Option<ExpansionId>,
-    pub form: Option<Span>,
-    depth: usize,
-    forms: usize,
-    operands: usize,
-}
 
 impl Macros {
     /// How many forms a use of this macro expands to at the least, whatever its arguments. With
@@ -76,68 +48,6 @@ impl Macros {
         }
         definition.fewest_forms.set(Some(count));
         count
-    }
-}
-
-/// One use of a macro, while its body is assembled.
-pub(super) struct Use<'a> {
-    pub id: ExpansionId,
-    definition: &'a Macro,
-    arguments: &'a [Sexp],
-    /// Where the arguments were written.
-    caller: Scope<'a>,
-}
-
-impl Use<'_> {
-    pub fn macro_span(&self) -> Span {
-        self.definition.span
-    }
-}
-
-/// The macro use that a piece of text is private to; `None` outside macros.
-pub(super) type Scope<'a> = Option<&'a Use<'a>>;
-
-/// An expression with the scope of its names.
-#[derive(Clone, Copy)]
-pub(super) struct Node<'a> {
-    pub sexp: &'a Sexp,
-    pub scope: Scope<'a>,
-}
-
-impl<'a> Node<'a> {
-    pub fn span(self) -> Span {
-        self.sexp.span
-    }
-
-    pub fn scope_id(self) -> Option<ExpansionId> {
-        self.scope.map(|scope| scope.id)
-    }
-
-    /// The span of a part of this word.
-    pub fn span_of(self, part: &str) -> Span {
-        self.sexp.word().map_or(self.span(), |word| self.span().narrowed(word, part))
-    }
-
-    /// The argument that a name in this node's scope stands for, if it is a parameter.
-    pub fn argument(self, name: &str) -> Option<Self> {
-        let scope = self.scope?;
-        let &(position, _) = scope.definition.parameters.get(name)?;
-        Some(Self::resolved(&scope.arguments[position], scope.caller))
-    }
-
-    /// An expression, or the argument that it stands for.
-    pub fn resolved(sexp: &'a Sexp, scope: Scope<'a>) -> Self {
-        let node = Self { sexp, scope };
-        scope.and(sexp.word()).and_then(|word| node.argument(word)).unwrap_or(node)
-    }
-
-    /// An element of this list.
-    pub fn child(self, sexp: &'a Sexp) -> Self {
-        Self::resolved(sexp, self.scope)
-    }
-
-    pub fn word(self, expected: &str) -> Parsed<&'a str> {
-        self.sexp.word().ok_or_else(|| Problem::new(self.span(), format!("expected {expected}")))
     }
 }
 
@@ -300,7 +210,7 @@ impl Assembly<'_> {
             self.count_form(node.span());
         }
 
-        let first_private = self.names.private_count();
+        let first_private = self.names.private.len();
         self.forms(
             &definition.form[Macro::BODY..],
             Some(&Use { id, definition, arguments, caller: node.scope }),

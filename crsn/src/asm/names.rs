@@ -1,54 +1,24 @@
 //! Aliases and constants.
 
-use hashbrown::HashMap;
 use smol_str::SmolStr;
 
-use super::assembly::{Assembly, Parsed, Problem};
-use super::macros::Node;
+use super::assembly::Assembly;
+use super::forward::Value;
+use super::node::Node;
+use super::problem::{Parsed, Problem};
+use super::tables::{Locals, Names};
+use super::words::check_name;
 use crate::diagnostic::excerpt;
 use crate::program::{Binding, DefinitionId, ExpansionId, Place};
 use crate::register::{Bank, Register};
-use crate::sexp::literal::Literal;
 use crate::source::Span;
 
-type LocalKey = (Option<ExpansionId>, SmolStr);
-
-/// The aliases of the root or of one `proc`, those private to a macro use included.
-pub(super) type Locals = HashMap<LocalKey, DefinitionId>;
-
-#[derive(Default)]
-pub(super) struct Names {
-    locals: Locals,
-    /// Aliases of globals, and `def`s.
-    globals: HashMap<SmolStr, DefinitionId>,
-    /// The aliases that the macro uses under way have defined.
-    private: Vec<LocalKey>,
-}
-
-impl Names {
-    pub fn private_count(&self) -> usize {
-        self.private.len()
-    }
-}
-
-pub(super) fn check_name(name: &str, span: Span) -> Parsed<()> {
-    let reason = if Register::from_name(name).is_some() {
-        "it is a register"
-    } else if name.contains(':') {
-        "a name has no `:` in it"
-    } else if Literal::is_attempted(name) || name.starts_with(['@', '&', '=']) {
-        "a name does not start like a number, or with one of @ # & = '"
-    } else if name == "_" {
-        "it is the register that discards"
-    } else {
-        return Ok(());
-    };
-    Err(Problem::new(span, format!("`{}` cannot be defined: {reason}", excerpt(name))))
-}
+const OUT_OF_REACH: &str = "this definition does not reach here";
 
 impl Assembly<'_> {
     /// What a name means: a lower-case register, an alias of this routine, a global alias or a
-    /// `def`, a predefined constant, or a register in another letter case. `name` is part of `node`.
+    /// `def`, a predefined constant, a register in another letter case, or a definition further
+    /// down. `name` is part of `node`.
     pub(super) fn look_up(&mut self, node: Node<'_>, name: &str) -> Parsed<Place> {
         if let Some(register) = Register::from_name(name) {
             return Ok(Place::Register(register));
@@ -61,7 +31,18 @@ impl Assembly<'_> {
         }
         let constant = self.program.registry.constant(name).map(Place::Constant);
         let register = || Register::from_name(&name.to_ascii_lowercase()).map(Place::Register);
-        constant.or_else(register).ok_or_else(|| self.unknown_name(node.span_of(name), name))
+        if let Some(place) = constant.or_else(register) {
+            return Ok(place);
+        }
+        let span = node.span_of(name);
+        match self.forward.find((self.names.namespace, name.into()), span) {
+            Some(Value::Place(place)) => Ok(place),
+            Some(Value::Routine(name, arity)) => {
+                Ok(Place::Routine(self.mention_routine(name, None, arity)))
+            }
+            None if self.forward.is_probing() => Err(Problem::new(span, "")),
+            None => Err(self.unknown_name(span, name)),
+        }
     }
 
     /// The program's own definition of a name.
@@ -88,9 +69,7 @@ impl Assembly<'_> {
         let same_name =
             self.program.definitions.iter().rev().find(|definition| definition.name == name);
         match same_name.map(|definition| (definition.binding, definition.span)) {
-            Some((Binding::Place(_), span)) => {
-                problem.note("this definition does not reach here", span)
-            }
+            Some((Binding::Place(_), span)) => problem.note(OUT_OF_REACH, span),
             Some((Binding::Routine(_), _)) => {
                 problem.help(format!("a routine as a value is written `&{}`", excerpt(name)))
             }
@@ -133,6 +112,11 @@ impl Assembly<'_> {
         let name = node.word("a name")?;
         check_name(name, node.span())?;
         let key = (node.scope_id(), SmolStr::new(name));
+        let mut uses_above = Vec::new();
+        if !is_local {
+            let value = self.structure.proc.is_none().then(|| self.forward_value(place));
+            uses_above = self.forward.define((self.names.namespace, name.into()), value);
+        }
         if let Some(&first) =
             if is_local { self.names.locals.get(&key) } else { self.names.globals.get(name) }
         {
@@ -141,13 +125,12 @@ impl Assembly<'_> {
             let help = "a `def` in a macro holds for the whole program: end it with `undef`";
             return Err(if first == node.span() { problem.help(help) } else { problem });
         }
-        let (id, here, proc) = (
-            self.define(name, node.span(), Binding::Place(place)),
-            self.here(),
-            self.structure.proc,
-        );
+        let id = self.define(name, node.span(), Binding::Place(place));
+        let first_slot = if uses_above.is_empty() { self.here() } else { 0 };
+        uses_above.into_iter().for_each(|span| self.mention(span, id));
+        let proc = self.structure.proc;
         let definition = self.definition(id);
-        definition.slots = here..u32::MAX;
+        definition.slots = first_slot..u32::MAX;
         if is_local {
             definition.root_only = proc.is_none();
             definition.owner = node.scope.map(|scope| scope.macro_span()).or(proc);
@@ -157,6 +140,12 @@ impl Assembly<'_> {
             self.names.globals.insert(key.1, id);
         }
         Ok(())
+    }
+
+    fn forward_value(&self, place: Place) -> Value {
+        let Place::Routine(mention) = place else { return Value::Place(place) };
+        let (mention, arity) = &self.linker.routine_uses[mention.0 as usize];
+        Value::Routine(mention.name.clone(), *arity)
     }
 
     /// `unsym` if `is_alias`, else `undef`.
@@ -178,6 +167,10 @@ impl Assembly<'_> {
         let id = ended.ok_or_else(|| {
             Problem::new(node.span(), format!("there is no {what} `{}` to end", excerpt(name)))
         })?;
+        let definition = self.definition(id);
+        if !definition.root_only && definition.owner.is_none() {
+            self.forward.end((self.names.namespace, name.into()));
+        }
         self.mention(node.span(), id);
         self.definition(id).slots.end = self.here();
         Ok(())

@@ -1,29 +1,13 @@
 //! One operand, from its text.
 
-use super::assembly::{Assembly, Parsed, Problem};
-use super::items::is_computed;
-use super::macros::{Node, Scope};
-use crate::diagnostic::excerpt;
+use super::assembly::Assembly;
+use super::node::{Node, Scope};
+use super::problem::{Parsed, Problem};
+use super::words::{Atom, constant_of, is_computed, value_operand};
 use crate::extension::{Param, ParamKind, RD};
 use crate::program::{Operand, Place};
 use crate::sexp::literal::{self, Literal};
 use crate::sexp::{Kind, Sexp};
-
-/// A value operand, taken apart: `[@]place[:offset]`.
-#[derive(Clone, Copy)]
-pub(super) struct Atom {
-    pub place: Place,
-    pub is_object: bool,
-    pub offset: Option<u64>,
-    /// How the place was spelled, if it was a literal.
-    pub literal: Option<Literal>,
-}
-
-impl Atom {
-    fn new(place: Place) -> Self {
-        Self { place, is_object: false, offset: None, literal: None }
-    }
-}
 
 impl Assembly<'_> {
     /// `following` is how many operands come after it.
@@ -34,6 +18,7 @@ impl Assembly<'_> {
         width: u8,
         following: usize,
     ) -> Parsed<Operand> {
+        self.grow(node.sexp);
         self.count_operand(node.sexp)?;
         let expected = |what: &str| Problem::new(node.span(), format!("expected {what}"));
         match (param.kind, &node.sexp.kind) {
@@ -190,46 +175,6 @@ impl Assembly<'_> {
                 .filter(|problem| problem.message() == message)
                 .unwrap_or_else(|| Problem::new(node.span(), message))),
         }
-    }
-}
-
-fn constant_of(atom: Atom, node: Node<'_>, what: &str) -> Parsed<u64> {
-    match atom {
-        Atom { place: Place::Constant(value), is_object: false, offset: None, .. } => Ok(value),
-        _ => Err(Problem::new(node.span(), format!("{what} must be a literal or a constant"))),
-    }
-}
-
-pub(super) fn value_operand(
-    node: Node<'_>,
-    atom: Atom,
-    param: Param,
-    width: u8,
-) -> Parsed<Operand> {
-    let problem = |message: String| Err(Problem::new(node.span(), message));
-    let text = || excerpt(node.sexp.word().unwrap_or("(=…)"));
-    let offset = atom.offset.unwrap_or(0);
-    match param.kind {
-        _ if atom.offset.is_some() && !param.sliced => {
-            problem("this operand cannot have a bit offset".into())
-        }
-        _ if offset.saturating_add(width.max(1).into()) > 64 => {
-            problem(format!("{width} bits at offset {offset} do not fit in 64"))
-        }
-        ParamKind::Constant => constant_of(atom, node, "this operand")
-            .map(|value| Operand::Value(Place::Constant(value), 0)),
-        _ if atom.is_object => Ok(Operand::Object(atom.place, offset as u8)),
-        ParamKind::Object => problem(format!("expected an object: write `@{}`", text())),
-        ParamKind::Write | ParamKind::ReadWrite | ParamKind::Sink
-            if !matches!(atom.place, Place::Register(_)) =>
-        {
-            Err(Problem::new(
-                node.span(),
-                format!("`{}` is a constant, and cannot be written", text()),
-            )
-            .help("destinations come first: a register, an @object or `_`"))
-        }
-        _ => Ok(Operand::Value(atom.place, offset as u8)),
     }
 }
 

@@ -1,43 +1,18 @@
 //! Blocks: `proc`, `routine` and the barriers.
 
-use hashbrown::HashMap;
 use smol_str::SmolStr;
 
-use super::assembly::{Assembly, Parsed, Problem};
-use super::forms::{Parts, slot};
-use super::link::split_arity;
-use super::macros::Node;
-use super::names::Locals;
+use super::assembly::Assembly;
+use super::node::{Node, Parts, slot};
+use super::problem::{Parsed, Problem};
+use super::tables::{Locals, OpenBlock, PairName};
+use super::words::split_arity;
 use crate::builtin;
 use crate::diagnostic::excerpt;
 use crate::extension::Opcode;
-use crate::program::{ExpansionId, LabelRef, Operand, Segment, SegmentId};
+use crate::program::{Operand, Segment, SegmentId};
 use crate::register::{Bank, Register};
 use crate::source::Span;
-
-type PairName = (Option<ExpansionId>, SmolStr);
-
-#[derive(Default)]
-pub(super) struct Structure {
-    /// The segment of the next slot.
-    pub segment: SegmentId,
-    /// The `proc` being assembled.
-    pub proc: Option<Span>,
-    /// Each open loop's start and end.
-    pub loops: Vec<(LabelRef, LabelRef)>,
-    /// How many lists of forms are being assembled, one inside the other.
-    pub depth: usize,
-    open: Vec<OpenBlock>,
-    pair_names: HashMap<PairName, Span>,
-}
-
-struct OpenBlock {
-    /// `None` for a `proc`.
-    name: Option<PairName>,
-    span: Span,
-    outer: SegmentId,
-    past_end: LabelRef,
-}
 
 impl Assembly<'_> {
     fn start_segment(&mut self, describe: impl FnOnce(SegmentId) -> Segment) {

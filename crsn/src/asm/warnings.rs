@@ -1,7 +1,8 @@
 //! Things that assemble but are probably mistakes.
 
-use super::assembly::{Assembly, Problem};
-use super::macros::Node;
+use super::assembly::Assembly;
+use super::node::Node;
+use super::problem::Problem;
 use crate::extension::{Directive, Expects};
 use crate::ir::dataflow::Graph;
 use crate::lower::flow::successors;

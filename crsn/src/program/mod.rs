@@ -107,6 +107,21 @@ impl Expansion {
 }
 
 impl Assembled {
+    pub fn new(registry: Registry) -> Self {
+        Self {
+            registry,
+            files: Vec::new(),
+            slots: Vec::new(),
+            blocks: Blocks { segments: vec![Segment::default()], segment_of: Vec::new() },
+            links: Links::default(),
+            routines: Vec::new(),
+            procs: Vec::new(),
+            expansions: Vec::new(),
+            definitions: Vec::new(),
+            code: Default::default(),
+        }
+    }
+
     pub fn slot(&self, index: u32) -> &Slot {
         &self.slots[index as usize]
     }

@@ -1,7 +1,7 @@
 //! The values of numbers, characters and escapes.
 
 pub(super) const ESCAPES: &str =
-    r#"the escapes are \n \r \t \0 \a \b \f \v \e \\ \' \" \xHH \uHHHH \u{H…}"#;
+    r#"the escapes are \n \r \t \a \b \f \v \e \\ \' \" \? \OOO \xHH \uHHHH \UHHHHHHHH \u{H…}"#;
 
 /// A word that spells out a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,7 +53,8 @@ const NOT_A_NUMBER: &str =
     "this is not a number: they look like 42, -7, 0x2a, #2a, 0b101, 2.5 or 1e9";
 
 fn number(word: &str) -> Result<Literal, &'static str> {
-    let (negative, body) = word.strip_prefix('-').map_or((false, word), |body| (true, body));
+    let negative = word.starts_with('-');
+    let body = &word[usize::from(negative)..];
     let (radix, digits) = match body.as_bytes() {
         [b'0', b'x' | b'X', ..] => (16, &body[2..]),
         [b'0', b'b' | b'B', ..] => (2, &body[2..]),
@@ -129,19 +130,27 @@ pub(super) fn escape(text: &str) -> Result<(char, usize), BadEscape> {
         Some('n') => '\n',
         Some('r') => '\r',
         Some('t') => '\t',
-        Some('0') => '\0',
+
         Some('a') => '\x07',
         Some('b') => '\x08',
         Some('f') => '\x0c',
         Some('v') => '\x0b',
         Some('e') => '\x1b',
-        Some(c @ ('\\' | '\'' | '"')) => c,
-        Some('x') => return code_point(text.get(2..4), 4),
-        Some('u') if text[2..].starts_with('{') => {
-            let end = 3 + text[3..].bytes().take_while(u8::is_ascii_hexdigit).count();
-            return code_point(text[end..].starts_with('}').then(|| &text[3..end]), end + 1);
+        Some(c @ ('\\' | '\'' | '"' | '?')) => c,
+        Some('0'..='7') => {
+            let digits = leading_digits(&text[1..], 8, 3);
+            return code_point(Some(digits), 8, 1 + digits.len());
         }
-        Some('u') => return code_point(text.get(2..6), 6),
+        Some('x') => {
+            let digits = leading_digits(&text[2..], 16, 2);
+            return code_point(Some(digits), 16, 2 + digits.len());
+        }
+        Some('u') if text[2..].starts_with('{') => {
+            let end = 3 + leading_digits(&text[3..], 16, usize::MAX).len();
+            return code_point(text[end..].starts_with('}').then(|| &text[3..end]), 16, end + 1);
+        }
+        Some('u') => return code_point(text.get(2..6), 16, 6),
+        Some('U') => return code_point(text.get(2..10), 16, 10),
         _ => {
             return Err(BadEscape {
                 message: "unknown escape",
@@ -152,11 +161,15 @@ pub(super) fn escape(text: &str) -> Result<(char, usize), BadEscape> {
     Ok((simple, 2))
 }
 
-fn code_point(digits: Option<&str>, length: usize) -> Result<(char, usize), BadEscape> {
+fn leading_digits(text: &str, radix: u32, most: usize) -> &str {
+    &text[..text.chars().take(most).take_while(|c| c.is_digit(radix)).count()]
+}
+
+fn code_point(digits: Option<&str>, radix: u32, length: usize) -> Result<(char, usize), BadEscape> {
     let digits = digits
         .filter(|digits| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_hexdigit()))
         .ok_or(BadEscape { message: "this escape lacks its hex digits", length: 2 })?;
-    let c = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32);
+    let c = u32::from_str_radix(digits, radix).ok().and_then(char::from_u32);
     c.map(|c| (c, length))
         .ok_or(BadEscape { message: "this escape is a surrogate or no code point", length })
 }

@@ -96,3 +96,53 @@ fn source_is_read_as_people_save_it() {
         .fails(2, &["UTF-16"]);
     run_source(&[], "(print “hi”) (ld r0 ‘a’)").fails(2, &["curly"]);
 }
+
+/// The lines that `crsn check` reports errors at.
+fn blamed_lines(source: &str) -> Vec<usize> {
+    let ran = run_source(&["check"], source);
+    let places = ran.err.lines().filter_map(|line| line.trim().strip_prefix("--> main.csn:"));
+    places.map(|place| place.split(':').next().unwrap().parse().unwrap()).collect()
+}
+
+#[test]
+fn a_missing_quote_is_blamed_on_its_own_line() {
+    for (source, lines) in [
+        ("(print \"a)\n(print \"b\")", &[1][..]),
+        ("(print \"a) ; note\n(nop)\n(print \" b\")\n(oops)", &[1, 4]),
+        ("(print \"two\nlines\")\n(print \"a)\n(print \"b\" ';')", &[3]),
+        ("(print a\")\n(print \"b\")", &[1]),
+        ("(loop\n    (print \"ok\")\n    (print \"a)\n    (break))", &[3]),
+        ("(print \"two\nlines\")", &[]),
+    ] {
+        assert_eq!(blamed_lines(source), lines, "{source}");
+    }
+}
+
+#[test]
+fn an_unbalanced_parenthesis_is_found_by_the_indentation_and_hides_no_other_error() {
+    for (source, lines) in [
+        ("(loop\n    (print 1\n    (break))", &[2][..]),
+        ("(loop\n    (print 1\n    (break))\n(oops)", &[2, 4]),
+        ("(loop\n    (print 1))\n    (break))\n(oops)", &[2, 4]),
+        ("(loop\n    print 1)\n    (break))", &[2]),
+        ("(oops)\n(print 1))\n(oops)", &[1, 2, 3]),
+        ("(proc f\n\t(ret)\n(proc g\n\t(oops)\n\t(ret))", &[1, 4]),
+        ("(proc f\n(:top)\n    (cmp r0 1\n        (eq? (ret)\n        (ne? (j :top))))", &[4]),
+        ("(cmp r0 1)\n    (eq? (halt)))\n(nop)", &[1]),
+        ("(\n(proc f\n(tst r0\n(z? (ret)))\n(ret))\n(print 1\n(oops)\n)", &[6, 7]),
+        ("(\n(print 1))\n(print 2)\n)", &[2]),
+        ("(loop\n(print 1)\n        (break))\n    (nop)", &[]),
+    ] {
+        assert_eq!(blamed_lines(source), lines, "{source}");
+    }
+}
+
+#[test]
+fn a_chain_of_definitions_from_below_may_be_31_long() {
+    let chain = |length: usize| {
+        let links: String = (1..length).map(|n| format!("(def N{n} N{})", n + 1)).collect();
+        run_source(&[], format!("(print N1) {links} (def N{length} 7)"))
+    };
+    assert_eq!(chain(31).success(), "7\n");
+    chain(32).fails(2, &["unknown name `N1`"]);
+}
