@@ -3,29 +3,32 @@
 macro_rules! keys {
     ($($constant:ident $minifb:ident,)*) => {
         const KEY_NAMES: &[&str] = &[$(stringify!($constant)),*];
-        #[cfg(feature = "window")]
+        #[cfg(all(feature = "window", not(target_os = "linux")))]
         const MINIFB_KEYS: &[minifb::Key] = &[$(minifb::Key::$minifb),*];
     };
 }
 
-// Each key's constant, and what minifb calls it. A key's number is its place here, which is not its place in minifb.
+// Each key's constant, and what minifb calls it. A key's number is its place here.
 keys! {
-    KEY_0 Key0, KEY_1 Key1, KEY_2 Key2, KEY_3 Key3, KEY_4 Key4, KEY_5 Key5, KEY_6 Key6, KEY_7 Key7, KEY_8 Key8,
-    KEY_9 Key9, KEY_A A, KEY_B B, KEY_C C, KEY_D D, KEY_E E, KEY_F F, KEY_G G, KEY_H H, KEY_I I, KEY_J J, KEY_K K,
-    KEY_L L, KEY_M M, KEY_N N, KEY_O O, KEY_P P, KEY_Q Q, KEY_R R, KEY_S S, KEY_T T, KEY_U U, KEY_V V, KEY_W W,
-    KEY_X X, KEY_Y Y, KEY_Z Z, KEY_F1 F1, KEY_F2 F2, KEY_F3 F3, KEY_F4 F4, KEY_F5 F5, KEY_F6 F6, KEY_F7 F7,
-    KEY_F8 F8, KEY_F9 F9, KEY_F10 F10, KEY_F11 F11, KEY_F12 F12, KEY_F13 F13, KEY_F14 F14, KEY_F15 F15,
-    KEY_Down Down, KEY_Left Left, KEY_Right Right, KEY_Up Up, KEY_Apos Apostrophe, KEY_Backtick Backquote,
-    KEY_Backslash Backslash, KEY_Comma Comma, KEY_Equal Equal, KEY_BracketL LeftBracket, KEY_Minus Minus,
-    KEY_Period Period, KEY_BracketR RightBracket, KEY_Semicolon Semicolon, KEY_Slash Slash, KEY_Backspace Backspace,
-    KEY_Delete Delete, KEY_End End, KEY_Enter Enter, KEY_Escape Escape, KEY_Home Home, KEY_Insert Insert,
-    KEY_Menu Menu, KEY_PageDown PageDown, KEY_PageUp PageUp, KEY_Pause Pause, KEY_Space Space, KEY_Tab Tab,
-    KEY_NumLock NumLock, KEY_CapsLock CapsLock, KEY_ScrollLock ScrollLock, KEY_KP0 NumPad0, KEY_KP1 NumPad1,
-    KEY_KP2 NumPad2, KEY_KP3 NumPad3, KEY_KP4 NumPad4, KEY_KP5 NumPad5, KEY_KP6 NumPad6, KEY_KP7 NumPad7,
-    KEY_KP8 NumPad8, KEY_KP9 NumPad9, KEY_KPDot NumPadDot, KEY_KPSlash NumPadSlash, KEY_KPAsterisk NumPadAsterisk,
-    KEY_KPMinus NumPadMinus, KEY_KPPlus NumPadPlus, KEY_KPEnter NumPadEnter, KEY_ShiftL LeftShift,
-    KEY_ShiftR RightShift, KEY_CtrlL LeftCtrl, KEY_CtrlR RightCtrl, KEY_AltL LeftAlt, KEY_AltR RightAlt,
-    KEY_WinL LeftSuper, KEY_WinR RightSuper,
+    KEY_0 Key0, KEY_1 Key1, KEY_2 Key2, KEY_3 Key3, KEY_4 Key4, KEY_5 Key5, KEY_6 Key6, KEY_7 Key7,
+    KEY_8 Key8, KEY_9 Key9, KEY_A A, KEY_B B, KEY_C C, KEY_D D, KEY_E E, KEY_F F, KEY_G G, KEY_H H,
+    KEY_I I, KEY_J J, KEY_K K, KEY_L L, KEY_M M, KEY_N N, KEY_O O, KEY_P P, KEY_Q Q, KEY_R R,
+    KEY_S S, KEY_T T, KEY_U U, KEY_V V, KEY_W W, KEY_X X, KEY_Y Y, KEY_Z Z, KEY_F1 F1, KEY_F2 F2,
+    KEY_F3 F3, KEY_F4 F4, KEY_F5 F5, KEY_F6 F6, KEY_F7 F7, KEY_F8 F8, KEY_F9 F9, KEY_F10 F10,
+    KEY_F11 F11, KEY_F12 F12, KEY_F13 F13, KEY_F14 F14, KEY_F15 F15, KEY_Down Down, KEY_Left Left,
+    KEY_Right Right, KEY_Up Up, KEY_Apos Apostrophe, KEY_Backtick Backquote,
+    KEY_Backslash Backslash, KEY_Comma Comma, KEY_Equal Equal, KEY_BracketL LeftBracket,
+    KEY_Minus Minus, KEY_Period Period, KEY_BracketR RightBracket, KEY_Semicolon Semicolon,
+    KEY_Slash Slash, KEY_Backspace Backspace, KEY_Delete Delete, KEY_End End, KEY_Enter Enter,
+    KEY_Escape Escape, KEY_Home Home, KEY_Insert Insert, KEY_Menu Menu, KEY_PageDown PageDown,
+    KEY_PageUp PageUp, KEY_Pause Pause, KEY_Space Space, KEY_Tab Tab, KEY_NumLock NumLock,
+    KEY_CapsLock CapsLock, KEY_ScrollLock ScrollLock, KEY_KP0 NumPad0, KEY_KP1 NumPad1,
+    KEY_KP2 NumPad2, KEY_KP3 NumPad3, KEY_KP4 NumPad4, KEY_KP5 NumPad5, KEY_KP6 NumPad6,
+    KEY_KP7 NumPad7, KEY_KP8 NumPad8, KEY_KP9 NumPad9, KEY_KPDot NumPadDot, KEY_KPSlash NumPadSlash,
+    KEY_KPAsterisk NumPadAsterisk, KEY_KPMinus NumPadMinus, KEY_KPPlus NumPadPlus,
+    KEY_KPEnter NumPadEnter, KEY_ShiftL LeftShift, KEY_ShiftR RightShift, KEY_CtrlL LeftCtrl,
+    KEY_CtrlR RightCtrl, KEY_AltL LeftAlt, KEY_AltR RightAlt, KEY_WinL LeftSuper,
+    KEY_WinR RightSuper,
 }
 
 const BUTTON_NAMES: [&str; 3] = ["MBTN_LEFT", "MBTN_RIGHT", "MBTN_MIDDLE"];
@@ -45,20 +48,21 @@ fn buttons() -> impl Iterator<Item = (&'static str, u64)> {
 
 /// A key or a mouse button.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Control(u8);
+pub struct Control(u8);
 
 impl Control {
-    pub const COUNT: usize = KEY_COUNT as usize + BUTTON_NAMES.len();
+    pub(crate) const COUNT: usize = KEY_COUNT as usize + BUTTON_NAMES.len();
 
-    pub fn key(number: u64) -> Option<Self> {
+    pub(crate) fn key(number: u64) -> Option<Self> {
         (number < KEY_COUNT.into()).then_some(Self(number as u8))
     }
 
-    pub fn button(number: u64) -> Option<Self> {
+    pub(crate) fn button(number: u64) -> Option<Self> {
         (number < BUTTON_NAMES.len() as u64).then(|| Self(KEY_COUNT + number as u8))
     }
 
-    /// From a constant's name in any letter case. A key's may lack its `KEY_`.
+    /// From a constant's name in any letter case, such as `KEY_Space` or `MBTN_LEFT`. A key's may
+    /// lack its `KEY_`.
     pub fn named(name: &str) -> Option<Self> {
         let is_key = |key: &&str| {
             key.eq_ignore_ascii_case(name) || key["KEY_".len()..].eq_ignore_ascii_case(name)
@@ -71,8 +75,8 @@ impl Control {
         }
     }
 
-    #[cfg(feature = "window")]
-    pub fn of_minifb(key: minifb::Key) -> Option<Self> {
+    #[cfg(all(feature = "window", not(target_os = "linux")))]
+    pub(crate) fn of_minifb(key: minifb::Key) -> Option<Self> {
         Self::key(MINIFB_KEYS.iter().position(|&known| known == key)? as u64)
     }
 
@@ -85,7 +89,7 @@ impl Control {
     }
 
     /// Its place among all [`Control::COUNT`].
-    pub fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         self.0.into()
     }
 }

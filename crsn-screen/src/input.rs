@@ -2,17 +2,22 @@
 
 use crate::controls::Control;
 
-/// A place on the screen, in its own pixels: before `SCREEN_UPSCALE` and without the window's scale.
+/// A pixel of the screen, before `SCREEN_UPSCALE` and without the window's scale.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Point {
+pub struct Point {
+    /// The column, from the left.
     pub x: u16,
+    /// The row, from the top.
     pub y: u16,
 }
 
 /// Something that the person has done, live or in a replay.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Action {
+#[non_exhaustive]
+pub enum Action {
+    /// A key or a button has been pressed.
     Down(Control),
+    /// It has been released.
     Up(Control),
     /// The mouse has moved here, or out of the window.
     Mouse(Option<Point>),

@@ -1,14 +1,16 @@
 //! A screen with keys and a mouse for Croissant: the `sc-` instructions.
 //!
 //! It comes in two halves. [`extension`] gives a machine the instructions, and a [`Host`] shows
-//! what they draw. A host is a [`Hook`](crsn::Hook), which the loop around the machine calls:
+//! what they draw: in a window, nowhere, or on a [`Display`] of your own. A host is a
+//! [`Hook`](crsn::Hook), which the loop around the machine calls:
 //!
 //! ```
 //! use crsn::{Assembler, Attended, Event, Hook, Machine, Registry, Settings, Source};
 //!
 //! let registry = Registry::new([crsn_screen::extension()])?;
 //! let source = Source::new("demo", "(sc-init 4 4) (loop (sc-wr 1 0 #ff8000) (sc-blit))");
-//! let mut machine = Machine::new(Assembler::new(&registry).assemble(source)?, Settings::default());
+//! let program = Assembler::new(&registry).assemble(source)?;
+//! let mut machine = Machine::new(program, Settings::default());
 //! let mut host = crsn_screen::Host::headless().frames(3);
 //! loop {
 //!     let attended = match machine.run()? {
@@ -27,6 +29,8 @@
 //! ```
 
 mod controls;
+mod display;
+mod headless;
 mod host;
 mod input;
 mod opcodes;
@@ -35,11 +39,18 @@ mod paint;
 mod picture;
 mod replay;
 mod screen;
+mod size;
+#[cfg(feature = "window")]
+mod window;
 
 use crsn::extension::Extension;
 
+pub use controls::Control;
+pub use display::Display;
 pub use host::{Host, Stats};
+pub use input::{Action, Point};
 pub use replay::{Replay, ReplayError};
+pub use size::Size;
 
 /// The screen's instructions and constants. A machine that has them needs a [`Host`].
 pub fn extension() -> Extension {
@@ -49,36 +60,4 @@ pub fn extension() -> Extension {
         .opcodes(opcodes::INPUT);
     let constants = opcodes::CONSTANTS.into_iter().chain(controls::constants());
     constants.fold(screen, |screen, (name, value)| screen.constant(name, value))
-}
-
-/// A width and a height in pixels.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Size {
-    width: usize,
-    height: usize,
-}
-
-impl Size {
-    /// The longest side of a screen, a window or a picture.
-    const MAX_SIDE: usize = 8192;
-
-    /// `None` unless both sides are from 1 to [`Size::MAX_SIDE`].
-    fn new(width: u64, height: u64) -> Option<Self> {
-        let side =
-            |side| usize::try_from(side).ok().filter(|side| (1..=Self::MAX_SIDE).contains(side));
-        Some(Self { width: side(width)?, height: side(height)? })
-    }
-
-    fn of(canvas: &crsn::extension::Canvas) -> Self {
-        Self { width: canvas.width(), height: canvas.height() }
-    }
-
-    fn area(self) -> usize {
-        self.width * self.height
-    }
-
-    /// So many black pixels, unless the system has no room for them.
-    fn black(self) -> Option<Vec<u32>> {
-        bytemuck::allocation::try_zeroed_vec(self.area()).ok()
-    }
 }

@@ -8,7 +8,7 @@ const SELF_PACED: Duration = Duration::from_millis(250);
 #[derive(Clone, Copy)]
 pub(crate) struct Pacer {
     fps: u32,
-    /// Deadlines are counted from here, rather than each from the last, so that rounding never adds up.
+    /// Deadlines are counted from here, not each from the last, so that rounding never adds up.
     origin: Duration,
     deadlines: u64,
     auto_due: Duration,
@@ -45,7 +45,9 @@ impl Pacer {
 
     /// Makes the next frame due a period from now.
     pub fn restart(&mut self, now: Duration) {
-        (self.origin, self.deadlines, self.auto_due) = (now, 0, now.saturating_add(self.period()));
+        self.origin = now;
+        self.deadlines = 0;
+        self.auto_due = now.saturating_add(self.period());
     }
 
     pub fn set_fps(&mut self, fps: u32, now: Duration) {
@@ -56,7 +58,7 @@ impl Pacer {
     }
 
     /// Counts a plain `(sc-blit)`. A late frame moves all later deadlines, so that no burst follows
-    /// it. On a real clock a slightly late one does not: that is the system's jitter, and would add up.
+    /// it. On a real clock a slightly late one does not, or the system's jitter would add up.
     pub fn pace(&mut self, now: Duration, forgives_jitter: bool) -> Pace {
         self.deadlines += 1;
         let deadline = self.origin.saturating_add(Duration::from_secs(self.deadlines) / self.fps);
@@ -104,7 +106,8 @@ mod tests {
 
     #[test]
     fn jitter_on_a_real_clock_does_not_add_up() {
-        let (mut pacer, mut now) = (Pacer::default(), Duration::ZERO);
+        let mut pacer = Pacer::default();
+        let mut now = Duration::ZERO;
         for frame in 1..=300 {
             now = pacer.pace(now + ms(if frame % 7 == 0 { 20 } else { 3 }), true).wait_until;
         }

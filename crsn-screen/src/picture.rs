@@ -5,20 +5,45 @@ use std::io::{self, Cursor, Write};
 use crsn::extension::{Canvas, Context, Handle, Outcome, Stop};
 use png::{BitDepth, ColorType, Decoder, DecodingError, Encoder, Transformations};
 
-use crate::Size;
 use crate::paint::COLOR_CLEAR;
+use crate::size::Size;
 
 const SIGNATURE: &[u8] = b"\x89PNG";
+const BAD_PALETTE: &str = "its palette is missing, or has the wrong length";
 
 pub(crate) fn cannot_load(name: &str, reason: impl std::fmt::Display) -> Stop {
     Stop::fault(format!("cannot load the picture `{name}`: {reason}"))
+}
+
+fn is_broken(name: &str, how: &str) -> Stop {
+    cannot_load(name, format_args!("the file is broken ({how})"))
+}
+
+/// The decoder tells its errors apart only by their text, which has Rust's debug forms in it.
+fn in_plain_words(error: &DecodingError) -> &'static str {
+    const MEANINGS: [(&[&str], &str); 7] = [
+        (&["crc error"], "a checksum is wrong"),
+        (&["deflate", "filter method"], "its pixels are damaged"),
+        (&["enough data", "chunk is missing"], "pixels are missing"),
+        (&["unrecognized critical"], "it has a part of an unknown kind"),
+        (&["before", "after", "between", "once", "restart"], "its parts are out of order"),
+        (&["palette", "plte"], BAD_PALETTE),
+        (
+            &["ihdr", "dimensions", "depth", "color type", "method", "signature"],
+            "its header is wrong",
+        ),
+    ];
+    let text = error.to_string().to_lowercase();
+    let meaning = MEANINGS.iter().find(|(signs, _)| signs.iter().any(|sign| text.contains(sign)));
+    meaning.map_or("one of its parts is damaged", |(_, meaning)| meaning)
 }
 
 /// A PNG's pixels as a new buffer.
 pub(crate) fn decode(context: &mut Context, name: &str, file: &[u8]) -> Outcome<(Handle, Size)> {
     let broken = |error| match error {
         DecodingError::IoError(_) => cannot_load(name, "the file is cut short"),
-        error => cannot_load(name, format_args!("the file is broken ({error})")),
+        DecodingError::LimitsExceeded => cannot_load(name, "it needs too much memory"),
+        error => is_broken(name, in_plain_words(&error)),
     };
     context.charge(file.len())?;
     if !file.starts_with(SIGNATURE) {
@@ -38,6 +63,14 @@ pub(crate) fn decode(context: &mut Context, name: &str, file: &[u8]) -> Outcome<
         )
     })?;
     let mut reader = decoder.read_info().map_err(broken)?;
+    // The decoder would panic at part of a colour.
+    let info = reader.info();
+    let has_whole_colours = |palette: &[u8]| palette.len().is_multiple_of(3);
+    if info.color_type == ColorType::Indexed
+        && !info.palette.as_deref().is_some_and(has_whole_colours)
+    {
+        return Err(is_broken(name, BAD_PALETTE));
+    }
     let channels = reader.output_color_type().0.samples();
 
     context.charge(size.area())?;

@@ -1,14 +1,16 @@
-//! The machine's side of the screen. The pixels themselves are the machine's [`Canvas`](crsn::extension::Canvas).
+//! The machine's side of the screen.
+//!
+//! The pixels themselves are the machine's [`Canvas`](crsn::extension::Canvas).
 
 use std::time::Duration;
 
 use crsn::Flags;
 use crsn::extension::{Context, Outcome, Reply, Stop};
 
-use crate::Size;
 use crate::input::Input;
 use crate::pacer::{Pace, Pacer};
 use crate::paint::{Marks, Painter};
+use crate::size::Size;
 
 /// What a pixel adds to a virtual clock.
 const PIXEL_TIME: Duration = Duration::from_nanos(5);
@@ -78,7 +80,8 @@ impl ClockChecks {
     fn count(&mut self, drawn: u64, now: Duration) {
         let is_slow = now.saturating_sub(self.latest) > Self::SLOW;
         self.stride = if is_slow { 1 } else { (self.stride * 2).clamp(1, Self::MAX_STRIDE) };
-        (self.next_at, self.latest) = (drawn + self.stride, now);
+        self.next_at = drawn + self.stride;
+        self.latest = now;
     }
 }
 
@@ -115,17 +118,20 @@ impl Screen {
         Ok(())
     }
 
+    /// All the pixels that the program has drawn, inline or by calls.
+    pub fn pixels_drawn(context: &mut Context) -> u64 {
+        context.canvas().plotted() + context.state::<Self>().drawn_by_calls
+    }
+
     /// Whether auto-blit is on and has something to show.
     pub fn has_unshown_drawing(context: &mut Context) -> bool {
-        let inline = context.canvas().plotted();
+        let drawn = Self::pixels_drawn(context);
         let screen = context.state::<Self>();
-        screen.options.auto_blit && inline + screen.drawn_by_calls != screen.drawn_at_frame
+        screen.options.auto_blit && drawn != screen.drawn_at_frame
     }
 
     pub fn mark_shown(context: &mut Context) {
-        let inline = context.canvas().plotted();
-        let screen = context.state::<Self>();
-        screen.drawn_at_frame = inline + screen.drawn_by_calls;
+        context.state::<Self>().drawn_at_frame = Self::pixels_drawn(context);
     }
 
     /// Lets the engines draw inline up to the pixel that reads the clock, which is left to a call.
@@ -144,7 +150,8 @@ impl Screen {
     /// A whole drawing instruction.
     #[inline]
     pub fn draw(context: &mut Context, paint: impl FnOnce(&mut Painter<'_>)) -> Outcome {
-        let (upscale, keeps_undo) = (Self::of(context)?.options.upscale, context.can_record(0));
+        let upscale = Self::of(context)?.options.upscale;
+        let keeps_undo = context.can_record(0);
         let mut painter = Painter::new(context.canvas(), upscale, keeps_undo);
         paint(&mut painter);
         let marks = painter.finish();
@@ -187,7 +194,8 @@ impl Screen {
         let inline = context.canvas().plotted();
         let screen = context.state::<Self>();
         screen.drawn_by_calls += u64::from(pixels);
-        let (options, drawn) = (screen.options, inline + screen.drawn_by_calls);
+        let options = screen.options;
+        let drawn = inline + screen.drawn_by_calls;
         let wants_frame = options.auto_blit
             && drawn >= screen.clock_checks.next_at
             && Self::check_clock(context, drawn);

@@ -11,7 +11,7 @@ use crsn::extension::Canvas;
 use gif::{DisposalMethod, Encoder, EncodingError, Frame, Repeat};
 
 use super::palette::{self, Indexed, UNCHANGED};
-use crate::Size;
+use crate::size::Size;
 
 /// A GIF's delays are in hundredths of a second, and browsers slow down those below this.
 const MIN_DELAY: u64 = 2;
@@ -21,7 +21,7 @@ const BACKLOG: usize = 2;
 
 /// The most that a recording holds at once, in screenfuls: the backlog, two frames on each side of
 /// it, and the encoder's working copies.
-const MOST_HELD: usize = BACKLOG + 7;
+const MOST_HELD: usize = BACKLOG + 8;
 
 /// A recording under way. It holds a few frames at a time, however long it runs.
 pub(super) struct Animation {
@@ -58,7 +58,7 @@ impl Animation {
     /// After an error, [`Animation::finish`] may have a better one.
     pub fn add(&mut self, canvas: &Canvas, now: Duration) -> io::Result<()> {
         let previous = std::mem::replace(&mut self.pending, fitted(canvas, self.size)?);
-        // The shortest delay puts the file ahead of the clock, and frames are dropped until that catches up.
+        // The shortest delay puts the file ahead of the clock. Frames are dropped until it is not.
         if self.hundredths(now) > self.written { self.write(previous, now) } else { Ok(()) }
     }
 
@@ -129,8 +129,8 @@ fn changes(old: &[u32], new: &[u32], width: usize) -> Frame<'static> {
         old.chunks(width).zip(new.chunks(width)).enumerate().filter(|(_, (old, new))| old != new)
     {
         let differs = |&x: &usize| old[x] != new[x];
-        let (first, last) =
-            ((0..width).find(differs).unwrap_or(0), (0..width).rfind(differs).unwrap_or(0));
+        let first = (0..width).find(differs).unwrap_or(0);
+        let last = (0..width).rfind(differs).unwrap_or(0);
         let (xs, ys) = bounds.unwrap_or((first..last + 1, y..y));
         bounds = Some((xs.start.min(first)..xs.end.max(last + 1), ys.start..y + 1));
     }

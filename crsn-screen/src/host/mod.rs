@@ -1,38 +1,37 @@
-//! The host's side of the screen: it answers the machine's requests, and owns the window and the files.
+//! The host's side of the screen: it answers the machine's requests, and owns the display and the
+//! files.
 
 mod animation;
-mod display;
+mod attendant;
 mod files;
 mod palette;
 mod stats;
-#[cfg(feature = "window")]
-mod window;
 
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crsn::extension::Context;
 use crsn::{Attended, Event, Hook, HookError};
 
-use self::display::{Display, Headless};
+use self::attendant::{Attendant, COMPUTING_INTERVAL, WAITING_INTERVAL};
 use self::files::{CreateFile, GifFile, InputFile};
 pub use self::stats::Stats;
+use crate::display::Display;
+use crate::headless::Headless;
 use crate::replay::Replay;
 use crate::screen::{Request, Screen};
-
-/// How often a window is attended to during a wait.
-const PUMP_INTERVAL: Duration = Duration::from_millis(8);
 
 type ReadFile = dyn FnMut(&str) -> io::Result<Vec<u8>>;
 
 /// Shows one machine's screen, and gives it keys, a mouse and pictures.
 ///
-/// It opens and writes nothing until the program asks. Its files are complete after [`Hook::at_exit`].
+/// It opens and writes nothing until the program asks. Its files are complete after
+/// [`Hook::at_exit`].
 #[must_use]
 pub struct Host {
-    display: Box<dyn Display>,
+    display: Attendant,
     title: Option<String>,
     read_picture: Box<ReadFile>,
     create_file: Box<CreateFile>,
@@ -47,7 +46,6 @@ pub struct Host {
     is_pacing: bool,
     /// Whether the machine last stopped for the screen, rather than to wait for input.
     has_served: bool,
-    pumped_at: Option<Instant>,
     stats: Stats,
 }
 
@@ -57,10 +55,11 @@ type Served = Result<Attended, HookError>;
 const END: Served = Ok(Attended::Exit(0));
 
 impl Host {
-    /// A host with no window. It suits a machine with a virtual clock.
-    pub fn headless() -> Self {
+    /// A host that shows the screen on this display. Unless it is asked to save files, it uses no
+    /// clock, thread or file of the system, and so works in a browser.
+    pub fn new(display: impl Display + 'static) -> Self {
         Self {
-            display: Box::new(Headless),
+            display: Attendant::new(Box::new(display)),
             title: None,
             read_picture: Box::new(|_| {
                 Err(io::Error::new(io::ErrorKind::Unsupported, "this host has no files"))
@@ -75,20 +74,26 @@ impl Host {
             updates: 0,
             is_pacing: false,
             has_served: false,
-            pumped_at: None,
             stats: Stats::default(),
         }
     }
 
+    /// A host with no window. It suits a machine with a virtual clock.
+    pub fn headless() -> Self {
+        Self::new(Headless::default())
+    }
+
     /// A host whose window is `scale` times as large as the screen, as far as 8192 pixels a side
     /// allow. Keep it on the main thread. Without the `window` feature, `sc-init` is a fault.
+    ///
+    /// The window opens where this thread's previous one was.
     #[cfg_attr(not(feature = "window"), expect(unused_variables))]
     pub fn window(scale: usize) -> Self {
         #[cfg(feature = "window")]
-        let display = Box::new(window::Window::new(scale));
+        let display = crate::window::Window::new(scale);
         #[cfg(not(feature = "window"))]
-        let display = Box::new(display::NoWindow);
-        Self { display, ..Self::headless() }
+        let display = crate::headless::NoWindow;
+        Self::new(display)
     }
 
     /// Gives `sc-load` the bytes of the file that it names. Without this, it is a fault.
@@ -144,10 +149,7 @@ impl Host {
                 let opened =
                     self.display.open(size, self.title.get_or_insert_with(|| file_name(context)));
                 context.state::<Screen>().opened = Some((size, opened));
-                if context.has_virtual_clock() {
-                    self.stats.keep_real_time();
-                }
-                self.stats.resume(context.now());
+                self.stats.resume(context.now(), self.display.real_time(context));
             }
             Request::Load(name) => {
                 let file = (self.read_picture)(&name);
@@ -158,10 +160,14 @@ impl Host {
                     self.display.set_title(self.title.insert(title));
                 }
             }
-            Request::Update => return self.update(context),
+            Request::Update => {
+                // A loop that only polls neither waits nor computes for long.
+                self.display.show_if_overdue(context);
+                return self.update(context);
+            }
             Request::PacedFrame { pace, updates } => {
                 let shown = self.show(context, pace.is_late)?;
-                self.stats.resume(pace.wait_until);
+                self.stats.resume(pace.wait_until, self.display.real_time(context));
                 self.is_pacing = !updates;
                 return if updates && shown == Attended::Served {
                     self.update(context)
@@ -186,10 +192,11 @@ impl Host {
         {
             return END;
         }
-        let (now, period) = (context.now(), context.state::<Screen>().pacer.period());
+        let now = context.now();
+        let period = context.state::<Screen>().pacer.period();
         Screen::mark_shown(context);
-        self.stats.count(now, is_late);
-        self.display.show(context.canvas());
+        self.stats.count(now, self.display.real_time(context), is_late);
+        self.display.show(context);
         if let Some(gif) = &mut self.gif {
             gif.add(context.canvas(), now, period, &mut self.create_file)?;
         }
@@ -201,9 +208,9 @@ impl Host {
     }
 
     fn update(&mut self, context: &mut Context) -> Served {
-        self.display.pump();
+        self.display.poll(context);
         let update = self.updates + 1;
-        if self.display.was_closed()
+        if self.display.is_closed()
             || self.replay.as_ref().is_some_and(|replay| replay.ends_at_update(update))
         {
             return END;
@@ -219,8 +226,12 @@ impl Host {
         Ok(Attended::Served)
     }
 
-    /// Auto-blit for a program that is not running: shows what it has drawn, if it waits long enough for that to matter.
+    /// Auto-blit for a program that is not running: shows what it has drawn, if it waits long
+    /// enough for that to matter.
     fn show_while_waiting(&mut self, context: &mut Context) -> Served {
+        if self.display.is_closed() {
+            return END;
+        }
         if !context.state::<Screen>().is_open {
             return Ok(Attended::Nothing);
         }
@@ -233,9 +244,11 @@ impl Host {
         let is_repeatable =
             !context.has_virtual_clock() || matches!(wait, Some(Event::Sleeping(_)));
         if !is_repeatable {
-            // Whether input is ready depends on the world, which must not change a virtual clock's frames.
+            // When input comes is up to the world, which must not change a virtual clock's frames.
             if has_drawing && matches!(wait, Some(Event::Blocked(_))) {
-                self.display.show(context.canvas());
+                self.display.show(context);
+            } else {
+                self.display.show_if_overdue(context);
             }
             return Ok(Attended::Nothing);
         }
@@ -268,29 +281,34 @@ impl Hook for Host {
         self.has_served = request.is_some();
         let Some(request) = request else { return Ok(Attended::Nothing) };
         if std::mem::take(&mut self.is_pacing) && matches!(request, Request::Update) {
-            self.stats.resume(context.now());
+            self.stats.resume(context.now(), self.display.real_time(context));
         }
         self.serve(context, request)
     }
 
     fn before_wait(&mut self, context: &mut Context) -> Result<Attended, HookError> {
-        // Waits that are each too short for `idle` must not starve the window.
-        if self.display.is_live()
-            && self.pumped_at.is_none_or(|time| time.elapsed() >= PUMP_INTERVAL)
-        {
-            return self.idle(context);
-        }
+        // Waits that are each too short for `idle` must not starve the display.
+        self.display.poll_every(WAITING_INTERVAL, context);
         self.show_while_waiting(context)
     }
 
     fn idle_interval(&self) -> Option<Duration> {
-        self.display.is_live().then_some(PUMP_INTERVAL)
+        self.display.is_live().then_some(WAITING_INTERVAL)
     }
 
     fn idle(&mut self, context: &mut Context) -> Result<Attended, HookError> {
-        self.display.pump();
-        self.pumped_at = Some(Instant::now());
-        if self.display.was_closed() { END } else { self.show_while_waiting(context) }
+        self.display.poll_every(Duration::ZERO, context);
+        self.show_while_waiting(context)
+    }
+
+    fn wants_ticks(&self) -> bool {
+        self.display.is_live()
+    }
+
+    fn tick(&mut self, context: &mut Context) -> Result<Attended, HookError> {
+        self.display.show_if_overdue(context);
+        self.display.poll_every(COMPUTING_INTERVAL, context);
+        if self.display.is_closed() { END } else { Ok(Attended::Nothing) }
     }
 
     fn at_exit(&mut self, context: &mut Context) -> Result<(), HookError> {

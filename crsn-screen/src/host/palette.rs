@@ -10,8 +10,8 @@ use crate::picture::rgb;
 pub(super) const UNCHANGED: u32 = u32::MAX;
 
 const PALETTE_SIZE: usize = 256;
-/// About how many pixels a palette is learnt from.
-const SAMPLES: usize = 30_000;
+/// How many pixels a palette is learnt from.
+const SAMPLES: u32 = 30_000;
 
 pub(super) struct Indexed {
     /// Red, green and blue for each index.
@@ -27,8 +27,9 @@ pub(super) fn index(pixels: &[u32]) -> Indexed {
 }
 
 fn exact(pixels: &[u32]) -> Option<Indexed> {
-    let (mut known, mut palette, mut indices) =
-        (HashMap::new(), Vec::new(), Vec::with_capacity(pixels.len()));
+    let mut known = HashMap::new();
+    let mut palette = Vec::new();
+    let mut indices = Vec::with_capacity(pixels.len());
     for run in pixels.chunk_by(|a, b| a == b) {
         let next = known.len();
         let index = *known.entry(run[0]).or_insert_with(|| {
@@ -40,13 +41,24 @@ fn exact(pixels: &[u32]) -> Option<Indexed> {
     Some(Indexed { palette, indices, transparent: known.get(&UNCHANGED).map(|&index| index as u8) })
 }
 
+/// [`SAMPLES`] of the changed pixels, of which there must be some.
+///
+/// Steps of a fixed length could fall in with the width, and so see only a few columns. Steps of
+/// the golden ratio, around and around, cover any number of pixels evenly and have no such period.
+fn sample(pixels: &[u32]) -> impl Iterator<Item = u32> {
+    /// The ratio's fraction, in 32 bits.
+    const STEP: u32 = 0x9e37_79b9;
+    let changed: Vec<_> = pixels.iter().copied().filter(|&pixel| pixel != UNCHANGED).collect();
+    (0..SAMPLES).map(move |count| {
+        let fraction = u64::from(count.wrapping_mul(STEP));
+        changed[((fraction * changed.len() as u64) >> 32) as usize]
+    })
+}
+
 fn approximate(pixels: &[u32]) -> Indexed {
     const TRANSPARENT: u8 = (PALETTE_SIZE - 1) as u8;
     let rgba = |colour: u32| (colour << 8 | 0xff).to_be_bytes();
-    let changed = pixels.iter().copied().filter(|&pixel| pixel != UNCHANGED);
-    // An odd step seldom falls in with the width; few pixels are gone over several times.
-    let step = (changed.clone().count() / SAMPLES) | 1;
-    let samples: Vec<u8> = changed.cycle().step_by(step).take(SAMPLES).flat_map(rgba).collect();
+    let samples: Vec<u8> = sample(pixels).flat_map(rgba).collect();
     let quantiser = NeuQuant::new(1, TRANSPARENT.into(), &samples);
 
     // A search is slow, so colours that agree in the top six bits of each channel share one.

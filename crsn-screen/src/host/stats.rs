@@ -1,16 +1,16 @@
 //! How fast the frames came.
 
 use std::fmt;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-/// The frames that a [`Host`](super::Host) has shown. It displays as a line or two for a person.
+/// The frames that a [`Host`](crate::Host) has shown. It displays as a line or two for a person.
 #[derive(Clone, Debug, Default)]
 pub struct Stats {
     frames: u64,
     late: u64,
     machine: Timing,
-    /// Kept beside a virtual clock's timing, with its zero.
-    real: Option<(Instant, Timing)>,
+    /// Kept beside a virtual clock's timing.
+    real: Option<Timing>,
 }
 
 /// Frame times by one clock.
@@ -27,7 +27,8 @@ impl Timing {
     fn count(&mut self, now: Duration) {
         self.first.get_or_insert(now);
         self.slowest = self.slowest.max(now.saturating_sub(self.resumed));
-        (self.latest, self.resumed) = (now, now);
+        self.latest = now;
+        self.resumed = now;
     }
 
     fn fps(&self, frames: u64) -> f64 {
@@ -51,24 +52,20 @@ impl Stats {
         self.late
     }
 
-    pub(super) fn keep_real_time(&mut self) {
-        self.real.get_or_insert_with(|| (Instant::now(), Timing::default()));
-    }
-
     /// The work on a frame starts here.
-    pub(super) fn resume(&mut self, now: Duration) {
+    pub(super) fn resume(&mut self, now: Duration, real_time: Option<Duration>) {
         self.machine.resumed = now;
-        if let Some((zero, real)) = &mut self.real {
-            real.resumed = zero.elapsed();
+        if let Some(now) = real_time {
+            self.real.get_or_insert_default().resumed = now;
         }
     }
 
-    pub(super) fn count(&mut self, now: Duration, is_late: bool) {
+    pub(super) fn count(&mut self, now: Duration, real_time: Option<Duration>, is_late: bool) {
         self.frames += 1;
         self.late += u64::from(is_late);
         self.machine.count(now);
-        if let Some((zero, real)) = &mut self.real {
-            real.count(zero.elapsed());
+        if let Some(now) = real_time {
+            self.real.get_or_insert_default().count(now);
         }
     }
 }
@@ -77,10 +74,12 @@ impl fmt::Display for Stats {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { frames, late, machine, real } = self;
         let plural = if *frames == 1 { "" } else { "s" };
-        let (fps, slowest) = (machine.fps(*frames), machine.slowest_ms());
+        let fps = machine.fps(*frames);
+        let slowest = machine.slowest_ms();
         write!(f, "{frames} frame{plural}, {fps:.1} fps, {late} late, slowest {slowest:.1} ms")?;
-        real.iter().try_for_each(|(_, real)| {
-            let (fps, slowest) = (real.fps(*frames), real.slowest_ms());
+        real.iter().try_for_each(|real| {
+            let fps = real.fps(*frames);
+            let slowest = real.slowest_ms();
             write!(f, " by the virtual clock\nin real time: {fps:.1} fps, slowest {slowest:.1} ms")
         })
     }

@@ -5,8 +5,8 @@ use std::time::Duration;
 use crsn::Flags;
 use crsn::extension::{Args, Builder, Context, Form, INT, ITEM, Opcode, Outcome, Reply, Stop};
 
-use crate::Size;
 use crate::screen::{Request, Screen};
+use crate::size::Size;
 
 pub(super) const AUTO_BLIT: u64 = 1;
 pub(super) const FPS: u64 = 2;
@@ -17,41 +17,76 @@ const POLL_TIME: Duration = Duration::from_micros(100);
 
 const MAX_TITLE_CHARS: usize = 256;
 
+const SIZE: &[Form] = &[Form::new(&[INT.named("width"), INT.named("height")])];
+const OPTION: &[Form] = &[Form::new(&[INT.named("option"), INT.named("value")])];
+
+#[rustfmt::skip]
 pub(crate) const OPCODES: &[Opcode] = &[
-    Opcode::new("sc-init", &[Form::new(&[INT.named("width"), INT.named("height")])], |b| b.call(init))
-        .help("Opens a black window, from 1 to 8192 pixels a side. A second call resizes and clears it.")
-        .example("(sc-init 320 200)\n(sc-rd r0 319 199)\n(print r0)\n;; out: 0"),
-    Opcode::new("sc-opt", &[Form::new(&[INT.named("option"), INT.named("value")])], |b| b.call(set_option))
+    Opcode::new("sc-init", SIZE, |b| b.call(init))
         .help(
-            "Sets SCREEN_AUTO_BLIT (0 or 1; on at first), SCREEN_FPS (1 to 1000; 60 at first) or SCREEN_UPSCALE \
-             (1 to 256), which makes each pixel a square of that side in a window of the same size.",
+            "Opens a black window, from 1 to 8192 pixels a side. A second call resizes and clears \
+             it.",
+        )
+        .example(
+            "(sc-init 320 200)\n\
+             (sc-rd r0 319 199)\n\
+             (print r0)\n\
+             ;; out: 0",
+        ),
+    Opcode::new("sc-opt", OPTION, |b| b.call(set_option))
+        .help(
+            "Sets SCREEN_AUTO_BLIT (0 or 1; on at first), SCREEN_FPS (1 to 1000; 60 at first) or \
+             SCREEN_UPSCALE (1 to 256), which makes each pixel a square of that side in a window \
+             of the same size.",
         )
         .flags("inval for a bad option or value")
         .example(
-            "(sc-init 320 200)\n(sc-opt SCREEN_UPSCALE 4)\n(sc-wr 80 0 #ffffff (ov? (print \"80 by 50 now\")))\n\
+            "(sc-init 320 200)\n\
+             (sc-opt SCREEN_UPSCALE 4)\n\
+             (sc-wr 80 0 #ffffff (ov? (print \"80 by 50 now\")))\n\
              ;; out: 80 by 50 now",
         ),
     Opcode::new("sc-blit", &[Form::new(&[INT.named("force").optional()])], lower_blit)
         .help(
-            "Shows a frame, waits for the next frame's deadline, and updates the keys and the mouse. With 0 it \
-             never waits, and does the rest only if auto-blit is on and a frame is due.",
+            "Shows a frame, waits for the next frame's deadline, and updates the keys and the \
+             mouse. With 0 it never waits, and does the rest only if auto-blit is on and a frame \
+             is due.",
         )
         .example(
-            "(sc-init 320 200)\n(sc-opt SCREEN_FPS 10)\n(sc-blit)\n(sc-blit)\n(time r0)\n(div r0 1000)\n\
-             (print r0 \" ms\")\n;; out: 200 ms",
+            "(sc-init 320 200)\n\
+             (sc-opt SCREEN_FPS 10)\n\
+             (sc-blit)\n\
+             (sc-blit)\n\
+             (time r0)\n\
+             (div r0 1000)\n\
+             (print r0 \" ms\")\n\
+             ;; out: 200 ms",
         ),
     Opcode::new("sc-poll", &[Form::new(&[])], |b| b.call(poll))
         .help("Updates the keys and the mouse, and ends the program if the window was closed.")
-        .example("(sc-init 320 200)\n(sc-poll)\n(sc-key r0 KEY_Space)\n(print r0)\n;; out: 0"),
+        .example(
+            "(sc-init 320 200)\n\
+             (sc-poll)\n\
+             (sc-key r0 KEY_Space)\n\
+             (print r0)\n\
+             ;; out: 0",
+        ),
     Opcode::new("sc-title", &[Form::new(&[ITEM.many()])], |b| b.call(set_title))
         .help("Sets the window's title to the items, as `print` would write them.")
-        .example("(sc-init 320 200)\n(ld r0 3)\n(sc-title \"Level \" r0)\n(print \"titled\")\n;; out: titled"),
+        .example(
+            "(sc-init 320 200)\n\
+             (ld r0 3)\n\
+             (sc-title \"Level \" r0)\n\
+             (print \"titled\")\n\
+             ;; out: titled",
+        ),
 ];
 
 fn init(context: &mut Context, args: Args<'_>) -> Outcome {
     let [width, height] = args.values();
     let size = Size::new(width, height).ok_or_else(|| {
-        let (width, height) = (width.cast_signed(), height.cast_signed());
+        let width = width.cast_signed();
+        let height = height.cast_signed();
         Stop::fault(format!(
             "a screen cannot be {width}×{height}: each side must be from 1 to {}",
             Size::MAX_SIDE
@@ -106,7 +141,8 @@ fn lower_blit(builder: &mut Builder<'_>) {
 }
 
 fn paced_frame(context: &mut Context, updates: bool) -> Outcome {
-    let (now, is_real) = (context.now(), !context.has_virtual_clock());
+    let now = context.now();
+    let is_real = !context.has_virtual_clock();
     let pace = Screen::of(context)?.pacer.pace(now, is_real);
     Screen::ask(context, Request::PacedFrame { pace, updates });
     Err(Stop::attention_then_sleep_until(pace.wait_until))

@@ -1,7 +1,7 @@
 //! Circles and discs. A disc has the pixels whose centres are within about its radius and a half
 //! pixel of its own, and a circle is the edge of that disc.
 
-use super::{Colour, Painter, clip};
+use super::painter::{Colour, Painter, clip};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fill {
@@ -9,7 +9,7 @@ pub(crate) enum Fill {
     Solid,
 }
 
-/// How far a disc reaches along the row or column at this distance from its centre; -1 if it misses it.
+/// How far a disc reaches along the row or column at this distance from its centre; -1 for a miss.
 fn reach(radius: i128, distance: i128) -> i128 {
     if distance > radius {
         return -1;
@@ -21,11 +21,13 @@ fn reach(radius: i128, distance: i128) -> i128 {
 impl Painter<'_> {
     pub fn circle(&mut self, [x, y]: [i128; 2], radius: i128, fill: Fill, colour: Colour) {
         let last_column = self.columns() as i128 - 1;
-        let (nearest, farthest) = ((-x).max(x - last_column).max(0), x.max(last_column - x));
+        let nearest = (-x).max(x - last_column).max(0);
+        let farthest = x.max(last_column - x);
         // Only rows between these distances from the centre have anything on the canvas.
         let outer = reach(radius, nearest);
         let inner = if fill == Fill::Outline { reach(radius, farthest + 1).max(0) } else { 0 };
-        let (above, below) = (y - outer..y - inner + 1, y + inner.max(1)..y + outer + 1);
+        let above = y - outer..y - inner + 1;
+        let below = y + inner.max(1)..y + outer + 1;
 
         for row in clip(above, self.rows()).chain(clip(below, self.rows())) {
             let row = row as i128;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Colour, Painter, clip};
+use super::painter::{Colour, Painter, clip};
 
 /// A line that is no steeper than a diagonal, going right.
 struct Slope {
@@ -14,7 +14,8 @@ struct Slope {
 }
 
 impl Slope {
-    /// How far the line has risen at a column, to the nearest pixel, and the remainder that Bresenham's steps carry.
+    /// How far the line has risen at a column, to the nearest pixel, and the remainder that
+    /// Bresenham's steps carry.
     fn risen(&self, column: usize) -> (i128, u128) {
         // Both factors are below 2^64.
         let scaled = (column as i128 - self.start[0]).cast_unsigned() * self.rise + self.run / 2;
@@ -45,7 +46,8 @@ impl Painter<'_> {
             to.reverse();
             sides.reverse();
         }
-        let (start, end) = (from.min(to), from.max(to));
+        let start = from.min(to);
+        let end = from.max(to);
         let slope = Slope {
             start,
             run: start[0].abs_diff(end[0]).max(1),

@@ -1,8 +1,9 @@
 //! Sprites: buffers of colours.
 
-use super::{Colour, Painter, clip};
+use super::painter::{Colour, Painter, clip};
 
-/// A sprite's pixel that is left out. It is beyond 32 bits, so that no colour with an alpha byte is mistaken for it.
+/// A sprite's pixel that is left out. It is beyond 32 bits, so that no colour with an alpha byte is
+/// mistaken for it.
 pub(crate) const COLOR_CLEAR: u64 = 1 << 32;
 
 impl Painter<'_> {

@@ -1,9 +1,12 @@
 //! The clipped shapes against their definitions, tested pixel by pixel.
 
+use crsn::extension::Canvas;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::*;
+use super::circle::Fill;
+use super::painter::{Colour, Painter};
+use super::sprite::COLOR_CLEAR;
 
 const WIDTH: usize = 23;
 const HEIGHT: usize = 17;
@@ -22,9 +25,11 @@ fn check(
 
     let mut count = 0;
     for (index, &pixel) in canvas.pixels().iter().enumerate() {
-        let (x, y) = (index % WIDTH, index / WIDTH);
+        let x = index % WIDTH;
+        let y = index / WIDTH;
         assert_eq!(pixel == 1, covers((x / upscale) as i128, (y / upscale) as i128), "at {x}, {y}");
-        count += if x % upscale == 0 && y % upscale == 0 { pixel } else { 0 };
+        let is_corner = x.is_multiple_of(upscale) && y.is_multiple_of(upscale);
+        count += if is_corner { pixel } else { 0 };
     }
     assert_eq!(marks.pixels, count);
     marks.covered.unwrap().restore(&mut canvas);
@@ -44,7 +49,9 @@ fn is_on_line(mut a: [i128; 2], mut b: [i128; 2], mut point: [i128; 2]) -> bool 
     if a[1].abs_diff(b[1]) > a[0].abs_diff(b[0]) {
         [&mut a, &mut b, &mut point].into_iter().for_each(|point| point.reverse());
     }
-    let (a, b) = (a.min(b), a.max(b));
+    if a > b {
+        std::mem::swap(&mut a, &mut b);
+    }
     let run = a[0].abs_diff(b[0]).max(1);
     let risen = || ((point[0].abs_diff(a[0]) * a[1].abs_diff(b[1]) + run / 2) / run).cast_signed();
     (a[0]..=b[0]).contains(&point[0]) && point[1] == a[1] + risen() * (b[1] - a[1]).signum()
@@ -67,12 +74,16 @@ fn check_circles(centre: [i128; 2], radius: i128, upscale: usize) {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+        cases: 2000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
     })]
 
     #[test]
     fn rectangles([x, y] in point(), [width, height] in point(), upscale in 1..4usize) {
-        let (xs, ys) = (x..x + width, y..y + height);
+        let xs = x..x + width;
+        let ys = y..y + height;
         let covers = |x, y| xs.contains(&x) && ys.contains(&y);
         check(upscale, |painter, ink| painter.rectangle(xs.clone(), ys.clone(), ink), covers);
     }
@@ -102,8 +113,11 @@ proptest! {
         items in prop::collection::vec(prop::sample::select(vec![1, 7, COLOR_CLEAR]), 0..600),
         upscale in 1..4usize,
     ) {
-        let item = |x: i128, y: i128| items.get(usize::try_from((y - top) * width + x - left).ok()?);
-        let covers = |x, y| y >= top && (left..left + width).contains(&x) && item(x, y) == Some(&1);
+        let item = |x: i128, y: i128| {
+            items.get(usize::try_from((y - top) * width + x - left).ok()?)
+        };
+        let columns = left..left + width;
+        let covers = |x, y| y >= top && columns.contains(&x) && item(x, y) == Some(&1);
         check(upscale, |painter, _| painter.sprite([left, top], width, &items, Some(7)), covers);
     }
 
@@ -113,7 +127,11 @@ proptest! {
         let mut whole = Canvas::default();
         whole.set_pixels(18, 20, vec![0; 18 * 20]);
         Painter::new(&mut whole, 1, false).text([0, 0], TEXT, Colour(1));
-        let inked = |x, y| (0..18).contains(&x) && (0..20).contains(&y) && whole.pixels()[(y * 18 + x) as usize] == 1;
-        check(upscale, |painter, ink| painter.text([left, top], TEXT, ink), |x, y| inked(x - left, y - top));
+        let inked = |x, y| {
+            let is_inside = (0..18).contains(&x) && (0..20).contains(&y);
+            is_inside && whole.pixels()[(y * 18 + x) as usize] == 1
+        };
+        let covers = |x, y| inked(x - left, y - top);
+        check(upscale, |painter, ink| painter.text([left, top], TEXT, ink), covers);
     }
 }

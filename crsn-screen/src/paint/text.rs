@@ -5,7 +5,7 @@ use embedded_graphics::image::GetPixel;
 use embedded_graphics::mono_font::iso_8859_1::FONT_6X10 as FONT;
 use embedded_graphics::pixelcolor::BinaryColor;
 
-use super::{Colour, Painter, clip};
+use super::painter::{Colour, Painter, clip};
 
 pub(crate) const FONT_WIDTH: u32 = FONT.character_size.width;
 pub(crate) const FONT_HEIGHT: u32 = FONT.character_size.height;
@@ -16,7 +16,8 @@ const TAB: i128 = 8;
 impl Painter<'_> {
     /// A character that the font lacks is drawn as `?`.
     pub fn text(&mut self, [x, y]: [i128; 2], text: &str, colour: Colour) {
-        let (columns, rows) = (self.columns(), self.rows());
+        let columns = self.columns();
+        let rows = self.rows();
         for (line, top) in text.split('\n').zip((y..rows as i128).step_by(FONT_HEIGHT as usize)) {
             let ys = clip(top..top + i128::from(FONT_HEIGHT), rows);
             let mut cell = 0;
@@ -43,7 +44,7 @@ impl Painter<'_> {
 
 /// The top left of a character in the font's picture.
 fn glyph(c: char) -> Point {
-    let (index, per_row) =
-        (FONT.glyph_mapping.index(c) as u32, FONT.image.size().width / FONT_WIDTH);
+    let index = FONT.glyph_mapping.index(c) as u32;
+    let per_row = FONT.image.size().width / FONT_WIDTH;
     Point::new((index % per_row * FONT_WIDTH) as i32, (index / per_row * FONT_HEIGHT) as i32)
 }

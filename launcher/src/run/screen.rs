@@ -124,6 +124,14 @@ impl Hook for WithStats {
         self.0.idle(context)
     }
 
+    fn wants_ticks(&self) -> bool {
+        self.0.wants_ticks()
+    }
+
+    fn tick(&mut self, context: &mut Context) -> Result<Attended, HookError> {
+        self.0.tick(context)
+    }
+
     fn at_exit(&mut self, context: &mut Context) -> Result<(), HookError> {
         report::write(&self.0.stats().to_string());
         self.0.at_exit(context)

@@ -13,10 +13,8 @@ fn command(debugger: &mut Running, line: &str, reply: &str) {
 
 #[test]
 fn a_window_stays_alive_at_the_prompt() {
-    let (x, scratch) = (
-        Xvfb::start(),
-        Scratch::with_main("(sc-init 50 50) (sc-erase 1) (brk)\n(sc-erase 2)\n(loop)"),
-    );
+    let x = Xvfb::start();
+    let scratch = Scratch::with_main("(sc-init 50 50) (sc-erase 1) (brk)\n(sc-erase 2)\n(loop)");
     let mut debugger = x.run(&scratch, "debug");
     command(&mut debugger, "continue", "(brk)");
     let window = x.window("main.csn");

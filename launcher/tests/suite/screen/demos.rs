@@ -63,7 +63,8 @@ fn screen_keys_shows_the_codes() {
 
 #[test]
 fn plasma_moves_and_fills_the_screen() {
-    let (first, last) = (play("plasma", 1).0, play("plasma", 1000).0);
+    let first = play("plasma", 1).0;
+    let last = play("plasma", 1000).0;
     assert_eq!((last.size(), last.count(0)), ((800, 600), 0));
     assert!(colours(&last) > 500);
     assert!(first.pixels.iter().zip(&last.pixels).filter(|(a, b)| a != b).count() > 400_000);
@@ -71,7 +72,8 @@ fn plasma_moves_and_fills_the_screen() {
 
 #[test]
 fn mandelbrot_zooms_at_the_mouse() {
-    let (whole, zoomed) = (play("mandelbrot", 4).0, play("mandelbrot", 12).0);
+    let whole = play("mandelbrot", 4).0;
+    let zoomed = play("mandelbrot", 12).0;
     // The cusp at 0.25 has moved off the right, and the bulb around -1 to where it was.
     assert_eq!([260, 460, 560].map(|x| whole.at(x, 240) == 0), [true, true, false]);
     assert_eq!([whole.at(260, 160), zoomed.at(460, 160)].map(|colour| colour == 0), [false, true]);
@@ -85,7 +87,8 @@ fn life_is_drawn_on_and_lives() {
         let cells = (0..128 * 128).map(|cell| (cell % 128, cell / 128));
         cells.filter(|&(x, y)| picture.at(x * 5, y * 5) == 0xfff6d8).collect::<HashSet<_>>()
     };
-    let (drawn, evolved) = (alive(69), alive(72));
+    let drawn = alive(69);
+    let evolved = alive(72);
     assert!(
         drawn.len() > 10
             && drawn.iter().all(|(x, y)| (62..=72).contains(x) && (62..=68).contains(y))
@@ -101,7 +104,8 @@ fn life_is_drawn_on_and_lives() {
 
 #[test]
 fn the_maze_is_walked_through() {
-    let (start, later) = (play("maze", 1).0, play("maze", 64).0);
+    let start = play("maze", 1).0;
+    let later = play("maze", 64).0;
     // The dot on the map has four pixels to a cell.
     assert_eq!((start.at(6, 14), later.at(18, 14)), (0xffb347, 0xffb347));
     let is_blue = |colour: u32| colour & 0xff > colour >> 16;
@@ -128,7 +132,9 @@ fn invaders_is_played_to_the_end_and_shows_the_best_score() {
 
 #[test]
 fn paint_draws_and_fills() {
-    let (ink, red, paper) = (0x22223b, 0xe63946, 0xfdf6e3);
+    let ink = 0x22223b;
+    let red = 0xe63946;
+    let paper = 0xfdf6e3;
     let (picture, _) = play("paint", 10);
     let places = [(300, 250), (400, 400), (400, 120), (230, 390), (100, 200), (400, 420)];
     assert_eq!(places.map(|(x, y)| picture.at(x, y)), [ink, ink, red, red, paper, paper]);

@@ -6,7 +6,7 @@ use crsn::{Assembler, Engine, Event, Hook, Machine, Settings, Source};
 use crsn_launcher::Launcher;
 use crsn_screen::Host;
 
-fn machine(source: &str, settings: Settings) -> Machine {
+pub fn machine(source: &str, settings: Settings) -> Machine {
     let program =
         Assembler::new(&Launcher::new().registry().unwrap()).assemble(Source::new("test", source));
     Machine::new(program.unwrap(), settings)
@@ -14,8 +14,9 @@ fn machine(source: &str, settings: Settings) -> Machine {
 
 /// The time and the pixels of each frame, and then of the end.
 fn frames(source: &str, settings: Settings) -> Vec<(Duration, Vec<u32>)> {
-    let (mut machine, mut host, mut frames) =
-        (machine(source, settings), Host::headless(), Vec::new());
+    let mut machine = machine(source, settings);
+    let mut host = Host::headless();
+    let mut frames = Vec::new();
     loop {
         let event = machine.run().unwrap();
         let context = machine.context();
@@ -43,7 +44,8 @@ fn automatic_frames_come_at_the_same_pixel_on_every_engine() {
           (rng r1 16) (rng r2 15) (sc-wr r1 r2 r0)
           (mod _ r0 1009 (z? (sc-line r1 r2 0 0 r0) (time _)))
           (mod _ r0 50021 (z? (rng r3 1 2) (sc-opt SCREEN_UPSCALE r3)))
-          (mod _ r0 170003 (z? (sc-opt SCREEN_AUTO_BLIT 0) (uslp 700) (sc-wr 0 0 0) (sc-opt SCREEN_AUTO_BLIT 1)))
+          (mod _ r0 170003
+            (z? (sc-opt SCREEN_AUTO_BLIT 0) (uslp 700) (sc-wr 0 0 0) (sc-opt SCREEN_AUTO_BLIT 1)))
           (add r0 1)
           (cmp r0 1000000 (eq? (break))))";
     let expected = frames(source, Settings::default().engine(Engine::Observed));
@@ -58,7 +60,8 @@ fn automatic_frames_come_at_the_same_pixel_on_every_engine() {
 
 #[test]
 fn drawing_can_be_stepped_back() {
-    let source = "(sc-init 9 9) (sc-erase 1) (sc-wr 1 1 2) (sc-opt SCREEN_UPSCALE 2) (sc-disc 2 2 1 3) (sc-text 0 0 4 7)";
+    let source = "(sc-init 9 9) (sc-erase 1) (sc-wr 1 1 2)
+        (sc-opt SCREEN_UPSCALE 2) (sc-disc 2 2 1 3) (sc-text 0 0 4 7)";
     let mut machine = machine(source, Settings::default().history(100));
     let mut host = Host::headless();
     while machine.step().unwrap() != Event::Paused {

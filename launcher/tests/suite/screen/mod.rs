@@ -1,10 +1,16 @@
 //! The screen, its options and its demos.
 
+mod broken_pictures;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod debugger;
 mod demos;
+#[cfg(all(target_os = "linux", feature = "window"))]
+mod desktop;
+mod display;
 mod engines;
 mod frames;
+#[cfg(all(target_os = "linux", feature = "window"))]
+mod keys;
 mod pictures;
 mod recording;
 mod replay;

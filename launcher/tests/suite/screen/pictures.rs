@@ -38,7 +38,8 @@ impl Picture {
     }
 }
 
-/// A complete GIF as a viewer shows it: each frame over those before, with its delay in hundredths of a second.
+/// A complete GIF as a viewer shows it: each frame over those before, with its delay in
+/// hundredths of a second.
 pub fn animation(path: impl AsRef<Path>) -> Vec<(Picture, u16)> {
     let bytes = fs::read(path).unwrap();
     assert_eq!(bytes.last(), Some(&b';'), "a GIF ends in a trailer");

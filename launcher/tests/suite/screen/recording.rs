@@ -39,7 +39,8 @@ fn a_recording_plays_at_the_right_speed() {
 fn frames_with_few_colours_are_exact() {
     let scratch = Scratch::with_main(
         "(sc-init 40 30) (sc-opt SCREEN_FPS 20)
-         (loop (rng r0 39) (rng r1 29) (rng r2) (sc-disc r0 r1 6 r2) (sc-line r1 r0 r0 r1 0) (sc-blit) (sc-blit))",
+         (loop (rng r0 39) (rng r1 29) (rng r2)
+           (sc-disc r0 r1 6 r2) (sc-line r1 r0 r0 r1 0) (sc-blit) (sc-blit))",
     );
     headless(&scratch, "--record out.gif --frames 12").success();
     let frames = animation(scratch.path("out.gif"));
@@ -59,10 +60,8 @@ fn frames_with_many_colours_are_close() {
          (sc-blit)",
     );
     headless(&scratch, "--record out.gif --screenshot out.png").success();
-    let (frame, exact) = (
-        animation(scratch.path("out.gif")).pop().unwrap().0,
-        Picture::png(scratch.path("out.png")),
-    );
+    let frame = animation(scratch.path("out.gif")).pop().unwrap().0;
+    let exact = Picture::png(scratch.path("out.png"));
     let channels = |picture: &Picture| {
         picture.pixels.iter().flat_map(|pixel| pixel.to_be_bytes()).collect::<Vec<_>>()
     };
@@ -77,9 +76,30 @@ fn frames_with_many_colours_are_close() {
 }
 
 #[test]
+fn every_part_of_a_frame_counts_for_its_palette() {
+    for (width, height) in [(320, 180), (256, 224), (200, 160), (303, 297), (405, 370), (800, 600)]
+    {
+        let [right, bottom] = [width - 10, height - 10];
+        let scratch = Scratch::with_main(format!(
+            "(sc-init {width} {height})
+             (loop (divr r1 r2 r0 100) (sc-wr r2 r1 r0) (add r0 1) (cmp r0 300 (eq? (break))))
+             (sc-rect 0 {bottom} {width} 10 #ff0000) (sc-rect {right} 0 10 {bottom} #ffff00)
+             (sc-blit)"
+        ));
+        headless(&scratch, "--record out.gif").success();
+        let frame = animation(scratch.path("out.gif")).pop().unwrap().0;
+        for (shown, drawn) in [(frame.at(0, bottom), 0xff0000u32), (frame.at(right, 0), 0xffff00)] {
+            let mut channels = shown.to_be_bytes().into_iter().zip(drawn.to_be_bytes());
+            assert!(channels.all(|(a, b)| a.abs_diff(b) < 4), "{shown:06x} at {width}×{height}");
+        }
+    }
+}
+
+#[test]
 fn a_recording_is_complete_after_a_fault() {
     let scratch = Scratch::with_main(
-        "(sc-init 8 8) (sc-opt SCREEN_FPS 10) (sc-erase 1) (sc-blit) (sc-erase 2) (sc-blit) (sc-erase 3) (fault)",
+        "(sc-init 8 8) (sc-opt SCREEN_FPS 10) (sc-erase 1) (sc-blit)
+         (sc-erase 2) (sc-blit) (sc-erase 3) (fault)",
     );
     headless(&scratch, "--record out.gif").fails(1, &[]);
     assert_eq!(corners(scratch.path("out.gif")), [(1, 10), (2, 10)]);
@@ -102,7 +122,8 @@ fn odd_runs_still_give_a_gif() {
 #[test]
 fn the_files_are_complete_after_ctrl_c() {
     let scratch = Scratch::with_main(
-        "(sc-init 8 8) (sc-opt SCREEN_FPS 10) (sc-erase 1) (sc-blit) (sc-erase 2) (print \"ready\") (sc-blit) (loop)",
+        "(sc-init 8 8) (sc-opt SCREEN_FPS 10) (sc-erase 1) (sc-blit)
+         (sc-erase 2) (print \"ready\") (sc-blit) (loop)",
     );
     let options =
         "--headless --record out.gif --screenshot out.png --record-input out.txt --seed 9 main.csn";

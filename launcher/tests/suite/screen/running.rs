@@ -63,6 +63,21 @@ impl Running {
         self.child.stdin.as_mut().unwrap().write_all(b"\n").unwrap();
     }
 
+    /// The line that it prints for one character of input.
+    #[cfg(all(target_os = "linux", feature = "window"))]
+    #[track_caller]
+    pub fn answer(&mut self) -> String {
+        self.nudge();
+        self.line()
+    }
+
+    #[cfg(all(target_os = "linux", feature = "window"))]
+    pub fn while_stopped(&self, act: impl FnOnce()) {
+        kill_process(Pid::from_child(&self.child), Signal::STOP).unwrap();
+        act();
+        kill_process(Pid::from_child(&self.child), Signal::CONT).unwrap();
+    }
+
     #[track_caller]
     pub fn status(&mut self) -> Option<i32> {
         shell_status(eventually("the program's end", || self.child.try_wait().unwrap()))

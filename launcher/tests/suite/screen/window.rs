@@ -33,25 +33,6 @@ fn keys_and_the_mouse_draw_on_every_engine() {
     }
 }
 
-/// Prints each key that is down after each character of input, and then a period.
-const KEY_LISTER: &str = "(sc-init 200 200)
-    (loop
-      (ld _ @cin) (sc-poll) (ld r0 0)
-      (loop (sc-key _ r0 (nz? (fmt @cout r0 \" \"))) (add r0 1) (cmp r0 128 (eq? (break))))
-      (print \".\"))";
-
-#[test]
-fn a_tap_lasts_for_one_update_and_has_its_number() {
-    let (x, scratch) = (Xvfb::start(), Scratch::with_main(KEY_LISTER));
-    let mut running = x.run(&scratch, "");
-    x.xdotool(&format!("mousemove --window {} 9 9", x.window("main.csn")));
-    x.xdotool("key 0 a F1 Down apostrophe Return space KP_Add Shift_L Control_L Alt_L Super_L");
-    running.nudge();
-    assert_eq!(running.line(), "0 10 36 51 55 69 77 96 98 100 102 104 .");
-    running.nudge();
-    assert_eq!(running.line(), ".");
-}
-
 #[test]
 fn a_click_between_two_updates_lasts_for_one() {
     let source = "(sc-init 9 9) (sc-init 200 200)
@@ -59,7 +40,8 @@ fn a_click_between_two_updates_lasts_for_one() {
           (ld _ @cin) (sc-poll)
           (sc-mbtn r0 MBTN_LEFT) (sc-mbtn r1 MBTN_RIGHT) (sc-mbtn r2 MBTN_MIDDLE)
           (print r0 r1 r2))";
-    let (x, scratch) = (Xvfb::start(), Scratch::with_main(source));
+    let x = Xvfb::start();
+    let scratch = Scratch::with_main(source);
     let mut running = x.run(&scratch, "");
     running.nudge();
     assert_eq!(running.line(), "000");
@@ -75,19 +57,6 @@ fn a_click_between_two_updates_lasts_for_one() {
 }
 
 #[test]
-fn keys_are_released_when_the_focus_leaves() {
-    let (x, scratch, other) = (Xvfb::start(), Scratch::with_main(KEY_LISTER), Scratch::new());
-    other.write("main.csn", "(sc-init 9 9) (sc-title \"other\") (sslp 1000)");
-    let (mut running, _other) = (x.run(&scratch, ""), x.run(&other, ""));
-    x.xdotool(&format!("windowfocus --sync {} keydown b", x.window("main.csn")));
-    running.nudge();
-    assert_eq!(running.line(), "11 .");
-    x.xdotool(&format!("windowfocus --sync {} keyup b", x.window("other")));
-    running.nudge();
-    assert_eq!(running.line(), ".");
-}
-
-#[test]
 fn a_waiting_program_shows_its_drawing_and_can_be_closed() {
     let x = Xvfb::start();
     for (wait, options) in [
@@ -95,6 +64,7 @@ fn a_waiting_program_shows_its_drawing_and_can_be_closed() {
         ("(ld _ @cin)", ""),
         ("(loop (mslp 1))", ""),
         ("(loop)", "-C 1kHz"),
+        ("(loop)", "-C 1kHz --record-input keys.txt"),
         ("(loop (sc-wr 0 0 #123456))", ""),
         ("(sslp 1000)", "--record-input keys.txt"),
         ("(ld _ @cin)", "--record-input keys.txt"),
@@ -112,8 +82,10 @@ fn a_waiting_program_shows_its_drawing_and_can_be_closed() {
 
 #[test]
 fn an_uncovered_window_shows_its_latest_frame_again() {
-    let source = "(sc-init 50 50) (sc-opt SCREEN_AUTO_BLIT 0) (sc-erase 1) (sc-blit) (sc-erase 2) (sslp 1000)";
-    let (x, scratch) = (Xvfb::start(), Scratch::with_main(source));
+    let source = "(sc-init 50 50) (sc-opt SCREEN_AUTO_BLIT 0)
+        (sc-erase 1) (sc-blit) (sc-erase 2) (sslp 1000)";
+    let x = Xvfb::start();
+    let scratch = Scratch::with_main(source);
     let _running = x.run(&scratch, "");
     let window = x.window("main.csn");
     x.expect(window, |shown| shown.count(1) == 2500);
@@ -125,7 +97,8 @@ fn an_uncovered_window_shows_its_latest_frame_again() {
 fn a_resized_window_keeps_its_title() {
     let source = "(sc-init 50 50) (sc-title \"level\" (char 0) 2) (ld _ @cin)
         (sc-init 70 30) (sc-erase 9) (print \"resized\") (ld _ @cin)";
-    let (x, scratch) = (Xvfb::start(), Scratch::with_main(source));
+    let x = Xvfb::start();
+    let scratch = Scratch::with_main(source);
     let mut running = x.run(&scratch, "");
     x.expect(x.window("level.2"), |shown| shown.size() == (50, 50));
     running.nudge();
@@ -135,8 +108,8 @@ fn a_resized_window_keeps_its_title() {
 
 #[test]
 fn a_scale_that_is_too_large_is_lowered() {
-    let (x, scratch) =
-        (Xvfb::start(), Scratch::with_main("(sc-init 4096 1) (print \"open\") (sc-blit)"));
+    let x = Xvfb::start();
+    let scratch = Scratch::with_main("(sc-init 4096 1) (print \"open\") (sc-blit)");
     assert_eq!(x.run(&scratch, "--scale 2").line(), "open");
     x.run(&scratch, "--scale 3").expect("lowered to 2");
 }

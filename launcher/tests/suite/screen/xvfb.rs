@@ -17,8 +17,13 @@ pub struct Xvfb {
 
 impl Xvfb {
     pub fn start() -> Self {
+        Self::start_with("-screen 0 800x600x24")
+    }
+
+    pub fn start_with(options: &str) -> Self {
         let mut server = Command::new("Xvfb")
-            .args(["-displayfd", "1", "-screen", "0", "800x600x24", "-nolisten", "tcp", "-noreset"])
+            .args(["-displayfd", "1", "-nolisten", "tcp", "-noreset"])
+            .args(options.split(' '))
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
             .spawn()
@@ -38,12 +43,16 @@ impl Xvfb {
         format!(":{}", self.number)
     }
 
+    /// The `crsn` command, on this server.
+    pub fn crsn(&self, scratch: &Scratch) -> Command {
+        let mut command = scratch.crsn();
+        command.env("DISPLAY", self.display());
+        command
+    }
+
     /// Runs the folder's `main.csn`.
     pub fn run(&self, scratch: &Scratch, options: &str) -> Running {
-        let display = format!(":{}", self.number);
-        Running::start(
-            scratch.crsn().env("DISPLAY", display).args(options.split_whitespace()).arg("main.csn"),
-        )
+        Running::start(self.crsn(scratch).args(options.split_whitespace()).arg("main.csn"))
     }
 
     fn tool(&self, name: &str, arguments: &str) -> Option<Vec<u8>> {
@@ -51,14 +60,46 @@ impl Xvfb {
             .env("DISPLAY", format!(":{}", self.number))
             .args(arguments.split(' '))
             .output();
-        Some(output.expect("xdotool and xwd are installed"))
+        Some(output.expect("the X tools are installed, as scripts/test sees to"))
             .filter(|output| output.status.success())
             .map(|ran| ran.stdout)
     }
 
     #[track_caller]
     pub fn xdotool(&self, arguments: &str) {
-        self.tool("xdotool", arguments).expect(arguments);
+        self.must("xdotool", arguments);
+    }
+
+    /// Runs a tool that has to succeed, and gives its output.
+    #[track_caller]
+    pub fn must(&self, name: &str, arguments: &str) -> String {
+        String::from_utf8(self.tool(name, arguments).expect(arguments)).unwrap()
+    }
+
+    /// Starts a window manager, which gives windows frames.
+    pub fn window_manager(&self) -> Running {
+        let mut openbox = Command::new("openbox");
+        openbox.env("DISPLAY", self.display()).args(["--sm-disable", "--startup", "echo ready"]);
+        let manager = Running::start(&mut openbox);
+        manager.expect("ready");
+        manager
+    }
+
+    /// The top left of a window's picture, on the desktop.
+    pub fn place(&self, window: u32) -> [i32; 2] {
+        let report = self.must("xwininfo", &format!("-id {window}"));
+        ["Absolute upper-left X:", "Absolute upper-left Y:"].map(|label| {
+            let rest = report.split_once(label).unwrap().1;
+            rest.split_whitespace().next().unwrap().parse().unwrap()
+        })
+    }
+
+    pub fn stop(&mut self) {
+        if let Ok(None) = self.server.try_wait() {
+            // Unlike a kill, this lets it remove its socket.
+            let _ = kill_process(Pid::from_child(&self.server), Signal::TERM);
+            let _ = self.server.wait();
+        }
     }
 
     /// Waits for the window whose title matches.
@@ -77,7 +118,8 @@ impl Xvfb {
             let field = |index: usize| {
                 u32::from_be_bytes(dump[index * 4..][..4].try_into().unwrap()) as usize
             };
-            let (width, height) = (field(4), field(5));
+            let width = field(4);
+            let height = field(5);
             let pixels = dump[dump.len() - width * height * 4..].as_chunks().0.iter();
             let pixels = pixels.map(|&bytes| u32::from_ne_bytes(bytes) & 0xff_ffff).collect();
             is_right(&Picture { width, pixels }).then_some(())
@@ -102,9 +144,10 @@ impl Xvfb {
             socket.read_exact(&mut reply).unwrap();
             u32::from_le_bytes(reply[8..12].try_into().unwrap())
         };
-        let (protocols, delete) =
-            (atom(&socket, "WM_PROTOCOLS"), atom(&socket, "WM_DELETE_WINDOW"));
-        let (send_event, client_message) = (25 | 11 << 16, 33 | 32 << 8);
+        let protocols = atom(&socket, "WM_PROTOCOLS");
+        let delete = atom(&socket, "WM_DELETE_WINDOW");
+        let send_event = 25 | 11 << 16;
+        let client_message = 33 | 32 << 8;
         let request =
             [send_event, window, 0, client_message, window, protocols, delete, 0, 0, 0, 0];
         (&socket).write_all(request.map(u32::to_le_bytes).as_flattened()).unwrap();
@@ -115,8 +158,6 @@ impl Xvfb {
 
 impl Drop for Xvfb {
     fn drop(&mut self) {
-        // Unlike a kill, this lets it remove its socket.
-        let _ = kill_process(Pid::from_child(&self.server), Signal::TERM);
-        let _ = self.server.wait();
+        self.stop();
     }
 }
