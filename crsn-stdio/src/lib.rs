@@ -19,7 +19,8 @@ pub use process::connect_to_process;
 pub use streams::{set_error, set_input, set_output};
 pub use terminal::{TerminalHook, resume_terminal, suspend_terminal};
 
-/// The instructions, the `TM_` constants, and the streams `cin`, `cout`, `cerr`, `cin_r` and `cout_r`.
+/// The instructions, the `TM_` constants, and the streams `cin`, `cout`, `cerr`, `cin_r` and
+/// `cout_r`.
 pub fn extension() -> Extension {
     let extension = Extension::new("stdio")
         .opcodes(print::OPCODES)

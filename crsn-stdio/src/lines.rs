@@ -3,13 +3,23 @@
 use crsn::extension::{Args, Form, Handle, OBJ, Opcode, Outcome, Reply};
 use crsn::{Context, Flags};
 
-pub(crate) const OPCODES: &[Opcode] =
-    &[Opcode::new("rdline", &[Form::new(&[OBJ.named("buffer"), OBJ.named("stream").optional()])], |b| {
-        b.call(read_line)
-    })
-    .flags("eof, with the buffer emptied, if nothing was left; inval if the stream is no input, or the line has a U+FFFD, as for bytes that are not text")
-    .help("Replaces a buffer's items with the next line of `@cin` or of a stream, without its LF, CRLF or CR.")
-    .example("(mkbf r0)\n(loop (rdline @r0 (eof? (break))) (print \"> \" (str @r0)))\n;; in: rye\n;; out: > rye")];
+pub(crate) const OPCODES: &[Opcode] = &[Opcode::new(
+    "rdline",
+    &[Form::new(&[OBJ.named("buffer"), OBJ.named("stream").optional()])],
+    |b| b.call(read_line),
+)
+.flags(
+    "eof, with the buffer emptied, if nothing was left; inval if the stream is no input, \
+     or the line has a U+FFFD, as for bytes that are not text",
+)
+.help(
+    "Replaces a buffer's items with the next line of `@cin` or of a stream, without its \
+     LF, CRLF or CR.",
+)
+.example(
+    "(mkbf r0)\n(loop (rdline @r0 (eof? (break))) (print \"> \" (str @r0)))\n;; in: rye\n\
+     ;; out: > rye",
+)];
 
 /// The handle of `@cin`, once it has been looked up.
 #[derive(Default)]
@@ -24,9 +34,9 @@ fn standard_input(context: &mut Context) -> u64 {
 }
 
 fn read_line(context: &mut Context, args: Args<'_>) -> Outcome {
+    let buffer = args.handle(0);
+    let stream = args.optional(1).unwrap_or_else(|| standard_input(context));
     // A wrong buffer has to fault before a line is used up.
-    let (buffer, stream) =
-        (args.handle(0), args.optional(1).unwrap_or_else(|| standard_input(context)));
     let old_size = context.array(buffer)?.len();
     let line = context.read_line(Handle::new(stream))?;
     context.array_mut(buffer)?.splice(0..old_size, line.as_deref().unwrap_or_default())?;

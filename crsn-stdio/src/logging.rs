@@ -12,8 +12,8 @@ pub(crate) const OPCODES: &[Opcode] =
     })
     .flags("only those of a failed read, after which nothing is written, or of a failed write")
     .help(
-        "Writes a line to `@cerr`. LEVEL is debug, info, notice, warn or error; the first two show only with \
-             `-v`, `-vv` or `RUST_LOG`.",
+        "Writes a line to `@cerr`. LEVEL is debug, info, notice, warn or error; the first \
+         two show only with `-v`, `-vv` or `RUST_LOG`.",
     )
     .example("(log warn \"only \" 2 \" left\")\n;; err: warn: only 2 left")];
 
@@ -54,7 +54,8 @@ fn parse_level(syntax: &mut Syntax<'_, '_>, sexp: &Sexp) -> Result<(), String> {
 
 fn log(context: &mut Context, args: Args<'_>) -> Outcome {
     let level = args.value(0) as usize;
-    // A level that is hidden still renders its items, so that `-v` cannot change which faults there are.
+    // A level that is hidden still renders its items, so that `-v` cannot change which faults there
+    // are.
     let line = format!("{}: {}\n", NAMES[level], args.items(context, 1)?);
     if level < *context.state::<LogLevel>() as usize {
         return Ok(Reply::none());

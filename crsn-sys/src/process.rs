@@ -10,16 +10,21 @@ use crsn::extension::{Args, Context, Form, Opcode, Outcome, Reply, TEXT, WR};
 use crate::config::Config;
 use crate::{failure, waiting};
 
-pub(crate) const OPCODES: &[Opcode] =
-    &[Opcode::new("exec", &[Form::new(&[WR.named("status"), TEXT.named("program"), TEXT.many()])], |b| b.call(exec))
-        .help(
-            "Flushes all output, runs a program with these arguments and the same standard streams, and waits for \
-             its exit status. No shell is involved. In the sandbox it is a fault.",
-        )
-        .flags("z or pos; inval, with the status 127, if the program cannot be started")
-        .example(
-            "(exec r0 \"echo\" \"no $HOME here\")\n(print \"status \" r0)\n;; out: no $HOME here\n;; out: status 0",
-        )];
+pub(crate) const OPCODES: &[Opcode] = &[Opcode::new(
+    "exec",
+    &[Form::new(&[WR.named("status"), TEXT.named("program"), TEXT.many()])],
+    |b| b.call(exec),
+)
+.help(
+    "Flushes all output, runs a program with these arguments and the same standard \
+     streams, and waits for its exit status. No shell is involved. In the sandbox it is \
+     a fault.",
+)
+.flags("z or pos; inval, with the status 127, if the program cannot be started")
+.example(
+    "(exec r0 \"echo\" \"no $HOME here\")\n(print \"status \" r0)\n\
+     ;; out: no $HOME here\n;; out: status 0",
+)];
 
 /// The status that shells give a command that they cannot run.
 const NOT_STARTED: u64 = 127;

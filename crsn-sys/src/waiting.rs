@@ -20,7 +20,8 @@ pub(crate) fn try_again(context: &Context) -> Stop {
 pub(crate) fn poll<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
     let start = Instant::now();
     loop {
-        let (result, waited) = (attempt(), start.elapsed());
+        let result = attempt();
+        let waited = start.elapsed();
         if result.is_some() || waited >= SLICE {
             return result;
         }

@@ -23,25 +23,28 @@ pub type HookError = Box<dyn std::error::Error>;
 
 /// The part of an extension that stays with the host, such as a window. It need not be `Send`.
 ///
-/// The machine never calls these. A host has one loop that runs the machine and waits, and that
-/// calls each of its hooks at the moments below.
+/// The machine never calls these. A host has one loop that runs the machine and waits, such as
+/// that of the crate `crsn-host`, and that calls each of its hooks at the moments below.
 pub trait Hook {
-    /// After [`Event::Attention`](crate::Event::Attention) and [`Event::Blocked`](crate::Event::Blocked).
+    /// After [`Event::Attention`](crate::Event::Attention) and
+    /// [`Event::Blocked`](crate::Event::Blocked).
     fn attend(&mut self, _context: &mut Context) -> Result<Attended, HookError> {
         Ok(Attended::Nothing)
     }
 
-    /// Before the host waits: for a sleep, for input, for the cycle clock, or at a debugger's prompt.
+    /// Before the host waits: for a sleep, for input, for the cycle clock, or at a debugger's
+    /// prompt.
     fn before_wait(&mut self, _context: &mut Context) -> Result<Attended, HookError> {
         Ok(Attended::Nothing)
     }
 
-    /// How often it wants [`Hook::idle`] called during a wait; `None` if it needs no such calls now.
+    /// How often it wants [`Hook::idle`] called during a wait; `None` if it needs no such calls
+    /// now.
     fn idle_interval(&self) -> Option<Duration> {
         None
     }
 
-    /// During a wait.
+    /// During a wait: at that interval, and when another thread has woken the host.
     fn idle(&mut self, _context: &mut Context) -> Result<Attended, HookError> {
         Ok(Attended::Nothing)
     }

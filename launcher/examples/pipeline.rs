@@ -39,7 +39,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         let next = port(&guests[stage + 1].1, "in")?;
         guests[stage].1.wire("out", &next).then_some(()).ok_or("no such port")?;
     }
-    let (input, output) = (port(&guests[0].1, "in")?, port(&guests[2].1, "out")?);
+    let input = port(&guests[0].1, "in")?;
+    let output = port(&guests[2].1, "out")?;
     (1..=9).for_each(|value| input.send(value));
 
     for _ in 0..TURNS {

@@ -18,27 +18,45 @@ const SIZE_FORMS: &[Form] = &[
 pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("tm-clear", &[Form::new(&[])], |b| b.call(clear))
         .flags(FLAGS)
-        .help("Clears the terminal and moves the cursor to its top left. It does nothing if the output is no terminal.")
+        .help(
+            "Clears the terminal and moves the cursor to its top left. It does nothing if the \
+             output is no terminal.",
+        )
         .example("(tm-clear)\n(print \"a fresh page\")\n;; out: a fresh page"),
-    Opcode::new("tm-move", &[Form::new(&[INT.named("x"), INT.named("y")])], |b| b.call_unless_failed(move_cursor))
-        .flags(FLAGS)
-        .help("Moves the cursor to a column and a row, both from 0. It does nothing if the output is no terminal.")
-        .example("(tm-move 10 2)\n(print \"here\")\n;; out: here"),
-    Opcode::new("tm-cursor", &[Form::new(&[INT.named("visible")])], |b| b.call_unless_failed(show_cursor))
-        .flags(FLAGS)
-        .help("Hides the cursor for 0, and else shows it. It does nothing if the output is no terminal.")
-        .example("(tm-cursor 0)\n(print \"working\")\n(tm-cursor 1)\n;; out: working"),
-    Opcode::new("tm-color", &[Form::new(&[INT.named("fg"), INT.named("bg").optional()]), Form::new(&[])], |b| {
-        b.call_unless_failed(set_colors);
+    Opcode::new("tm-move", &[Form::new(&[INT.named("x"), INT.named("y")])], |b| {
+        b.call_unless_failed(move_cursor)
     })
     .flags(FLAGS)
-    .help("Sets the text's colours, as #RRGGBB, or resets them. It does nothing if the output is no terminal or NO_COLOR is set.")
+    .help(
+        "Moves the cursor to a column and a row, both from 0. It does nothing if the output \
+         is no terminal.",
+    )
+    .example("(tm-move 10 2)\n(print \"here\")\n;; out: here"),
+    Opcode::new("tm-cursor", &[Form::new(&[INT.named("visible")])], |b| {
+        b.call_unless_failed(show_cursor)
+    })
+    .flags(FLAGS)
+    .help(
+        "Hides the cursor for 0, and else shows it. It does nothing if the output is no \
+         terminal.",
+    )
+    .example("(tm-cursor 0)\n(print \"working\")\n(tm-cursor 1)\n;; out: working"),
+    Opcode::new(
+        "tm-color",
+        &[Form::new(&[INT.named("fg"), INT.named("bg").optional()]), Form::new(&[])],
+        |b| b.call_unless_failed(set_colors),
+    )
+    .flags(FLAGS)
+    .help(
+        "Sets the text's colours, as #RRGGBB, or resets them. It does nothing if the output \
+         is no terminal or NO_COLOR is set.",
+    )
     .example("(tm-color #ffaa00)\n(print \"golden\")\n(tm-color)\n;; out: golden"),
     Opcode::new("tm-size", SIZE_FORMS, |b| b.call(if b.count() == 2 { size } else { text_size }))
         .help(
-            "Gives the terminal's size, or 80 by 24 if the output is no terminal. With a text, it \
-             gives the size that the text takes there: a CJK character is 2 wide, and a combining \
-             mark 0.",
+            "Gives the terminal's size, or 80 by 24 if the output is no terminal. With a text, \
+             it gives the size that the text takes there: a CJK character is 2 wide, and a \
+             combining mark 0.",
         )
         .example("(tm-size r0 r1)\n(print r0 \" by \" r1)\n;; out: 80 by 24"),
 ];

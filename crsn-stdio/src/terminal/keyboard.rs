@@ -13,26 +13,37 @@ use crate::descriptors::ProcessInput;
 use crate::streams;
 
 pub(super) const OPCODES: &[Opcode] = &[
-    Opcode::new("tm-raw", &[Form::new(&[INT.named("mode")]), Form::new(&[WR.named("previous"), INT.named("mode")])], |b| {
-        b.call_unless_failed(choose_mode);
-    })
+    Opcode::new(
+        "tm-raw",
+        &[Form::new(&[INT.named("mode")]), Form::new(&[WR.named("previous"), INT.named("mode")])],
+        |b| b.call_unless_failed(choose_mode),
+    )
     .flags("inval if the input is no terminal")
-    .help("Turns echo and line editing off for 1, and on again for 0. With 2, Ctrl-C is a key and no longer ends the program.")
+    .help(
+        "Turns echo and line editing off for 1, and on again for 0. With 2, Ctrl-C is a key \
+         and no longer ends the program.",
+    )
     .example("(tm-raw 1)\n(tm-key r0)\n(tm-raw 0)\n(print (char r0))\n;; in: y\n;; out: y"),
-    Opcode::new("tm-key", &[Form::new(&[WR, INT.named("milliseconds").optional()])], |b| b.call_unless_failed(read_key))
-        .flags("pos or z; a failed read with empty if no key came in time, and with eof at the end of input")
-        .help(
-            "Waits for a key, without Enter: a code point or a constant such as TM_UP, with TM_CTRL, TM_ALT or \
-             TM_SHIFT or-ed in. From a pipe it reads a character.",
-        )
-        .example("(tm-key r0 500)\n(cmp r0 TM_ENTER (eq? (print \"Enter\")))\n;; in:\n;; out: Enter"),
+    Opcode::new("tm-key", &[Form::new(&[WR, INT.named("milliseconds").optional()])], |b| {
+        b.call_unless_failed(read_key)
+    })
+    .flags(
+        "pos or z; a failed read with empty if no key came in time, and with eof at the end \
+         of input",
+    )
+    .help(
+        "Waits for a key, without Enter: a code point or a constant such as TM_UP, with \
+         TM_CTRL, TM_ALT or TM_SHIFT or-ed in. From a pipe it reads a character.",
+    )
+    .example("(tm-key r0 500)\n(cmp r0 TM_ENTER (eq? (print \"Enter\")))\n;; in:\n;; out: Enter"),
     Opcode::new("tm-ready", &[Form::new(&[])], |b| b.call(check_for_key))
         .flags("empty if no key waits; also eof at the end of input")
         .help("Tests whether `tm-key` has a key to give at once.")
         .example("(tm-ready (empty? (print \"no key\")))\n;; out: no key"),
 ];
 
-/// How long the rest of a sequence may take to follow its first byte. After that, the byte was the Escape key.
+/// How long the rest of a sequence may take to follow its first byte. After that, the byte was the
+/// Escape key.
 const SEQUENCE_GAP: Duration = Duration::from_millis(30);
 
 /// Does what the terminal does at Ctrl-C, and has the instruction go on if the process lives.

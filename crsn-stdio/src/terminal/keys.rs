@@ -3,7 +3,8 @@
 //! crossterm decodes keys only from a descriptor that it reads itself. That would pass over the
 //! bytes that `@cin` has already buffered, and take some that belong to it.
 
-/// Or-ed into a key that was pressed with Ctrl, Alt or Shift. A letter has no `SHIFT`: it is in upper case.
+/// Or-ed into a key that was pressed with Ctrl, Alt or Shift. A letter has no `SHIFT`: it is in
+/// upper case.
 pub(super) const CTRL: u64 = 1 << 24;
 const ALT: u64 = 1 << 25;
 const SHIFT: u64 = 1 << 26;
@@ -119,7 +120,8 @@ fn character(bytes: &[u8]) -> Decoded {
     }
 }
 
-/// What follows `ESC [` or `ESC O`: a number, perhaps `;` and the modifiers, and a last letter or `~`.
+/// What follows `ESC [` or `ESC O`: a number, perhaps `;` and the modifiers, and a last letter or
+/// `~`.
 fn sequence(rest: &[u8]) -> Decoded {
     let count =
         rest.iter().take(LONGEST - 3).take_while(|byte| (b' '..=b'?').contains(byte)).count();
@@ -132,8 +134,8 @@ fn sequence(rest: &[u8]) -> Decoded {
         .unwrap_or_default()
         .split(';')
         .map(|number| number.parse().unwrap_or(0));
-    let (number, modifiers): (u64, u64) =
-        (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0));
+    let number: u64 = numbers.next().unwrap_or(0);
+    let modifiers = numbers.next().unwrap_or(0);
     let length = 3 + count;
     let key = match (last, number) {
         (b'A'..=b'D', _) => UP + u64::from(last - b'A'),

@@ -71,7 +71,9 @@ mod platform {
 
         let mut are_ready = sources.iter().map(|source| !source.revents().is_empty());
         let has_input = is_for_input && are_ready.next() == Some(true);
-        if let (Some(bell), Some(true)) = (bell, are_ready.next()) {
+        if let Some(bell) = bell
+            && are_ready.next() == Some(true)
+        {
             let _ = (&bell.chime).read(&mut [0; 256]);
         }
         if has_input { Woken::ByInput } else { Woken::Otherwise }

@@ -6,7 +6,7 @@
 
 #![allow(unsafe_code)]
 
-pub(crate) use platform::{catch_suspension, end_with_this_process, shielded};
+pub(crate) use platform::{catch_suspension, end_with_this_process, shielded, suspendable};
 pub(super) use platform::{die_of_interrupt, install};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,11 +64,24 @@ mod platform {
         if disposition(SIGCHLD) == SIG_IGN {
             set_default(SIGCHLD);
         }
-        catch_suspension(true);
+        set_suspension_handlers(true);
     }
 
-    /// Whether the terminal is put back while the process is stopped, and set again afterwards.
+    /// Whether this thread takes SIGTSTP, and puts the terminal back while the process is stopped.
+    /// If not, that is left to a thread that is [`suspendable`].
     pub fn catch_suspension(is_caught: bool) {
+        set_suspension_handlers(is_caught);
+        let how = if is_caught { libc::SIG_UNBLOCK } else { libc::SIG_BLOCK };
+        change_mask(how, &set_of([SIGTSTP]));
+    }
+
+    /// A line editor sends its own process SIGTSTP at Ctrl-Z, and sets the terminal again as soon
+    /// as that call returns. So its own thread must be the one to take the signal.
+    pub fn suspendable<T>(edit: impl FnOnce() -> T) -> T {
+        with_mask(libc::SIG_UNBLOCK, &set_of([SIGTSTP]), edit)
+    }
+
+    fn set_suspension_handlers(is_caught: bool) {
         for (signal, handler) in [(SIGTSTP, on_suspend as Handler), (SIGCONT, on_continue)] {
             match disposition(signal) {
                 SIG_DFL if is_caught => handle(signal, handler, libc::SA_RESTART),
@@ -121,18 +134,15 @@ mod platform {
 
     fn take_default_action(signal: c_int) {
         set_default(signal);
-        let mask = change_mask(libc::SIG_UNBLOCK, &set_of([signal]));
         // SAFETY: the call has no requirements, and runs no handler for this signal.
-        unsafe { libc::raise(signal) };
-        change_mask(libc::SIG_SETMASK, &mask);
+        let raise = || _ = unsafe { libc::raise(signal) };
+        with_mask(libc::SIG_UNBLOCK, &set_of([signal]), raise);
     }
 
-    /// Threads started by `spawn` take none of our signals, which so interrupt the main one's calls.
+    /// Threads started by `spawn` take none of our signals, which so interrupt the main one's
+    /// calls.
     pub fn shielded<T>(spawn: impl FnOnce() -> T) -> T {
-        let mask = change_mask(libc::SIG_BLOCK, &set_of(ENDING.iter().copied()));
-        let spawned = spawn();
-        change_mask(libc::SIG_SETMASK, &mask);
-        spawned
+        with_mask(libc::SIG_BLOCK, &set_of(ENDING.iter().copied().chain([SIGTSTP])), spawn)
     }
 
     /// Has Linux send a command SIGTERM if this process is killed outright.
@@ -141,7 +151,8 @@ mod platform {
         {
             use rustix::process::{Signal, set_parent_process_death_signal};
             let ask = || Ok(set_parent_process_death_signal(Some(Signal::TERM))?);
-            // SAFETY: it makes one system call, with no lock or allocation, as it must after `fork`.
+            // SAFETY: it makes one system call, with no lock or allocation, as it must after
+            // `fork`.
             unsafe { std::os::unix::process::CommandExt::pre_exec(command, ask) };
         }
         command
@@ -183,6 +194,13 @@ mod platform {
         }
     }
 
+    fn with_mask<T>(how: c_int, signals: &sigset_t, work: impl FnOnce() -> T) -> T {
+        let before = change_mask(how, signals);
+        let result = work();
+        change_mask(libc::SIG_SETMASK, &before);
+        result
+    }
+
     /// Gives the mask that this thread had before.
     fn change_mask(how: c_int, signals: &sigset_t) -> sigset_t {
         let mut before = set_of([]);
@@ -215,6 +233,10 @@ mod platform {
     }
 
     pub fn catch_suspension(_: bool) {}
+
+    pub fn suspendable<T>(edit: impl FnOnce() -> T) -> T {
+        edit()
+    }
 
     pub fn die_of_interrupt() {}
 

@@ -11,7 +11,7 @@ use crsn_host::Waker;
 use super::doorbell;
 use super::handlers::{self, Sender};
 
-pub(crate) use super::handlers::{catch_suspension, end_with_this_process, shielded};
+pub(crate) use super::handlers::{catch_suspension, end_with_this_process, shielded, suspendable};
 
 /// A signal that asks the process to end, by its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -109,7 +109,8 @@ impl Before {
 
 #[derive(Default)]
 struct Tracer {
-    /// The instructions that ended a turn. What they wrote to their frames shows when the turn comes back.
+    /// The instructions that ended a turn. What they wrote to their frames shows when the turn
+    /// comes back.
     suspended: HashMap<Coroutine, Before>,
 }
 

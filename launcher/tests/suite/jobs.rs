@@ -119,6 +119,21 @@ fn ctrl_z_shows_the_cursor_until_fg() {
     pty.expect(SHOW_CURSOR);
 }
 
+#[test]
+fn the_debuggers_prompt_comes_back_after_ctrl_z() {
+    let scratch = Scratch::with_main("(nop)");
+    let mut pty = with_job_control(&scratch, "crsn debug main.csn; echo stopped; read _; fg");
+    pty.expect("(crsn) ");
+    pty.send("\x1a");
+    pty.expect("stopped");
+    assert!(pty.is_restored());
+    pty.send("\r");
+    pty.expect("(crsn) ");
+    pty.expect_raw_mode();
+    pty.send("quit\r");
+    assert_eq!(pty.finish().0, Some(0));
+}
+
 /// A program whose child runs this at SIGINT.
 fn with_trap(trap: &str) -> Scratch {
     let child = format!("trap '{trap}' INT; echo $$ >pid; while :; do sleep 0.05; done");

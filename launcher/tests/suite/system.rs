@@ -12,7 +12,8 @@ use crate::harness::{ENGINES, Ran, Scratch, run, run_source};
 #[test]
 fn arguments_and_variables_reach_the_program() {
     let scratch = Scratch::with_main(
-        r#"(argc r0) (print r0) (loop (argv r2 r1 (inval? (break))) (print "[" (str @r2) "]") (add r1 1))
+        r#"(argc r0) (print r0) (loop (argv r2 r1 (inval? (break)))
+            (print "[" (str @r2) "]") (add r1 1))
         (getenv r0 "FILLING") (print (str @r0))"#,
     );
     let mut command = scratch.crsn();
@@ -28,11 +29,14 @@ fn arguments_and_variables_reach_the_program() {
 #[test]
 fn each_mode_reads_or_writes_as_its_name_says() {
     let source = r#"
-        (open r0 "café list.txt" FILE_WRITE) (fmt @r0 "é") (ld r1 @r0 (inval? (print "no reading"))) (del @r0)
-        (open r0 "café list.txt" FILE_APPEND_RAW) (ld @r0 0xff) (ld @r0 256 (inval? (print "no byte"))) (del @r0)
+        (open r0 "café list.txt" FILE_WRITE) (fmt @r0 "é")
+        (ld r1 @r0 (inval? (print "no reading"))) (del @r0)
+        (open r0 "café list.txt" FILE_APPEND_RAW) (ld @r0 0xff)
+        (ld @r0 256 (inval? (print "no byte"))) (del @r0)
         (open r0 "café list.txt" FILE_APPEND) (ld @r0 'ü') (del @r0)
         (open r0 "café list.txt" FILE_READ) (ld @r0 1 (inval? (print "no writing")))
-        (print (char @r0)) (ld _ @r0 (inval? (print "no text"))) (print (char @r0)) (ld _ @r0 (eof? (print "end")))
+        (print (char @r0)) (ld _ @r0 (inval? (print "no text")))
+        (print (char @r0)) (ld _ @r0 (eof? (print "end")))
         (open r0 "café list.txt" FILE_READ_RAW) (print (hex @r0) (hex @r0) (hex @r0))
         (open r0 "bytes" FILE_WRITE_RAW) (lds @r0 (0 0xe9))"#;
     for engine in ENGINES {
@@ -77,7 +81,8 @@ fn lines_read_the_same_however_the_file_was_saved() {
     for line_end in ["\n", "\r\n", "\r"] {
         let text = clean.replace('\n', line_end);
         let marked = format!("\u{feff}{text}");
-        let (little, big) = (utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes));
+        let little = utf16(&marked, u16::to_le_bytes);
+        let big = utf16(&marked, u16::to_be_bytes);
         for saved in [text.as_bytes(), text.trim_end().as_bytes(), marked.as_bytes(), &little, &big]
         {
             scratch.write("saved.txt", saved);
@@ -100,7 +105,8 @@ fn files_count_toward_the_limits() {
     let ran = run_source(&["--max-memory=1M"], hoard);
     ran.fails(1, &["--max-memory"]);
     assert_eq!(ran.out.lines().last(), Some("30"));
-    let tidy = r#"(loop (open r1 "main.csn" FILE_READ (inval? (fault))) (del @r1) (add r0 1) (cmp r0 5000) (break.eq))"#;
+    let tidy = r#"(loop (open r1 "main.csn" FILE_READ (inval? (fault))) (del @r1)
+        (add r0 1) (cmp r0 5000) (break.eq))"#;
     run_source(&["--max-memory=1M"], tidy).success();
 
     let endless_line = r#"(open r0 "/dev/zero" FILE_READ) (mkbf r1) (rdline @r1 @r0)"#;

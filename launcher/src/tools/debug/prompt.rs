@@ -93,7 +93,7 @@ impl Editor {
     }
 
     fn read(&mut self) -> Input {
-        match self.editor.readline("(crsn) ") {
+        match signals::suspendable(|| self.editor.readline("(crsn) ")) {
             Ok(line) if line.trim().is_empty() => Input::Line(self.repeated.clone()),
             Ok(line) => {
                 self.repeated = if command::repeats(&line) { line.clone() } else { String::new() };
