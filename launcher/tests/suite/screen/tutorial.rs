@@ -75,6 +75,8 @@ fn the_game_is_lost_and_played_again() {
         output.lines().map(|line| line.strip_prefix("You caught ").unwrap()).collect();
     assert!(scores.len() == 2 && scores != ["0.", "0."], "{output}");
     assert!(screen_after(&scratch, 899).count(0xff77a8) > 0);
+    // A replay stores nothing, so the best score has to come from a game of its own.
+    headless(&scratch, "--seed 2 --storage storage --frames 899").success();
     assert!(
         screen_after(&scratch, 1) != screen_after(&lesson(5, "seed 1"), 1),
         "the best score is shown"
