@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::machine::Context;
+use crate::runtime::Context;
 
 /// What a [`Hook`] has done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

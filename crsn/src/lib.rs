@@ -1,12 +1,13 @@
 //! The core of Croissant, a virtual microcomputer: a register machine programmed in S-expression assembly.
 //!
-//! This crate has the assembler, the engines and the built-in instructions. Arithmetic, buffers,
-//! streams and the screen come from [extensions](extension). It does no I/O and reads no clock.
+//! This crate has the assembler, the engines and the built-in instructions. Arithmetic, buffers
+//! and devices come from [extensions](extension). It does no I/O and reads no clock.
 //!
 //! ```
 //! use crsn::{Assembler, Event, Machine, Registry, Settings, Source};
 //!
-//! let source = Source::new("swap.csn", "(proc swap a b (ret b a)) (call swap 1 2) (ld g0 res0)");
+//! let text = "(proc swap a b (ret b a)) (call swap 1 2) (ld g0 res0)";
+//! let source = Source::new("swap.csn", text);
 //! let program = Assembler::new(&Registry::default()).assemble(source)?;
 //! let mut machine = Machine::new(program, Settings::default());
 //! assert_eq!(machine.run_for(1000)?, Event::Exited(0));
@@ -27,23 +28,31 @@ mod ir;
 mod lower;
 mod machine;
 mod native;
-mod object;
+mod opcode;
+mod operand;
 mod program;
+mod reference;
 mod register;
+mod registry;
+mod released;
+mod runtime;
 pub mod sexp;
 mod source;
+mod ssa;
+mod stream;
 
 pub use asm::{Analysis, Assembler};
 pub use diagnostic::{AssemblyError, Diagnostic, Severity, near_miss};
-pub use extension::{Context, Extension, Handle, Registry, RegistryError};
 pub use flags::{Condition, Flags};
 pub use hook::{Attended, Hook, HookError};
 pub use machine::{
-    CallError, CannotUndo, Change, Coroutine, Cycle, Engine, Event, Fault, Frame, Machine,
-    Settings, StackEntry,
+    CallError, CannotUndo, Coroutine, Cycle, Engine, Fault, Frame, Machine, Settings, StackEntry,
+    Stage, StageError,
 };
 pub use native::NativeUnavailable;
-pub use object::Port;
+pub use opcode::Extension;
 pub use program::{Instruction, Meaning, Program, Symbol};
 pub use register::{Bank, Register};
+pub use registry::{Registry, RegistryError};
+pub use runtime::{Change, Context, Event, FaultKind, Handle, Port};
 pub use source::{DecodedText, Encoding, Loader, Location, MAX_SOURCE_SIZE, Source};

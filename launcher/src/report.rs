@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal, Write as _};
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use crsn::{Diagnostic, Fault, Location, Severity};
+use crsn::{Diagnostic, Fault, FaultKind, Location, Severity};
 
 use crate::process::streams;
 
@@ -35,12 +35,25 @@ pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) {
     }
 }
 
+/// The option that sets the limit which a fault is about.
+fn option_behind(kind: &FaultKind) -> Option<&'static str> {
+    match kind {
+        FaultKind::StepLimit(_) => Some("--max-steps"),
+        FaultKind::MemoryLimit(_) => Some("--max-memory"),
+        FaultKind::DepthLimit(_) => Some("--max-depth"),
+        _ => None,
+    }
+}
+
 pub(crate) fn fault(fault: &Fault) {
     const LONGEST_MESSAGE: usize = 4000;
     const MOST_MACRO_USES: usize = 4;
     let message = match fault.message().char_indices().nth(LONGEST_MESSAGE) {
         Some((end, _)) => Cow::from(format!("{}…", &fault.message()[..end])),
-        None => fault.message().into(),
+        None => match option_behind(fault.kind()) {
+            Some(option) => format!("{fault} ({option})", fault = fault.message()).into(),
+            None => fault.message().into(),
+        },
     };
     let title = Level::ERROR.with_name("fault").primary_title(message);
     let mut groups =

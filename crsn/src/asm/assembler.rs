@@ -6,8 +6,8 @@ use super::analysis::Analysis;
 use super::assembly::{Assembly, Loaded, Options};
 use super::forward::{Forward, MAX_PASSES};
 use crate::diagnostic::AssemblyError;
-use crate::extension::Registry;
 use crate::program::Program;
+use crate::registry::Registry;
 use crate::source::{Loader, MAX_SOURCE_SIZE, Source};
 
 /// Turns source text into a [`Program`].

@@ -12,9 +12,9 @@ use super::forward::Forward;
 use super::problem::{Details, Parsed, Problem};
 use super::tables::{Includes, Linker, Macros, Names, Structure};
 use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Severity, excerpt};
-use crate::extension::Registry;
 use crate::headroom::{Headroom, OUT_OF_MEMORY};
 use crate::program::{Assembled, Binding, Definition, DefinitionId, Expansion, Slot};
+use crate::registry::Registry;
 use crate::sexp::Sexp;
 use crate::source::{FileId, Loader, Source, Span};
 

@@ -9,9 +9,10 @@ use super::node::{Macro, Node, Parts, Scope, slot};
 use super::problem::{Parsed, Problem};
 use crate::builtin;
 use crate::diagnostic::excerpt;
-use crate::extension::{Directive, Opcode};
 use crate::flags::Condition;
-use crate::program::{LabelRef, Operand, Slot};
+use crate::opcode::{Directive, Opcode};
+use crate::operand::{LabelRef, Operand};
+use crate::program::Slot;
 use crate::sexp::{self, Sexp};
 
 /// What a form's head names.

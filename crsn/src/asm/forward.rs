@@ -7,7 +7,7 @@
 use hashbrown::{HashMap, HashSet};
 use smol_str::SmolStr;
 
-use crate::program::Place;
+use crate::operand::Place;
 use crate::source::{FileId, Span};
 
 /// A definition that needs another from below it becomes known one pass later.

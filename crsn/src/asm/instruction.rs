@@ -8,8 +8,9 @@ use super::assembly::Assembly;
 use super::node::{Parts, slot};
 use super::problem::{Parsed, Problem};
 use super::words::{checked_width, is_computed};
-use crate::extension::{Form, Opcode, Param, ParamKind, Repeat};
-use crate::program::{Leaf, Operand, Slot};
+use crate::opcode::{Form, Opcode, Param, ParamKind, Repeat};
+use crate::operand::{Leaf, Operand};
+use crate::program::Slot;
 use crate::register::BANK_SIZE;
 use crate::sexp::{Kind, Sexp};
 

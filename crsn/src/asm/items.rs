@@ -5,9 +5,10 @@ use super::node::Node;
 use super::problem::{Parsed, Problem};
 use super::words::{Atom, checked_width, is_computed, value_operand};
 use crate::diagnostic::excerpt;
-use crate::extension::{ITEM_FORMS, OBJ, ParamKind, RD};
 use crate::lower::{self, NotConstant};
-use crate::program::{Item, Operand, Place, Side, Style};
+use crate::opcode::{ITEM, OBJ, ParamKind, RD};
+use crate::operand::{Item, Operand, Place, Side, Style};
+use crate::runtime::ITEM_FORMS;
 use crate::sexp::literal::Literal;
 use crate::sexp::{Kind, MAX_NESTING, Sexp};
 
@@ -92,7 +93,7 @@ impl Assembly<'_> {
                 width: self.width(node.child(width))?,
                 items: items
                     .iter()
-                    .map(|item| self.operand(node.child(item), crate::extension::ITEM, 0, 0))
+                    .map(|item| self.operand(node.child(item), ITEM, 0, 0))
                     .collect::<Parsed<_>>()?,
             }),
             ("int" | "uint" | "hex" | "bin" | "float", [value, digits @ ..])

@@ -8,9 +8,9 @@ use super::problem::{Parsed, Problem};
 use super::tables::{LabelUse, Mention};
 use super::words::split_arity;
 use crate::diagnostic::excerpt;
-use crate::program::{
-    Binding, DefinitionId, LabelRef, Routine, RoutineId, RoutineRef, SegmentId, Target,
-};
+use crate::opcode::{SegmentId, Target};
+use crate::operand::{LabelRef, RoutineId, RoutineRef};
+use crate::program::{Binding, DefinitionId, Routine};
 use crate::register::BANK_SIZE;
 use crate::source::Span;
 

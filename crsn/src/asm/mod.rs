@@ -23,4 +23,3 @@ mod words;
 
 pub use analysis::Analysis;
 pub use assembler::Assembler;
-pub use operands::Syntax;

@@ -9,7 +9,8 @@ use super::problem::{Parsed, Problem};
 use super::tables::{Locals, Names};
 use super::words::check_name;
 use crate::diagnostic::excerpt;
-use crate::program::{Binding, DefinitionId, ExpansionId, Place};
+use crate::operand::Place;
+use crate::program::{Binding, DefinitionId, ExpansionId};
 use crate::register::{Bank, Register};
 use crate::source::Span;
 

@@ -11,9 +11,10 @@ use smol_str::SmolStr;
 
 use super::problem::{Parsed, Problem};
 use crate::diagnostic::excerpt;
-use crate::extension::Opcode;
 use crate::flags::Condition;
-use crate::program::{DefinitionId, ExpansionId, Operand, Slot};
+use crate::opcode::Opcode;
+use crate::operand::Operand;
+use crate::program::{DefinitionId, ExpansionId, Slot};
 use crate::sexp::Sexp;
 use crate::source::Span;
 

@@ -4,8 +4,8 @@ use super::assembly::Assembly;
 use super::node::{Node, Scope};
 use super::problem::{Parsed, Problem};
 use super::words::{Atom, constant_of, is_computed, value_operand};
-use crate::extension::{Param, ParamKind, RD};
-use crate::program::{Operand, Place};
+use crate::opcode::{Param, ParamKind, RD, Resolve, Syntax};
+use crate::operand::{Operand, Place};
 use crate::sexp::literal::{self, Literal};
 use crate::sexp::{Kind, Sexp};
 
@@ -161,16 +161,16 @@ impl Assembly<'_> {
     }
 
     fn custom(&mut self, node: Node<'_>, param: Param) -> Parsed<Operand> {
-        let mut syntax =
-            Syntax { assembly: self, scope: node.scope, values: Vec::new(), problem: None };
+        let mut resolver = Resolver { assembly: self, scope: node.scope, problem: None };
+        let mut syntax = Syntax { resolver: &mut resolver, values: Vec::new() };
         match param.parse.map_or(Ok(()), |parse| parse(&mut syntax, node.sexp)) {
             Ok(()) => {
-                // A word goes along for the listing, since its values would mean nothing to a reader.
+                // A word goes along for the listing, since its values mean nothing to a reader.
                 syntax.values.extend(node.sexp.word().map(|word| Operand::Text(word.into())));
                 Ok(Operand::List(syntax.values.into()))
             }
             // One of ours that was only passed on has the more exact place.
-            Err(message) => Err(syntax
+            Err(message) => Err(resolver
                 .problem
                 .filter(|problem| problem.message() == message)
                 .unwrap_or_else(|| Problem::new(node.span(), message))),
@@ -178,33 +178,21 @@ impl Assembly<'_> {
     }
 }
 
-/// Collects the values of an operand with a [custom](Param::custom) syntax.
-pub struct Syntax<'a, 'b> {
+/// Assembles the parts of an operand with a custom syntax.
+struct Resolver<'a, 'b> {
     assembly: &'a mut Assembly<'b>,
     scope: Scope<'a>,
-    values: Vec<Operand>,
     problem: Option<Problem>,
 }
 
-impl Syntax<'_, '_> {
-    /// Adds a number of the extension's own choosing.
-    pub fn push_constant(&mut self, value: u64) {
-        self.values.push(Operand::Value(Place::Constant(value), 0));
-    }
-
-    /// Adds a part of the operand as an ordinary `Rd`, which is read when the instruction runs.
-    pub fn push_value(&mut self, sexp: &Sexp) -> Result<(), String> {
+impl Resolve for Resolver<'_, '_> {
+    fn value(&mut self, sexp: &Sexp) -> Result<Operand, String> {
         let parsed = self.assembly.operand(Node::resolved(sexp, self.scope), RD, 0, 0);
-        self.explain(parsed).map(|operand| self.values.push(operand))
+        parsed.map_err(|problem| self.problem.insert(problem).message().to_owned())
     }
 
-    /// The value of a part that must be a literal or a constant.
-    pub fn constant(&mut self, sexp: &Sexp) -> Result<u64, String> {
+    fn constant(&mut self, sexp: &Sexp) -> Result<u64, String> {
         let parsed = self.assembly.constant(Node::resolved(sexp, self.scope), "this");
-        self.explain(parsed)
-    }
-
-    fn explain<T>(&mut self, parsed: Parsed<T>) -> Result<T, String> {
         parsed.map_err(|problem| self.problem.insert(problem).message().to_owned())
     }
 }

@@ -9,8 +9,8 @@ use super::tables::{Locals, OpenBlock, PairName};
 use super::words::split_arity;
 use crate::builtin;
 use crate::diagnostic::excerpt;
-use crate::extension::Opcode;
-use crate::program::{Operand, Segment, SegmentId};
+use crate::opcode::{Opcode, Segment, SegmentId};
+use crate::operand::Operand;
 use crate::register::{Bank, Register};
 use crate::source::Span;
 
@@ -86,6 +86,11 @@ impl Assembly<'_> {
     pub(super) fn barrier(&mut self, opcode: &'static Opcode, parts: &Parts<'_>) -> Parsed<()> {
         let index = self.here();
         self.instruction(opcode, 0, parts)?;
+        if let Some([Operand::Text(message)]) =
+            self.program.slots.get(index as usize).map(|it| &*it.operands)
+        {
+            self.program.blocks.messages.push((index, message.clone()));
+        }
         let before = &mut self.program.blocks.segments[self.structure.segment.0 as usize];
         before.barrier_after = Some(index);
         let block = before.block;

@@ -7,7 +7,9 @@ use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::node::Macro;
-use crate::program::{DefinitionId, ExpansionId, LabelRef, RoutineId, SegmentId};
+use crate::opcode::SegmentId;
+use crate::operand::{LabelRef, RoutineId};
+use crate::program::{DefinitionId, ExpansionId};
 use crate::source::{FileId, Span};
 
 pub(super) type LocalKey = (Option<ExpansionId>, SmolStr);

@@ -3,9 +3,9 @@
 use super::assembly::Assembly;
 use super::node::Node;
 use super::problem::Problem;
-use crate::extension::{Directive, Expects};
 use crate::ir::dataflow::Graph;
-use crate::lower::flow::successors;
+use crate::lower::successors;
+use crate::opcode::{Directive, Expects};
 use crate::sexp::literal::Literal;
 
 impl Assembly<'_> {

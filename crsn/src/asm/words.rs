@@ -3,8 +3,8 @@
 use super::node::Node;
 use super::problem::{Parsed, Problem};
 use crate::diagnostic::excerpt;
-use crate::extension::{Opcode, Param, ParamKind};
-use crate::program::{Operand, Place};
+use crate::opcode::{Opcode, Param, ParamKind};
+use crate::operand::{Operand, Place};
 use crate::register::Register;
 use crate::sexp::Sexp;
 use crate::sexp::literal::Literal;

@@ -1,11 +1,13 @@
 //! Jumps, calls, and ways to stop.
 
-use crate::extension::{
-    Builder, FAR_LABEL, Flow, Form, ITEM, LABEL, Opcode, PASSED, RD, ROUTINE, Reason, Stop, WORD,
-};
+use std::sync::Arc;
+
 use crate::ir::{Callee, Inst, Reg, Val};
-use crate::lower::Label;
-use crate::program::{Operand, Place, RoutineId};
+use crate::opcode::{
+    Builder, FAR_LABEL, Flow, Form, ITEM, LABEL, Label, Opcode, PASSED, RD, ROUTINE, Value, WORD,
+};
+use crate::operand::{Operand, Place, RoutineId};
+use crate::runtime::{FaultKind, Reason, Reply, Stop};
 
 pub(crate) const JUMP: Opcode = Opcode::new("j", &[Form::new(&[LABEL])], jump)
     .keeps_flags()
@@ -60,14 +62,15 @@ pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("fault", &[Form::new(&[WORD]), Form::new(&[ITEM.many()])], |b| {
         b.call(|context, args| {
             let message = args.items(context, 0)?;
-            Err(Stop::fault(if args.count() == 0 { "the program raised a fault".into() } else { message }))
+            let unnamed = (args.count() == 0).then(|| "the program raised a fault".into());
+            Err(FaultKind::Raised(unnamed.unwrap_or(message)).stop())
         });
     })
     .flow(Flow::Leave)
     .help("Stops with a run-time fault. The message is a single bare word, or items as for `print`.")
     .example("(ld r0 7)\n(fault \"too many: \" r0)\n;; status: 1\n;; err: too many: 7"),
     Opcode::new("brk", &[Form::new(&[])], |b| {
-        if b.metered {
+        if b.counts_cycles() {
             b.call(|_, _| Err(Stop::new(Reason::Breakpoint)));
         }
     })
@@ -82,14 +85,10 @@ fn go_to(b: &mut Builder<'_>, slot: i64, barred: bool) {
         return b.emitter.jump(Label(slot as u32));
     }
     let from = b.emitter.origin;
-    b.helper(&[], move |context, _| {
-        let program = &context.program.0;
-        // A label just past a barrier may share its slot with the jump's own side of it.
-        Err(program
-            .skip(from, slot.saturating_sub(from.into()))
-            .err()
-            .unwrap_or_else(|| Stop::fault("the jump crosses a barrier")))
-    });
+    // A label just past a barrier may share its slot with the jump's own side of it.
+    let fault = b.blocks.skip(from, slot.saturating_sub(from.into())).err();
+    let fault = fault.unwrap_or(FaultKind::JumpOverBarrier(None));
+    b.helper(&[], move |_, _| Err(fault.clone().stop()));
 }
 
 pub(super) fn jump(b: &mut Builder<'_>) {
@@ -103,38 +102,44 @@ pub(super) fn jump(b: &mut Builder<'_>) {
 fn skip(b: &mut Builder<'_>) {
     const NEAR: i64 = 260;
     const MOST_TABLES: usize = 256;
+    let from = b.emitter.origin;
     if let Operand::Value(Place::Constant(distance), _) = b.operands[0] {
-        let (from, distance) = (b.emitter.origin, distance.cast_signed());
-        return go_to(
-            b,
-            distance.saturating_add(from.into()),
-            b.blocks.skip(from, distance).is_err(),
-        );
+        let distance = distance.cast_signed();
+        let barred = b.blocks.skip(from, distance).is_err();
+        return go_to(b, distance.saturating_add(from.into()), barred);
     }
     let distance = b.read(0);
     let distance = b.emitter.in_register(distance.0);
-    if b.emitter.out.tables.len() < MOST_TABLES {
-        // The usual use is a short way forward, into a list of jumps. A table makes that as fast as `jtab`.
-        let (from, elsewhere) = (b.emitter.origin, b.emitter.label());
-        let landing = |distance| {
-            b.blocks.skip(from, distance).ok().filter(|_| distance > 0).unwrap_or(elsewhere.0)
-        };
+    if b.emitter.module.tables.len() < MOST_TABLES {
+        // The usual use is a short way forward, into a list of jumps. A table makes that as fast
+        // as `jtab`.
+        let elsewhere = b.emitter.label();
+        let landing = |distance| b.blocks.skip(from, distance).ok().filter(|_| distance > 0);
         let reach = (b.blocks.segment_of.len() as i64 - i64::from(from)).min(NEAR);
-        push_table(b, distance, (0..reach).map(landing).collect());
+        let labels = (0..reach).map(|distance| landing(distance).unwrap_or(elsewhere.0)).collect();
+        push_table(b, distance, labels);
         b.emitter.bind(elsewhere);
     }
-    b.emitter.push(Inst::Skip { distance });
+    let blocks = b.emitter.blocks.get_or_insert_with(|| Arc::new(b.blocks.clone())).clone();
+    let slot = b.helper(&[Value(Val::Reg(distance))], move |_, args| {
+        let [distance] = args.values();
+        let slot = blocks.skip(from, distance.cast_signed()).map_err(FaultKind::stop)?;
+        Ok(Reply::values([slot.into()]))
+    });
+    let slot = b.emitter.in_register(slot.0);
+    b.emitter.push(Inst::Skip { slot });
 }
 
 fn push_table(b: &mut Builder<'_>, index: Reg, labels: Vec<u32>) {
-    b.emitter.push(Inst::Table { index, table: b.emitter.out.tables.len() as u32 });
-    b.emitter.out.tables.push(labels);
+    b.emitter.push(Inst::Table { index, table: b.emitter.module.tables.len() as u32 });
+    b.emitter.module.tables.push(labels);
 }
 
 fn jump_table(b: &mut Builder<'_>) {
     let index = b.read(0);
     let index = b.emitter.in_register(index.0);
-    let (mut table, mut barred) = (Vec::new(), Vec::new());
+    let mut table = Vec::new();
+    let mut barred = Vec::new();
     for operand in &b.operands[1..] {
         let &Operand::Label(label) = operand else { unreachable!("the rest are labels") };
         let target = b.links.label(label);
@@ -165,7 +170,7 @@ fn call(b: &mut Builder<'_>, callee: impl FnOnce(Val) -> Callee) {
     let callee = callee(b.emitter.resolve(words[0]));
     let count = match callee {
         Callee::Direct(routine) | Callee::Guarded(routine) => {
-            b.emitter.out.routines[routine.index()].arguments
+            b.emitter.module.routines[routine.index()].entry.arguments
         }
         Callee::Indirect(_) => words.len() as u8 - 1,
     };

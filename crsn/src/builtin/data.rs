@@ -1,10 +1,10 @@
 //! Moving values about.
 
 use super::sequence;
-use crate::extension::{
-    Binary, Builder, Form, LIST, OBJ, Opcode, RD, RW, Reply, SINK, STRING, Value, WR,
-};
-use crate::ir::{Reg, Val};
+use crate::ir::{Binary, Reg, Val};
+use crate::opcode::{Builder, Form, LIST, OBJ, Opcode, RD, RW, SINK, STRING, Value, WR};
+use crate::operand::{Operand, Place};
+use crate::runtime::{Handle, Reply};
 
 pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("ld", &[Form::new(&[WR, RD])], |b| {
@@ -55,7 +55,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     .flags("the value's low 12 bits")
     .help("Sets the flags from a value, as `stf` stored them.")
     .example("(ldf 0b100 (gt? (print \"greater\")))\n;; out: greater"),
-    Opcode::new("del", &[Form::new(&[OBJ])], |b| b.call(|context, args| context.delete(args.handle(0)).map(Reply::flags)))
+    Opcode::new("del", &[Form::new(&[OBJ])], delete)
         .flags("inval for a standard stream or another object that every machine has")
         .help("Frees an object: closes a file, stops a coroutine or a timer. Its handle is never given out again.")
         .example("(mkbf r0)\n(del @r0)\n(ld @r0 1)\n;; status: 1\n;; err: deleted"),
@@ -70,13 +70,23 @@ fn replace_slice(b: &mut Builder<'_>, whole: Value, position: usize, bits: Value
 }
 
 fn exchange_slices(b: &mut Builder<'_>) {
-    use crate::program::{Operand, Place};
     let [first, second] = b.inputs();
-    let (first_bits, second_bits) = (b.slice(first, 0), b.slice(second, 1));
+    let first_bits = b.slice(first, 0);
+    let second_bits = b.slice(second, 1);
     let new_first = replace_slice(b, first, 0, second_bits);
-    let is_one_register = matches!(b.operands[..], [Operand::Value(Place::Register(x), _), Operand::Value(Place::Register(y), _)] if x == y);
+    let is_one_register = match b.operands[..] {
+        [Operand::Value(Place::Register(x), _), Operand::Value(Place::Register(y), _)] => x == y,
+        _ => false,
+    };
     let new_second =
         replace_slice(b, if is_one_register { new_first } else { second }, 1, first_bits);
     b.write(0, new_first);
     b.write(1, new_second);
+}
+
+fn delete(b: &mut Builder<'_>) {
+    b.call(|context, args| {
+        let [handle] = args.values();
+        context.delete(Handle::new(handle)).map(Reply::flags)
+    });
 }

@@ -1,11 +1,11 @@
 //! The forms that the assembler carries out itself.
 
 use super::control::jump;
-use crate::diagnostic::excerpt;
-use crate::extension::{
+use crate::opcode::{
     BODY, Builder, CONST, Directive, Flow, Form, LABEL, NAME, Opcode, Param, ParamKind, STRING,
-    Stop, WORD,
+    WORD,
 };
+use crate::runtime::FaultKind;
 
 const REG: Param = Param::new(ParamKind::Name, "REG");
 const PROC: Param = Param::new(ParamKind::Name, "PROC[/ARITY]");
@@ -80,16 +80,10 @@ pub(super) const OPCODES: &[Opcode] = &[
 fn run_into_barrier(b: &mut Builder<'_>) {
     b.call(|_, args| {
         let message = (args.count() > 0).then(|| args.literal(0)).flatten();
-        Err(Stop::fault(message.map_or_else(
-            || "ran into a barrier".into(),
-            |message| format!("ran into a barrier: {message}"),
-        )))
+        Err(FaultKind::RanIntoBarrier(message.map(String::from)).stop())
     });
 }
 
 fn run_off_the_end(b: &mut Builder<'_>) {
-    b.call(|_, args| {
-        let name = excerpt(args.literal(0).unwrap_or_default());
-        Err(Stop::fault(format!("ran off the end of `{name}`: a routine must end in `ret`")))
-    });
+    b.call(|_, args| Err(FaultKind::RanOffEnd(args.literal(0).unwrap_or_default().into()).stop()));
 }

@@ -1,14 +1,10 @@
 //! `ldn` and `lds`: many loads in one instruction.
 
-use crate::extension::{
-    Args, Binary, Builder, Compare, Context, Outcome, Reason, Reply, Stop, Test, Value,
-};
 use crate::flags::Flags;
-use crate::ir::{Inst, Reg, Val};
-use crate::lower::Label;
-use crate::machine::Meter;
-use crate::object::{Access, Handle};
-use crate::program::{Operand, Place};
+use crate::ir::{Access, Binary, Compare, Inst, Reg, Val};
+use crate::opcode::{Builder, Label, Test, Value};
+use crate::operand::{Operand, Place};
+use crate::runtime::{Args, Context, Handle, Meter, Outcome, Reason, Reply, Stop};
 
 /// A run of loads into the first operand that stops at the first failure.
 struct Loads {
@@ -21,7 +17,8 @@ struct Loads {
 impl Loads {
     /// The loads happen only if the tests hold.
     fn begin(b: &mut Builder<'_>, tests: &[Test]) -> Self {
-        let (last, failure) = (b.emitter.variable(Val::Imm(0)), b.emitter.variable(Val::Imm(0)));
+        let last = b.emitter.variable(Val::Imm(0));
+        let failure = b.emitter.variable(Val::Imm(0));
         Self { last, failure, end: b.emitter.begin_if(tests) }
     }
 
@@ -31,11 +28,14 @@ impl Loads {
 
     /// One `ld`. `stores_failed` is whether a register gets the 0 of a failed read.
     fn load(&self, b: &mut Builder<'_>, source: &Operand, stores_failed: bool) {
-        let (first_temp, last, status) = (b.emitter.temps, Val::Reg(self.last), self.failure);
+        let first_temp = b.emitter.temps;
+        let last = Val::Reg(self.last);
+        let status = self.failure;
         let (&Operand::Value(place, _) | &Operand::Object(place, _)) = source else {
             unreachable!("a source is read")
         };
-        let (value, can_fail) = (b.peek(place), matches!(source, Operand::Object(..)));
+        let value = b.peek(place);
+        let can_fail = matches!(source, Operand::Object(..));
         if can_fail {
             b.emitter.expect_globals_to_change();
             b.emitter.push(Inst::Take {
@@ -81,10 +81,11 @@ impl Loads {
         let head = b.emitter.loop_head();
         let next = b.binary(Binary::Add, Value(Val::Reg(rounds)), 1);
         b.emitter.assign(rounds, next.0);
-        if b.metered {
-            let end = b
-                .emitter
-                .begin_if(&[!Test::any_bits(Val::Reg(rounds), Meter::VALUES_PER_STEP as u64 - 1)]);
+        if b.counts_cycles() {
+            let end = b.emitter.begin_if(&[!Test::any_bits(
+                Value(Val::Reg(rounds)),
+                Meter::VALUES_PER_STEP as u64 - 1,
+            )]);
             charge(b, Meter::VALUES_PER_STEP);
             b.emitter.end_nested(end);
         }
@@ -140,7 +141,7 @@ pub(super) fn load_sequence(b: &mut Builder<'_>) {
             });
         }
         Operand::List(items) => {
-            if b.metered && items.len() >= Meter::VALUES_PER_STEP {
+            if b.counts_cycles() && items.len() >= Meter::VALUES_PER_STEP {
                 charge(b, items.len());
             }
             let loads = Loads::begin(b, &[]);

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use crate::extension::{Builder, Form, OBJ, Opcode, PASSED, RD, ROUTINE, Reply, Stop, WR, boxed};
 use crate::flags::Flags;
-use crate::ir::SiteKind;
+use crate::ir::{Inst, SiteKind};
+use crate::opcode::{Builder, Form, OBJ, Opcode, PASSED, RD, ROUTINE, WR};
+use crate::runtime::{Args, Context, Reply, Stop};
 
 /// What reading the time costs on a virtual clock, so that a loop that waits for it comes to an end.
 const TIME_READING: Duration = Duration::from_micros(1);
@@ -41,17 +42,15 @@ pub(super) const OPCODES: &[Opcode] = &[
     .help("Starts a routine as a coroutine and stores its handle. The new one runs first, until its turn ends; then this one's turn goes on.")
     .example("(proc worker (print \"first\") (ret))\n(spawn r0 worker)\n(print \"second\")\n;; out: first\n;; out: second"),
     Opcode::new("yield", &[Form::new(&[RD.optional()])], |b| {
-        b.call(|context, args| {
-            Err(match args.optional(0) {
-                Some(value) => context.yield_value(value),
-                None => context.yield_turn(),
-            })
-        });
+        let value = (b.count() > 0).then(|| b.read(0));
+        let value = value.map(|value| b.emitter.in_register(value.0));
+        b.emitter.push(Inst::Yield { value });
     })
     .help("Gives up the turn. With a value, waits until that is read from this coroutine's `@handle`.")
     .example("(proc count (yield 1) (yield 2) (ret))\n(spawn r0 count)\n(print @r0 @r0)\n;; out: 12"),
     Opcode::new("join", &[Form::new(&[OBJ])], |b| {
-        b.call_as(SiteKind::Join, false, boxed(|context, args| Err(context.join(args.handle(0)))));
+        let join = |context: &mut Context, args: Args<'_>| Err(context.join(args.handle(0)));
+        b.call_as(SiteKind::Join, join);
     })
     .help("Waits for a coroutine's end. Its results arrive in `res0`….")
     .example("(proc slow (yield) (ret 7))\n(spawn r0 slow)\n(join @r0)\n(print res0)\n;; out: 7"),

@@ -1,10 +1,13 @@
-//! The arithmetic primitives and their meaning. All are total: none traps, whatever its operands.
+//! The arithmetic primitives and their meaning. All are total: none traps, whatever its operands,
+//! so an optimiser may work them out early, late or not at all.
+
+use super::ordered;
 
 /// Declares an operation enum together with the list of its variants.
 macro_rules! operations {
     ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident,)* }) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum $name {
             $($(#[$variant_doc])* $variant,)*
@@ -145,6 +148,16 @@ operations! {
 }
 
 impl Unary {
+    pub(crate) fn reads_float(self) -> bool {
+        use Unary::*;
+        matches!(self, FloatToInt | FAbs | FSqrt | FFloor | FCeil | FRound)
+    }
+
+    pub(crate) fn gives_float(self) -> bool {
+        use Unary::*;
+        matches!(self, IntToFloat | FAbs | FSqrt | FFloor | FCeil | FRound)
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn apply(self, a: u64) -> u64 {
         let x = f64::from_bits(a);
@@ -167,8 +180,8 @@ impl Unary {
 impl Binary {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn apply(self, a: u64, b: u64) -> u64 {
-        let (i, j) = (a.cast_signed(), b.cast_signed());
-        let (x, y) = (f64::from_bits(a), f64::from_bits(b));
+        let [i, j] = [a, b].map(u64::cast_signed);
+        let [x, y] = [a, b].map(f64::from_bits);
         match self {
             Self::Add => a.wrapping_add(b),
             Self::Sub => a.wrapping_sub(b),
@@ -188,28 +201,43 @@ impl Binary {
             Self::Sar => (i >> b.min(63)).cast_unsigned(),
             Self::Rotl => a.rotate_left(b as u32),
             Self::Rotr => a.rotate_right(b as u32),
-            Self::FAdd => (x + y).to_bits(),
+            Self::FAdd => ordered::add(x, y).to_bits(),
             Self::FSub => (x - y).to_bits(),
-            Self::FMul => (x * y).to_bits(),
+            Self::FMul => ordered::multiply(x, y).to_bits(),
             Self::FDiv => (x / y).to_bits(),
         }
     }
 
+    /// Whether the operands may change places. Those of a float operation may not: of two NaNs, the
+    /// first is the result.
     pub(crate) fn commutes(self) -> bool {
         use Binary::*;
-        matches!(self, Add | Mul | MulHigh | And | Or | Xor | FAdd | FMul)
+        matches!(self, Add | Mul | MulHigh | And | Or | Xor)
+    }
+
+    pub(crate) fn is_float(self) -> bool {
+        matches!(self, Self::FAdd | Self::FSub | Self::FMul | Self::FDiv)
+    }
+
+    pub(crate) fn is_division(self) -> bool {
+        matches!(self, Self::UDiv | Self::URem | Self::SDiv | Self::SRem)
     }
 }
 
 impl Compare {
+    pub(crate) fn is_float(self) -> bool {
+        use Compare::*;
+        !matches!(self, Eq | Ne | ULt | ULe | UGt | UGe | SLt | SLe | SGt | SGe | AnyBits | NoBits)
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[expect(
         clippy::neg_cmp_op_on_partial_ord,
         reason = "these negations are meant to hold for NaN"
     )]
     pub(crate) fn holds(self, a: u64, b: u64) -> bool {
-        let (i, j) = (a.cast_signed(), b.cast_signed());
-        let (x, y) = (f64::from_bits(a), f64::from_bits(b));
+        let [i, j] = [a, b].map(u64::cast_signed);
+        let [x, y] = [a, b].map(f64::from_bits);
         match self {
             Self::Eq => a == b,
             Self::Ne => a != b,

@@ -7,8 +7,9 @@
 //!
 //! Arguments and results are at the edges, so that a call and a return can write them in the
 //! neighbouring frame without knowing its layout. The link is the position of the call.
+//! A frame has only the registers that its code names, so a call costs no more than it uses.
 
-use super::{Reg, RegSet};
+use super::reg::{Reg, RegSet};
 use crate::register::Bank;
 
 #[derive(Clone, Copy, Debug, Default)]

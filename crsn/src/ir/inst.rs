@@ -1,15 +1,15 @@
-//! The primitive operations.
+//! The primitive operations. Every instruction of every extension comes down to these, so an engine
+//! has only a couple of dozen things to do, and knows no mnemonic.
 
 use std::fmt;
 
 use smallvec::SmallVec;
 
-use super::{Binary, Compare, Reg, Unary};
-use crate::extension::{Function, Inputs};
-use crate::object::Access;
-use crate::program::RoutineId;
+use super::arith::{Binary, Compare, Unary};
+use super::reg::Reg;
+use crate::operand::RoutineId;
 
-/// An operation's position in `Lowered::insts`, and so in the interpreter's code too.
+/// An operation's position in `Module::insts`, and so in the interpreter's code too.
 pub(crate) type Pc = u32;
 
 /// A register or a constant.
@@ -35,6 +35,27 @@ impl fmt::Debug for Val {
             Self::Imm(value) => value.cast_signed().fmt(f),
         }
     }
+}
+
+/// One end of an array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
+pub enum End {
+    /// Where index 0 is.
+    Front,
+    /// Where the last item is.
+    Back,
+}
+
+/// Which end a read or a write uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Access {
+    /// As `@handle` does: by the array's mode, or by the methods of another object.
+    Mode,
+    /// This one. The object must be an array.
+    End(End),
+    /// A read by an array's mode that leaves the item where it is.
+    Peek,
 }
 
 /// Whom a call goes to.
@@ -93,14 +114,14 @@ pub(crate) enum Inst {
         b: Val,
         target: Pc,
     },
-    /// Jumps to an entry of one of `Lowered::tables`, or goes on if it has none at `index`.
+    /// Jumps to an entry of one of `Module::tables`, or goes on if it has none at `index`.
     Table {
         index: Reg,
         table: u32,
     },
-    /// Jumps a number of slots, or faults. `live` of its unit is all that may be read there.
+    /// Jumps to a slot of `Module::skip_targets`. `live` of its unit is all that may be read there.
     Skip {
-        distance: Reg,
+        slot: Reg,
     },
     /// Takes `count` arguments from the outgoing registers.
     Call {
@@ -110,6 +131,10 @@ pub(crate) enum Inst {
     /// Leaves `count` results, which are in the returned registers.
     Ret {
         count: u8,
+    },
+    /// Ends the coroutine's turn; with a value, until that is read.
+    Yield {
+        value: Option<Reg>,
     },
     /// The end of the program.
     Finish,
@@ -149,35 +174,61 @@ pub(crate) enum Inst {
         value: Reg,
         access: Access,
     },
-    /// Calls the function of one of `Lowered::sites`.
+    /// Calls the function of one of `Module::sites`.
     Host {
         site: u32,
     },
 }
 
+/// The most that a call to Rust may do. Each includes those before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    /// It looks at objects.
+    #[default]
+    Reads,
+    /// It changes items, or what is inside an extension's object. No array moves.
+    Edits,
+    /// It makes, resizes or frees arrays.
+    Allocates,
+    /// It may also replace the memory of a region.
+    Anything,
+}
+
+/// A region's place in the list of those that a program uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct RegionId(pub u16);
+
 /// One call of an extension's function.
 pub(crate) struct Site {
-    pub function: Box<Function>,
-    pub inputs: Inputs,
+    /// The instruction's mnemonic, for listings.
+    pub name: &'static str,
     pub words: SmallVec<[Val; 3]>,
     pub outputs: SmallVec<[Reg; 4]>,
     /// Gets the reply's flags.
     pub status: Reg,
+    pub effect: Effect,
     pub kind: SiteKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SiteKind {
     Plain,
-    /// Its words are x, y and a colour. The function is called only if the canvas does not take the pixel.
-    Plot,
-    /// Its words are x and y. The function is called only if the canvas does not give the pixel.
-    Peek,
+    /// Its words are a column and a row. The function is called only if the region has no such
+    /// item.
+    Load(RegionId),
+    /// Likewise, and its third word is the value to store.
+    Store(RegionId),
     /// It may set any `resN`.
     Join,
 }
 
 impl Inst {
+    /// Whether it may let another coroutine run, which can change any global.
+    pub fn may_wait(self) -> bool {
+        use Inst::*;
+        matches!(self, Take { .. } | Put { .. } | Host { .. } | Yield { .. })
+    }
+
     /// Whether it can be left out when nothing reads its destination.
     pub fn is_removable(self) -> bool {
         use Inst::*;

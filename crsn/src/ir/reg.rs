@@ -17,7 +17,9 @@ const FIRST_TEMP: u16 = 6 * BANK + 1;
 const UNTRACKED: u16 = 127;
 
 impl Reg {
-    /// The status flags, where some are needed later than the tests right after their instruction.
+    /// How many registers liveness tells apart.
+    pub const TRACKED: usize = UNTRACKED as usize;
+    /// The status flags, where some are needed later than the tests after their instruction.
     pub const FLAGS: Self = Self(6 * BANK);
 
     pub const fn banked(bank: Bank, index: usize) -> Self {
@@ -34,7 +36,7 @@ impl Reg {
         Self(RETURNED + index as u16)
     }
 
-    /// A value in the making, which lives no longer than one instruction and the tests of its flags.
+    /// A value in the making. It lives for one instruction and the tests of its flags.
     pub const fn temp(index: u16) -> Self {
         Self(FIRST_TEMP + index)
     }
@@ -52,7 +54,6 @@ impl Reg {
         self.0.checked_sub(FIRST_TEMP).map(usize::from)
     }
 
-    #[cfg(feature = "jit")]
     pub fn is_tracked(self) -> bool {
         self.0 < UNTRACKED
     }
@@ -76,13 +77,13 @@ impl fmt::Debug for Reg {
     }
 }
 
+/// A bit for each register, so that liveness is a few machine instructions an operation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct RegSet(u128);
 
 impl RegSet {
     pub const EMPTY: Self = Self(0);
-    #[cfg(feature = "jit")]
-    pub const ALL: Self = Self(u128::MAX);
+
     pub const OUTGOING: Self = Self::run(Reg::outgoing(0), BANK_SIZE);
     pub const RETURNED: Self = Self::run(Reg::returned(0), BANK_SIZE);
     /// What a program can see of a frame.

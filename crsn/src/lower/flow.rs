@@ -2,11 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::Mode;
-use crate::extension::Flow;
 use crate::flags::Flags;
+use crate::ir::Mode;
 use crate::ir::dataflow::Graph;
-use crate::program::{Assembled, Operand, Place, Slot};
+use crate::opcode::Flow;
+use crate::operand::{Operand, Place};
+use crate::program::{Assembled, Slot};
 
 /// The distance of a skip that is known at assembly.
 pub(crate) fn constant_skip(slot: &Slot) -> Option<i64> {

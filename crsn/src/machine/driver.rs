@@ -4,42 +4,40 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::scheduler::TaskId;
-use super::{Engine, Event, Fault, Machine, State};
-use crate::extension::{Cause, Outcome, Reason, Stop};
+use super::code::Code;
+use super::fault::Fault;
+use super::settings::Engine;
+use super::state::{Machine, State};
 use crate::flags::Flags;
-use crate::interp::{Code, Exit, FrameRef, Run};
-use crate::ir::{Callee, Inst, Reg, Val};
-use crate::lower::Mode;
-use crate::native::Entered;
-use crate::object::Handle;
+use crate::interp::Interpreter;
+use crate::ir::{Callee, Inst, Mode, Module, Reg};
+use crate::reference;
 use crate::register::Bank;
+use crate::runtime::{
+    Cause, Event, Exit, FaultKind, Fiber, FrameRef, Outcome, Reason, Role, Status, Stop, TaskId,
+};
 
 /// Either go on, or end the run with this.
-pub(super) type Progress = ControlFlow<Result<Event, Fault>>;
+type Progress = ControlFlow<Result<Event, Fault>>;
 
 /// Whether the call that a caller is making is a `try`.
-pub(super) fn is_in_try(code: &Code, caller: FrameRef) -> bool {
-    matches!(code.lowered.inst(caller.pc), Inst::Call { callee: Callee::Guarded(_), .. })
+pub(super) fn is_in_try(module: &Module, caller: FrameRef) -> bool {
+    matches!(module.inst(caller.pc), Inst::Call { callee: Callee::Guarded(_), .. })
 }
 
 impl Machine {
     pub(super) fn drive(&mut self, budget: Option<u64>) -> Result<Event, Fault> {
-        let code = match &self.code {
-            Some(code) => code.clone(),
-            None => self.prepare(budget.is_some()),
-        };
+        let code = self.prepare(budget.is_some())?;
         self.context.meter.set_budget(budget.unwrap_or(u64::MAX));
-        let ending = self.run_engines(&code, budget.filter(|_| !code.mode.is_counted()));
+        let jumps = budget.filter(|_| !code.mode().is_counted());
+        let ending = self.run_engines(&code, jumps);
         self.hand_over(ending)
     }
 
     /// Flushes what the host should have when a run returns.
     pub(super) fn hand_over(&mut self, ending: Result<Event, Fault>) -> Result<Event, Fault> {
-        self.context.wait = ending
-            .iter()
-            .find(|event| matches!(event, Event::Sleeping(_) | Event::Blocked(_)))
-            .cloned();
+        let is_wait = |event: &&Event| matches!(event, Event::Sleeping(_) | Event::Blocked(_));
+        self.context.wait = ending.iter().find(is_wait).cloned();
         let is_over = matches!(ending, Err(_) | Ok(Event::Exited(_)));
         let flushed =
             if is_over { self.context.flush_objects() } else { self.context.flush_devices() };
@@ -53,50 +51,53 @@ impl Machine {
     }
 
     pub(super) fn flush_failure(&self, flushed: Outcome<()>) -> Option<Fault> {
-        match flushed.err()?.reason()? {
-            Reason::Fault(message) | Reason::Limit(message) => {
-                Some(self.fault_here(message.to_string(), false))
-            }
-            _ => None,
-        }
+        let stop = flushed.err()?;
+        let Reason::Fault(kind) = stop.reason()? else { return None };
+        Some(self.fault_here(kind.clone()))
     }
 
-    pub(super) fn prepare(&mut self, has_budget: bool) -> Arc<Code> {
+    /// The first run decides how much the code has to count and keep.
+    pub(super) fn prepare(&mut self, has_budget: bool) -> Result<Arc<Code>, Fault> {
+        if let Some(code) = &self.code {
+            assert!(code.executable.is_bound_to(&self.context), "the machine has its own context");
+            return Ok(code.clone());
+        }
         let settings = &self.settings;
-        let counts = has_budget || settings.max_steps.is_some() || !settings.cycle_time.is_zero();
+        let limits = &settings.limits;
         let mode = match settings.engine {
-            engine if engine == Engine::Observed || settings.history > 0 => Mode::Observed,
-            engine if engine == Engine::Counting || counts => Mode::Counted,
+            _ if settings.history > 0 => Mode::Observed,
+            Engine::Observed => Mode::Observed,
+            Engine::Reference => Mode::Reference,
+            Engine::Counting => Mode::Counted,
+            _ if has_budget || limits.max_steps.is_some() || !limits.cycle_time.is_zero() => {
+                Mode::Counted
+            }
             _ => Mode::Fast,
         };
-        let code = self.program().0.code(mode);
-        if mode == Mode::Fast {
-            self.tier.start(&code, &mut self.context, settings);
-        }
-        self.code = Some(code.clone());
-        code
+        assert!(self.context.is_at_home(), "the machine has its own context");
+        let code = Code::of(self.program(), mode).map_err(|kind| self.fault_here(kind))?;
+        code.executable.bind(&mut self.context);
+        self.tiering.start(&code, &self.context, settings);
+        Ok(self.code.insert(code).clone())
     }
 
-    /// `jumps_left` is the budget of a machine that counts no cycles.
+    /// `budget` is in jumps, for a machine that counts no cycles.
     pub(super) fn run_engines(
         &mut self,
-        code: &Arc<Code>,
-        mut jumps_left: Option<u64>,
+        code: &Code,
+        mut budget: Option<u64>,
     ) -> Result<Event, Fault> {
         if matches!(self.state, State::New) {
             self.context.tasks.ready.push_back(TaskId::ROOT);
             self.state = State::Switching;
         }
         if std::mem::take(&mut self.globals_changed) {
-            self.reload_all_globals(code);
+            self.context.reload_all_globals();
         }
-        let interval = self.tier.jumps_between_samples();
-        let (mut fuel, mut stops, mut pass_gate) = (0, 0, false);
+        let mut ignores_first_entry = false;
         loop {
-            if self.context.interrupt.load(Ordering::Relaxed)
-                && self.status.is_none()
-                && !matches!(self.state, State::Faulted(_))
-            {
+            let is_over = self.status.is_some() || matches!(self.state, State::Faulted(_));
+            if self.context.interrupt.load(Ordering::Relaxed) && !is_over {
                 return Ok(Event::Interrupted);
             }
             if !matches!(self.state, State::Running)
@@ -104,118 +105,105 @@ impl Machine {
             {
                 return ending;
             }
-            if fuel == 0 {
-                fuel = jumps_left.map_or(interval, |left| left.min(interval.into()) as u32);
-                jumps_left = jumps_left.map(|left| left - u64::from(fuel));
-                if fuel == 0 {
-                    return Ok(Event::Paused);
-                }
+            let allowed =
+                budget.unwrap_or(u64::MAX).min(self.tiering.jumps_to_sample().into()) as u32;
+            if allowed == 0 {
+                return Ok(Event::Paused);
             }
-            let max_depth = self.own_depth_limit();
-            let (context, fiber) = (&mut *self.context, &mut self.fiber);
-            let pass = std::mem::take(&mut pass_gate);
-            let exit = Run {
+            let mut jumps_left = allowed;
+            let mut exit =
+                self.interpret(code, &mut jumps_left, std::mem::take(&mut ignores_first_entry));
+            budget = budget.map(|budget| budget - u64::from(allowed - jumps_left));
+            self.tiering.count(
                 code,
-                gated: self.tier.gated(),
-                context,
-                fiber,
-                max_depth,
-                fuel: &mut fuel,
-                pass_gate: pass,
+                &self.context,
+                allowed - jumps_left,
+                matches!(exit, Exit::Stopped(_)),
+            );
+
+            if let Exit::NativeEntry = exit {
+                // Native code counts no jumps.
+                exit = if budget.is_some() {
+                    Exit::Unhandled
+                } else {
+                    self.tiering.enter(code, &mut self.context)
+                };
+                ignores_first_entry = matches!(exit, Exit::Unhandled);
             }
-            .interpret();
-            let progress = match exit {
-                Exit::Breather => {
-                    if fuel == 0 {
-                        self.tier.sample(code, context, fiber, std::mem::take(&mut stops));
-                    }
-                    Continue(())
-                }
-                Exit::Gate => {
-                    let entered = if jumps_left.is_some() {
-                        Entered::Interpret
-                    } else {
-                        self.tier.enter(code, context, fiber, max_depth)
-                    };
-                    pass_gate = matches!(entered, Entered::Interpret);
-                    match entered {
-                        Entered::Left | Entered::Interpret => Continue(()),
-                        Entered::Stopped(stop) => self.stopped(code, stop),
-                    }
-                }
-                Exit::OutOfSteps if context.meter.is_budget_spent() => Break(Ok(Event::Paused)),
-                Exit::OutOfSteps => self.stopped(code, self.context.meter.exceeded()),
-                Exit::NoRoom => {
-                    let grown = if fiber.depth() < max_depth {
-                        fiber.grow(code)
-                    } else {
-                        Err(self.too_deep())
-                    };
-                    grown.map_or_else(|stop| self.stopped(code, stop), Continue)
-                }
-                Exit::NoCaller => self.task_returned(code),
-                Exit::Rare => {
-                    stops += 1;
-                    fuel = fuel.saturating_sub(1);
-                    self.rare(code).map_or_else(|stop| self.stopped(code, stop), Continue)
-                }
-                Exit::Stopped(stop) => {
-                    stops += 1;
-                    self.stopped(code, stop)
-                }
-            };
-            if let Break(ending) = progress {
+            if let Break(ending) = self.handle(code, exit) {
                 return ending;
             }
         }
     }
 
-    /// Runs an operation that has no handler in the dispatch loop.
-    fn rare(&mut self, code: &Code) -> Outcome<()> {
-        let (lowered, pc) = (&code.lowered, self.fiber.pc());
-        let value = |value: Val| match value {
-            Val::Reg(reg) => self.fiber.get(code, self.fiber.top(), reg).unwrap_or_default(),
-            Val::Imm(constant) => constant,
-        };
-        match lowered.inst(pc) {
-            Inst::Skip { distance } => {
-                let program = &self.context.program.0;
-                let slot = program
-                    .skip(lowered.origins[pc as usize], value(Val::Reg(distance)).cast_signed())?;
-                // Only the slot past the last has no code.
-                let found = lowered
-                    .skip_targets
-                    .binary_search_by_key(&slot, |&(slot, _)| slot)
-                    .map_err(|_| Stop::exit(0))?;
-                self.fiber.jump(code, lowered.skip_targets[found].1);
-            }
-            Inst::Store { handle, index, value: item } => {
-                let (handle, index, item) =
-                    (Handle::new(value(Val::Reg(handle))), value(index), value(item));
-                self.context.array_mut(handle)?.set(index, item);
-                self.fiber.advance(code);
-            }
-            _ => return Err(Stop::exit(0)),
+    fn interpret(&mut self, code: &Code, jumps_left: &mut u32, ignores_first_entry: bool) -> Exit {
+        let Code { executable, bytecode, .. } = code;
+        if code.mode() == Mode::Reference {
+            return reference::run(executable, &mut self.context, jumps_left);
         }
-        Ok(())
+        let patches = &self.tiering.patches;
+        match (Interpreter { executable, bytecode, patches, ignores_first_entry })
+            .run(&mut self.context, jumps_left)
+        {
+            Exit::Unhandled => {
+                *jumps_left -= 1;
+                reference::step(executable, &mut self.context).unwrap_or(Exit::Safepoint)
+            }
+            exit => exit,
+        }
     }
 
-    /// Deals with an operation's [`Stop`].
-    #[inline(always)]
-    pub(super) fn stopped(&mut self, code: &Code, Stop(cause): Stop) -> Progress {
-        match cause {
-            Cause::NextTurn => self.fiber.finish_operation(code),
-            Cause::Wait => {}
-            Cause::Other(reason) => return self.stopped_for(code, *reason),
+    fn handle(&mut self, code: &Code, exit: Exit) -> Progress {
+        match exit {
+            Exit::Safepoint | Exit::NativeEntry | Exit::Unhandled => {}
+            Exit::TurnEnded => self.state = State::Switching,
+            Exit::OutOfSteps if self.context.meter.is_budget_spent() => {
+                return Break(Ok(Event::Paused));
+            }
+            Exit::OutOfSteps => return self.stopped(code, self.context.meter.exceeded()),
+            Exit::NoCaller => return self.task_returned(code),
+            Exit::Stopped(stop) => return self.stopped(code, stop),
         }
-        self.state = State::Switching;
         Continue(())
     }
 
-    fn stopped_for(&mut self, code: &Code, reason: Reason) -> Progress {
+    /// Gives the turn to the next task, or says why none can have it.
+    fn next_turn(&mut self, code: &Code) -> Progress {
+        let context = &mut *self.context;
+        match self.state {
+            State::Faulted(ref fault) => return Break(Err(fault.clone())),
+            State::Idle(until) => context.advance_clock(until.saturating_sub(context.now())),
+            _ => {}
+        }
+        if let (Some(status), None) = (self.status, context.tasks.host_call) {
+            return Break(Ok(Event::Exited(status)));
+        }
+        self.state = State::Running;
+        match context.next_turn() {
+            Ok(None) => Continue(()),
+            Ok(Some(until)) => {
+                self.state = State::Idle(until);
+                Break(Ok(Event::Sleeping(until)))
+            }
+            Err(stop) => self.stopped(code, stop),
+        }
+    }
+
+    /// Deals with an operation's [`Stop`].
+    fn stopped(&mut self, code: &Code, Stop(cause): Stop) -> Progress {
+        let module = &*code.executable.module;
+        let reason = match cause {
+            Cause::Other(reason) => *reason,
+            Cause::NextTurn | Cause::Wait => {
+                if let Cause::NextTurn = cause {
+                    self.context.fiber.finish_operation(module);
+                }
+                self.state = State::Switching;
+                return Continue(());
+            }
+        };
         let event = match reason {
-            Reason::Fault(message) => return self.unwind(code, &message),
-            Reason::Limit(message) => return self.fail(message.into(), true),
+            Reason::Fault(kind) => return self.unwind(code, kind),
             Reason::Exit(status) => return self.exit(status),
             Reason::Blocked { until } => return Break(Ok(Event::Blocked(until))),
             Reason::Sleep { until, attention } => {
@@ -224,40 +212,43 @@ impl Machine {
                 attention.then_some(Event::Attention)
             }
             Reason::Results(results) => {
+                let fiber = &mut self.context.fiber;
                 for (index, &value) in results.iter().enumerate() {
-                    self.fiber.set(code, self.fiber.top(), Reg::banked(Bank::Result, index), value);
+                    fiber.set(module, fiber.top(), Reg::banked(Bank::Result, index), value);
                 }
                 None
             }
             Reason::Attention => Some(Event::Attention),
-            Reason::Breakpoint => (code.mode == Mode::Observed).then_some(Event::Breakpoint),
+            Reason::Breakpoint => (code.mode() == Mode::Observed).then_some(Event::Breakpoint),
             Reason::BudgetSpent => Some(Event::Paused),
         };
-        self.fiber.finish_operation(code);
+        self.context.fiber.finish_operation(module);
         event.map_or(Continue(()), |event| Break(Ok(event)))
     }
 
     /// Goes on after the innermost `try`, or fails if there is none.
-    fn unwind(&mut self, code: &Code, message: &str) -> Progress {
-        let Some(frame) = self.fiber.frames(code).skip(1).find(|frame| is_in_try(code, *frame))
-        else {
-            return self.fail(message.into(), false);
-        };
-        self.keep_unwound_frames(code, frame);
+    fn unwind(&mut self, code: &Code, kind: FaultKind) -> Progress {
+        let module = &*code.executable.module;
+        let catcher = self.context.fiber.frames(module).skip(1).find(|&it| is_in_try(module, it));
+        let Some(frame) = catcher.filter(|_| !kind.is_limit()) else { return self.fail(kind) };
+        if self.context.can_record(0) {
+            self.context.keep_frames(self.context.fiber.snapshot(module, frame));
+        }
         self.context.delete_copies(self.context.tasks.current);
-        let text = match self.context.create_text(message) {
+        let text = match self.context.create_text(&kind.to_string()) {
             Ok(text) => text,
             Err(limit) => return self.stopped(code, limit),
         };
-        self.fiber.set(code, frame, Reg::banked(Bank::Result, 0), text.value());
-        self.fiber.set(code, frame, Reg::FLAGS, Flags::INVAL.word());
-        self.fiber.return_to(frame);
+        let fiber = &mut self.context.fiber;
+        fiber.set(module, frame, Reg::banked(Bank::Result, 0), text.value());
+        fiber.set(module, frame, Reg::FLAGS, Flags::INVAL.word());
+        fiber.return_to(frame);
         Continue(())
     }
 
-    pub(super) fn fail(&mut self, message: String, is_limit: bool) -> Progress {
-        let fault = self.fault_here(message, is_limit);
-        if self.host_call == Some(self.context.tasks.current) {
+    fn fail(&mut self, kind: FaultKind) -> Progress {
+        let fault = self.fault_here(kind);
+        if self.context.tasks.host_call == Some(self.context.tasks.current) {
             self.abandon_call();
         } else {
             self.state = State::Faulted(fault.clone());
@@ -265,16 +256,55 @@ impl Machine {
         Break(Err(fault))
     }
 
-    fn fault_here(&self, message: String, is_limit: bool) -> Fault {
+    fn fault_here(&self, kind: FaultKind) -> Fault {
         let slots = self.frames().map(|frame| frame.slot() as u32);
         let ends_in_root = self.context.tasks.current == TaskId::ROOT;
-        Fault::new(self.program(), message, is_limit, slots, self.fiber.depth() + 1, ends_in_root)
+        Fault::new(self.program(), kind, slots, self.context.fiber.depth() + 1, ends_in_root)
     }
 
-    pub(super) fn too_deep(&self) -> Stop {
-        Stop::limit(format!(
-            "the call depth limit of {} is exceeded (--max-depth)",
-            self.settings.max_depth
-        ))
+    /// The current task's first frame has run `ret`.
+    fn task_returned(&mut self, code: &Code) -> Progress {
+        let module = &*code.executable.module;
+        let fiber = &self.context.fiber;
+        let Inst::Ret { count } = module.inst(fiber.pc()) else {
+            unreachable!("only `ret` lacks a caller")
+        };
+        let result =
+            |index| fiber.get(module, fiber.top(), Reg::returned(index)).unwrap_or_default();
+        let results: Vec<u64> = (0..count.into()).map(result).collect();
+        let tasks = &mut self.context.tasks;
+        let current = tasks.current;
+        let task = tasks.get(current);
+        match &mut task.role {
+            Role::Root => return self.fail(FaultKind::NoCaller),
+            Role::HostCall => {
+                self.abandon_call();
+                return Break(Ok(Event::Returned(results)));
+            }
+            Role::Coroutine => {
+                task.status = Status::Finished(results.into());
+                tasks.wake_waiters(current);
+            }
+            Role::Timer { interval, due } => {
+                *due = due.saturating_add(*interval);
+                let due = *due;
+                tasks.sleep(current, due);
+            }
+            Role::LastRun => tasks.remove(current),
+        }
+        self.context.cannot_undo("a coroutine ended");
+        *self.context.fiber = Fiber::default();
+        self.state = State::Switching;
+        Continue(())
+    }
+
+    fn exit(&mut self, status: u8) -> Progress {
+        self.abandon_call();
+        if self.context.tasks.has_others() {
+            self.context.cannot_undo("it stopped other coroutines");
+        }
+        self.context.tasks.stop_all();
+        self.state = State::Switching;
+        Break(Ok(Event::Exited(*self.status.get_or_insert(status))))
     }
 }

@@ -1,8 +1,9 @@
-//! Run-time faults.
+//! A fault with its place: what a host is given when a program goes wrong.
 
 use std::fmt;
 
 use crate::program::{Assembled, Program};
+use crate::runtime::FaultKind;
 use crate::source::{Location, Span};
 
 /// How many of the innermost and the outermost frames a long call stack keeps.
@@ -12,8 +13,8 @@ const OUTERMOST: usize = 5;
 /// Why a program stopped before its end, and where. It displays as `file:line:column: message`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
+    kind: FaultKind,
     message: String,
-    is_limit: bool,
     stack: Vec<StackEntry>,
 }
 
@@ -30,8 +31,7 @@ impl Fault {
     /// `slots` has each frame's slot, innermost first, and there are `count` of them.
     pub(super) fn new(
         program: &Program,
-        message: String,
-        is_limit: bool,
+        kind: FaultKind,
         slots: impl Iterator<Item = u32>,
         count: usize,
         ends_in_root: bool,
@@ -46,17 +46,22 @@ impl Fault {
         if stack.is_empty() {
             stack.push(StackEntry::new(program, 0, program.0.end(), true));
         }
-        Self { message, is_limit, stack }
+        Self { message: kind.to_string(), kind, stack }
     }
 
-    /// What went wrong.
+    /// What went wrong, to match on.
+    pub fn kind(&self) -> &FaultKind {
+        &self.kind
+    }
+
+    /// What went wrong, in words.
     pub fn message(&self) -> &str {
         &self.message
     }
 
     /// Whether it is one that `try` does not catch, such as a limit that was reached.
     pub fn is_limit(&self) -> bool {
-        self.is_limit
+        self.kind.is_limit()
     }
 
     /// The instruction at fault.

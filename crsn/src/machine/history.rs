@@ -1,46 +1,13 @@
 //! The steps that a machine can take back.
 
-use std::collections::VecDeque;
 use std::fmt;
-use std::time::Duration;
 
 use super::driver::is_in_try;
-use super::journal::{Change, HISTORY_BYTES, Journal, Undos};
-use super::limits::Meter;
-use super::{Machine, State};
-use crate::interp::{Code, FrameRef, Snapshot};
-use crate::register::BANK_SIZE;
+use super::record::Record;
+use super::state::{Machine, State};
+use crate::runtime::{Change, HISTORY_BYTES, Journal, Meter, Undos};
 
 const NO_HISTORY: &str = "the machine keeps no history";
-
-/// The machine before one step.
-struct Record {
-    frame: Snapshot,
-    globals: [u64; BANK_SIZE],
-    cycles: u64,
-    virtual_time: Duration,
-    ready_tasks: usize,
-    undos: Undos,
-}
-
-#[derive(Default)]
-pub(super) struct History {
-    records: VecDeque<Record>,
-    /// Of all their undos.
-    bytes: usize,
-    /// Why the step before the oldest record cannot be undone; `None` at the program's start.
-    barrier: Option<&'static str>,
-    /// Those of the latest instruction.
-    changes: Vec<Change>,
-}
-
-impl History {
-    /// Nothing before now can be undone.
-    pub fn forget(&mut self, reason: &'static str) {
-        self.records.clear();
-        (self.bytes, self.barrier) = (0, Some(reason));
-    }
-}
 
 /// Why [`Machine::step_back`] did nothing.
 #[derive(Clone, Debug)]
@@ -60,7 +27,7 @@ impl std::error::Error for CannotUndo {}
 /// Stepping back.
 impl Machine {
     /// Undoes the last [`Machine::step`], also one that faulted or ended the program. Output stays written.
-    /// The machine needs [`Settings::history`](super::Settings::history).
+    /// The machine needs [`Settings::history`](crate::Settings::history).
     pub fn step_back(&mut self) -> Result<(), CannotUndo> {
         let history = self.history.get_or_insert_default();
         let no_history = (self.settings.history == 0).then_some(NO_HISTORY);
@@ -74,19 +41,20 @@ impl Machine {
         let memory_limit = std::mem::replace(&mut context.memory.limit, usize::MAX);
         let meter = std::mem::replace(&mut context.meter, Meter::new(None));
         let undone = record.undos.functions.into_iter().rev().try_for_each(|undo| undo(context));
-        (context.memory.limit, context.meter) = (memory_limit, meter);
+        context.memory.limit = memory_limit;
+        context.meter = meter;
 
         context.globals = record.globals;
         context.meter.set_cycles(record.cycles);
-        *context.virtual_time() = record.virtual_time;
+        context.virtual_time = record.virtual_time;
         context.tasks.resume_current();
-        let code = self.code.as_deref().expect("a machine that has stepped has its code");
+
         record
             .undos
             .frames
             .iter()
             .chain([&record.frame])
-            .for_each(|frames| self.fiber.restore(code, frames));
+            .for_each(|frames| context.fiber.restore(&context.module, frames));
         self.state = State::Running;
         self.status = None;
         undone.map_err(|_| {
@@ -97,30 +65,31 @@ impl Machine {
     }
 
     /// The first few objects, devices aside, that the instruction stepped last has changed.
-    /// Only [`Engine::Observed`](super::Engine::Observed) keeps track of them.
+    /// Only [`Engine::Observed`](crate::Engine::Observed) keeps track of them.
     pub fn changes(&self) -> &[Change] {
         self.history.as_ref().map_or(&[], |history| &history.changes)
     }
 
     /// Starts to record an instruction, or goes on with the one that is under way.
     pub(super) fn open_record(&mut self, at_start: bool) {
-        let (history, context) = (self.history.get_or_insert_default(), &mut *self.context);
+        let history = self.history.get_or_insert_default();
+        let context = &mut *self.context;
         if at_start {
             history.changes.clear();
         }
-        if let Some(code) = self.code.as_ref().filter(|_| at_start && self.settings.history > 0) {
+        if at_start && self.settings.history > 0 {
             // A return also finishes its caller's `try`, which sets the flags there.
-            let top = self.fiber.top();
-            let lowest = self
+            let top = context.fiber.top();
+            let lowest = context
                 .fiber
-                .caller(code, top)
-                .filter(|&caller| is_in_try(code, caller))
+                .caller(&context.module, top)
+                .filter(|&caller| is_in_try(&context.module, caller))
                 .unwrap_or(top);
             history.records.push_back(Record {
-                frame: self.fiber.snapshot(code, lowest),
+                frame: context.fiber.snapshot(&context.module, lowest),
                 globals: context.globals,
                 cycles: context.meter.cycles(),
-                virtual_time: *context.virtual_time(),
+                virtual_time: context.virtual_time,
                 ready_tasks: context.tasks.ready.len(),
                 undos: Undos::default(),
             });
@@ -129,13 +98,6 @@ impl Machine {
         history.bytes -= undos.as_ref().map_or(0, |undos| undos.bytes);
         context.journal =
             Some(Journal::new(undos.ok_or(NO_HISTORY), std::mem::take(&mut history.changes)));
-    }
-
-    /// Before a fault drops the frames above this one.
-    pub(super) fn keep_unwound_frames(&mut self, code: &Code, catcher: FrameRef) {
-        if self.context.can_record(0) {
-            self.context.keep_frames(self.fiber.snapshot(code, catcher));
-        }
     }
 
     pub(super) fn close_record(&mut self) {

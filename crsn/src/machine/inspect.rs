@@ -2,14 +2,12 @@
 
 use std::fmt;
 
-use super::scheduler::TaskId;
-use super::{Context, Machine};
+use super::state::Machine;
 use crate::flags::Flags;
-use crate::interp::{Code, FrameRef};
 use crate::ir::Reg;
-use crate::object::{GuestPort, Handle, Port};
 use crate::program::Program;
 use crate::register::{Bank, Register};
+use crate::runtime::{Context, FrameRef, GuestPort, Handle, Port, TaskId};
 
 /// Tells one of a machine's coroutines from all the others that it has had. Timers, a call by name
 /// and the root count as coroutines. It displays as a number.
@@ -27,19 +25,19 @@ impl fmt::Display for Coroutine {
     }
 }
 
-/// One frame of the coroutine that ran last. Only [`Engine::Observed`](super::Engine::Observed)
+/// One frame of the coroutine that ran last. Only [`Engine::Observed`](crate::Engine::Observed)
 /// keeps all its registers and flags up to date.
 #[derive(Clone, Copy)]
 pub struct Frame<'a> {
     machine: &'a Machine,
-    code: &'a Code,
+
     frame: FrameRef,
 }
 
 impl Frame<'_> {
     /// The slot that it runs next, or is in the middle of. At the program's end that is past the last.
     pub fn slot(self) -> usize {
-        self.code.lowered.origins[self.frame.pc as usize] as usize
+        self.machine.context.module.origins[self.frame.pc as usize] as usize
     }
 
     /// How many frames are below it.
@@ -58,13 +56,18 @@ impl Frame<'_> {
     pub fn register(self, register: Register) -> u64 {
         match register.bank() {
             Bank::Global => self.machine.global(register.index()),
-            _ => self.machine.fiber.get(self.code, self.frame, register.into()).unwrap_or(0),
+            _ => self.get(register.into()),
         }
     }
 
     /// Its flags.
     pub fn flags(self) -> Flags {
-        Flags::from_word(self.machine.fiber.get(self.code, self.frame, Reg::FLAGS).unwrap_or(0))
+        Flags::from_word(self.get(Reg::FLAGS))
+    }
+
+    fn get(self, reg: Reg) -> u64 {
+        let context = &self.machine.context;
+        context.fiber.get(&context.module, self.frame, reg).unwrap_or(0)
     }
 }
 
@@ -72,7 +75,7 @@ impl Frame<'_> {
 impl Machine {
     /// The program that it runs.
     pub fn program(&self) -> &Program {
-        &self.context.program
+        self.context.program()
     }
 
     /// Its objects and its extensions' state.
@@ -105,10 +108,7 @@ impl Machine {
 
     /// The frames of the coroutine that ran last, innermost first. They stay as they are after a fault.
     pub fn frames(&self) -> impl Iterator<Item = Frame<'_>> {
-        let code = self.code.as_deref();
-        code.into_iter().flat_map(move |code| {
-            self.fiber.frames(code).map(move |frame| Frame { machine: self, code, frame })
-        })
+        self.context.fiber.frames(&self.context.module).map(|frame| Frame { machine: self, frame })
     }
 
     /// The coroutine that ran last.
@@ -120,7 +120,7 @@ impl Machine {
     /// Whether one of its coroutines has begun and not yet returned or been deleted.
     pub fn has_frames(&self, coroutine: Coroutine) -> bool {
         if coroutine == self.coroutine() {
-            self.fiber.is_live()
+            self.context.fiber.is_live()
         } else {
             self.context.tasks.is_parked(coroutine.0)
         }
@@ -140,8 +140,9 @@ impl Machine {
     }
 
     fn set_in_top_frame(&mut self, reg: Reg, value: u64) {
-        if let Some(code) = self.code.as_ref().filter(|_| self.fiber.is_live()) {
-            self.fiber.set(code, self.fiber.top(), reg, value);
+        let Context { fiber, module, .. } = &mut *self.context;
+        if fiber.is_live() {
+            fiber.set(module, fiber.top(), reg, value);
         }
     }
 

@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::native::NativeUnavailable;
+use crate::native::{self, NativeUnavailable};
+use crate::runtime::Limits;
 
 /// What runs a program. All engines give the same results.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,17 +18,20 @@ pub enum Engine {
     Interp,
     /// Compiles all it can before it runs. See [`Engine::check`].
     Jit,
-    /// Interprets and counts cycles. A machine also uses this one if it has a step limit or a cycle
-    /// time, or is first run with a budget.
+    /// Interprets and counts cycles. The three above count them too if the machine has a step limit
+    /// or a cycle time, or is first run with a budget.
     Counting,
     /// Counts cycles and optimises nothing, so that a debugger sees every register and flag.
     Observed,
+    /// Runs the program just as it was lowered, in safe code, and counts cycles. It is slow, and is
+    /// what the others are tested against.
+    Reference,
 }
 
 impl Engine {
     /// Whether this engine can work here. A machine whose engine cannot interprets instead.
     pub fn check(self) -> Result<(), NativeUnavailable> {
-        if self == Self::Jit { crate::native::probe() } else { Ok(()) }
+        if self == Self::Jit { native::probe() } else { Ok(()) }
     }
 }
 
@@ -36,13 +40,7 @@ impl Engine {
 #[must_use]
 pub struct Settings {
     pub(crate) engine: Engine,
-    pub(crate) max_steps: Option<u64>,
-    pub(crate) max_memory: usize,
-    pub(crate) max_depth: usize,
-    pub(crate) clock: Option<Arc<dyn Fn() -> Duration + Send + Sync>>,
-    pub(crate) cycle_time: Duration,
-    pub(crate) interrupt: Option<Arc<AtomicBool>>,
-    #[cfg_attr(not(feature = "jit"), allow(dead_code))]
+    pub(crate) limits: Limits,
     pub(crate) compile_after: Option<u32>,
     pub(crate) history: usize,
 }
@@ -52,12 +50,14 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             engine: Engine::Auto,
-            max_steps: None,
-            max_memory: 2 << 30,
-            max_depth: 1_000_000,
-            clock: None,
-            cycle_time: Duration::ZERO,
-            interrupt: None,
+            limits: Limits {
+                max_steps: None,
+                max_memory: 2 << 30,
+                max_depth: 1_000_000,
+                clock: None,
+                cycle_time: Duration::ZERO,
+                interrupt: None,
+            },
             compile_after: None,
             history: 0,
         }
@@ -72,17 +72,17 @@ impl Settings {
 
     /// Faults instead of running more cycles than this. An instruction also counts one for each 64 values that it moves.
     pub fn max_steps(self, steps: u64) -> Self {
-        Self { max_steps: Some(steps), ..self }
+        Self { limits: Limits { max_steps: Some(steps), ..self.limits }, ..self }
     }
 
-    /// Caps the bytes of all objects and the screen together.
+    /// Caps the bytes of all objects and regions together.
     pub fn max_memory(self, bytes: usize) -> Self {
-        Self { max_memory: bytes, ..self }
+        Self { limits: Limits { max_memory: bytes, ..self.limits }, ..self }
     }
 
     /// Caps the live frames of the whole machine. The root's does not count.
     pub fn max_depth(self, frames: usize) -> Self {
-        Self { max_depth: frames, ..self }
+        Self { limits: Limits { max_depth: frames, ..self.limits }, ..self }
     }
 
     /// Gives the machine a real clock: a function that tells the time since the start, and never goes back.
@@ -90,17 +90,17 @@ impl Settings {
     /// Without one its clock is virtual. That jumps to the end of a sleep when the machine is next
     /// run, and otherwise moves only by fixed amounts, so a run repeats exactly.
     pub fn clock(self, now: impl Fn() -> Duration + Send + Sync + 'static) -> Self {
-        Self { clock: Some(Arc::new(now)), ..self }
+        Self { limits: Limits { clock: Some(Arc::new(now)), ..self.limits }, ..self }
     }
 
     /// How far each cycle moves a virtual clock.
     pub fn cycle_time(self, cycle_time: Duration) -> Self {
-        Self { cycle_time, ..self }
+        Self { limits: Limits { cycle_time, ..self.limits }, ..self }
     }
 
     /// While this flag is set, a run soon ends with [`Event::Interrupted`](crate::Event::Interrupted). The host clears it.
     pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
-        Self { interrupt: Some(flag), ..self }
+        Self { limits: Limits { interrupt: Some(flag), ..self.limits }, ..self }
     }
 
     /// Makes [`Engine::Auto`] compile whatever it is running after each so many jumps, whether

@@ -1,8 +1,10 @@
 //! Running one instruction at a time, for debuggers and profilers.
 
-use super::{Coroutine, Event, Fault, Machine, State};
-use crate::ir::Inst;
-use crate::lower::Mode;
+use super::fault::Fault;
+use super::inspect::Coroutine;
+use super::state::{Machine, State};
+use crate::ir::{Inst, Mode};
+use crate::runtime::Event;
 
 /// One executed instruction, as [`Machine::run_sampled`] reports it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +28,7 @@ impl Machine {
         }
         let at_start = self.is_between_instructions();
         self.context.meter.pauses_inside = false;
-        if self.code.as_ref().is_some_and(|code| code.mode == Mode::Observed) {
+        if self.code.as_ref().is_some_and(|code| code.mode() == Mode::Observed) {
             self.open_record(at_start);
         }
         let event = self.drive(Some(at_start.into()));
@@ -40,7 +42,8 @@ impl Machine {
     pub fn is_between_instructions(&self) -> bool {
         let code = self.code.as_ref().filter(|_| matches!(self.state, State::Running));
         code.is_some_and(|code| {
-            !code.mode.is_counted() || matches!(code.lowered.inst(self.fiber.pc()), Inst::Tick)
+            !code.mode().is_counted()
+                || matches!(code.executable.module.inst(self.context.fiber.pc()), Inst::Tick)
         })
     }
 
@@ -50,21 +53,23 @@ impl Machine {
         cycles: u64,
         mut sample: impl FnMut(Cycle),
     ) -> Result<Event, Fault> {
-        let code = self.code.clone().unwrap_or_else(|| self.prepare(true));
-        if !code.mode.is_counted() {
+        let code = self.prepare(true)?;
+        if !code.mode().is_counted() {
             return self.run_for(cycles);
         }
         self.forget_history();
         let mut ending = Ok(Event::Paused);
         for _ in 0..cycles {
-            let (pc, before) = (self.fiber.pc(), self.cycles());
-            let (depth, coroutine) = (self.fiber.depth(), self.coroutine());
+            let before = self.cycles();
+            let pc = self.context.fiber.pc();
+            let depth = self.context.fiber.depth();
+            let coroutine = self.coroutine();
             // With no budget the machine gets as far as the start of an instruction.
             self.context.meter.set_budget(self.is_between_instructions().into());
             ending = self.run_engines(&code, None);
             if self.cycles() != before {
                 sample(Cycle {
-                    slot: code.lowered.origins[pc as usize] as usize,
+                    slot: code.executable.module.origins[pc as usize] as usize,
                     depth,
                     coroutine,
                 });

@@ -1,34 +1,44 @@
-//! The tier of a build without the `jit` feature: it leaves everything to the interpreter.
+//! What stands in for the native engine in a build without the `jit` feature.
 
-use std::sync::Arc;
+use super::interface::{Compiled, Ending, NativeUnavailable, Target};
+use crate::runtime::{Context, Executable, Feedback};
+use crate::ssa::{Fragment, Function};
 
-use super::{Entered, NativeUnavailable};
-use crate::interp::{Code, Fiber, Gated};
-use crate::machine::{Context, Settings};
+fn absent<T>() -> Result<T, NativeUnavailable> {
+    Err(NativeUnavailable::because("this build lacks the `jit` feature"))
+}
 
 pub(crate) fn probe() -> Result<(), NativeUnavailable> {
-    Err(NativeUnavailable("this build lacks the `jit` feature".into()))
+    absent()
 }
 
-#[derive(Default)]
-pub(crate) struct Tier {
-    gated: Gated,
+pub(crate) fn listing(_: &Function) -> Result<String, NativeUnavailable> {
+    absent()
 }
 
-impl Tier {
-    pub fn start(&mut self, _: &Arc<Code>, _: &mut Context, _: &Settings) {}
+/// There is never one.
+pub(crate) enum Cache {}
 
-    pub fn jumps_between_samples(&self) -> u32 {
-        4096
+impl Cache {
+    pub fn new(_: &Executable) -> Result<Self, NativeUnavailable> {
+        absent()
     }
 
-    pub fn gated(&self) -> &Gated {
-        &self.gated
+    pub fn latest(&self, _: Target) -> Option<Compiled> {
+        match *self {}
     }
 
-    pub fn sample(&mut self, _: &Arc<Code>, _: &mut Context, _: &Fiber, _: u64) {}
-
-    pub fn enter(&mut self, _: &Arc<Code>, _: &mut Context, _: &mut Fiber, _: usize) -> Entered {
-        Entered::Interpret
+    pub fn compile(
+        &self,
+        _: &Executable,
+        _: &Fragment,
+        _: &Feedback,
+        _: Option<Compiled>,
+    ) -> Result<Option<Compiled>, NativeUnavailable> {
+        match *self {}
     }
+}
+
+pub(crate) fn run(cache: &Cache, _: Compiled, _: &mut Context) -> Option<Ending> {
+    match *cache {}
 }

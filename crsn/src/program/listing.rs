@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Assembled, Item, Operand, Place, Slot};
-use crate::extension::{Expects, Param, ParamKind};
+use super::assembled::Assembled;
+use super::slot::Slot;
+use crate::opcode::{Expects, FLOAT, Param, ParamKind, RD};
+use crate::operand::{Item, Operand, Place, Style};
 
 /// One slot, such as `(ld r0 100)`.
 pub(super) struct Listed<'a> {
@@ -108,7 +110,7 @@ impl Listed<'_> {
         f.write_str("@")?;
         match registry.devices().iter().map(|device| device.name).find(names_it) {
             Some(name) => f.write_str(name),
-            None => self.place(f, place, &crate::extension::RD),
+            None => self.place(f, place, &RD),
         }
     }
 
@@ -117,11 +119,7 @@ impl Listed<'_> {
         match item {
             Item::Number { style, value, digits } => {
                 f.write_str(&head(style))?;
-                self.operand(
-                    f,
-                    value,
-                    if *style == super::Style::Float { &crate::extension::FLOAT } else { param },
-                )?;
+                self.operand(f, value, if *style == Style::Float { &FLOAT } else { param })?;
                 digits.iter().try_for_each(|digits| write!(f, " {digits}"))?;
             }
             Item::Char(value) => {

@@ -1,12 +1,9 @@
 //! The names that a program defines, for debuggers and editors.
 
-use std::ops::Range;
-
-use smol_str::SmolStr;
-
-use super::{Assembled, Place, RoutineId};
+use super::assembled::{Assembled, Binding, Definition, DefinitionId};
+use crate::operand::Place;
 use crate::register::Register;
-use crate::source::{Location, Span};
+use crate::source::Location;
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,32 +27,6 @@ pub enum Meaning {
     Macro,
     /// A macro's parameter.
     Parameter,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Binding {
-    Place(Place),
-    Label(u32),
-    Routine(RoutineId),
-    Macro,
-    Parameter,
-}
-
-/// An index of [`Assembled::definitions`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct DefinitionId(pub u32);
-
-pub(crate) struct Definition {
-    pub name: SmolStr,
-    pub binding: Binding,
-    /// The name alone, without any `:` or `/N`.
-    pub span: Span,
-    /// The slots for which an alias or a constant holds.
-    pub slots: Range<u32>,
-    /// An alias of the root, which does not hold inside a `proc`.
-    pub root_only: bool,
-    /// The `proc` or `macro` form that it is private to.
-    pub owner: Option<Span>,
 }
 
 /// A name that the program defines. One in a macro's body is defined again at each use of the macro.
@@ -107,5 +78,11 @@ impl<'a> Symbol<'a> {
         let slot = slot as u32;
         self.definition.slots.contains(&slot)
             && !(self.definition.root_only && self.program.is_in_proc(slot))
+    }
+}
+
+impl Assembled {
+    pub fn symbol(&self, id: DefinitionId) -> Symbol<'_> {
+        Symbol { program: self, definition: &self.definitions[id.0 as usize] }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::Source;
+use super::file::Source;
 
 /// Finds the files that a program includes. A closure with the same signature is one too.
 pub trait Loader {

@@ -22,6 +22,8 @@ pub(crate) enum EngineName {
     Interp,
     /// Compile first
     Jit,
+    /// Run it the plainest way, slowly
+    Reference,
 }
 
 impl From<EngineName> for crsn::Engine {
@@ -30,6 +32,7 @@ impl From<EngineName> for crsn::Engine {
             EngineName::Auto => Self::Auto,
             EngineName::Interp => Self::Interp,
             EngineName::Jit => Self::Jit,
+            EngineName::Reference => Self::Reference,
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::harness::{ENGINES, Scratch, repository, run, run_source};
 
 #[test]
 fn every_case_passes_on_every_engine() {
-    for engine in ENGINES {
+    for engine in ENGINES.iter().chain([&&["--engine=reference"][..]]) {
         let report =
             run(Scratch::new().crsn().arg("test").args(*engine).arg(repository("conformance")), "")
                 .success();

@@ -1,0 +1,12 @@
+//! All the built-in rows as one extension.
+
+use super::{control, data, directives, tasks};
+use crate::opcode::Extension;
+
+pub(crate) fn extension() -> Extension {
+    Extension::new("built-in")
+        .opcodes(directives::OPCODES)
+        .opcodes(control::OPCODES)
+        .opcodes(data::OPCODES)
+        .opcodes(tasks::OPCODES)
+}

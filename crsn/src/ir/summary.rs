@@ -1,0 +1,108 @@
+//! What each unit's callers need to know of it, and the frames that follow from that.
+
+use super::dataflow::Graph;
+use super::frame::Layout;
+use super::inst::{Callee, Effect, Inst, SiteKind};
+use super::module::{Mode, Module};
+use super::reg::{Reg, RegSet};
+use crate::register::{BANK_SIZE, Bank};
+
+const ALL_GLOBALS: u32 = u16::MAX as u32;
+const EFFECTS: [Effect; 4] = [Effect::Reads, Effect::Edits, Effect::Allocates, Effect::Anything];
+
+/// An effect as a bit above those for the globals, so that one solver spreads both to callers.
+fn bit(effect: Effect) -> u32 {
+    1 << (BANK_SIZE + effect as usize)
+}
+
+/// Fills in each unit's results and effects, and drops the reloads of globals that a call cannot
+/// change.
+pub(crate) fn summarise(module: &mut Module) {
+    let mut own_effects = vec![0; module.units.len()];
+    let mut calls = Vec::new();
+    for (index, unit) in module.units.iter_mut().enumerate() {
+        unit.results = (BANK_SIZE as u8, 0);
+        for pc in unit.range.clone() {
+            own_effects[index] |= match module.insts[pc as usize] {
+                Inst::Ret { count } => {
+                    unit.results = (unit.results.0.min(count), unit.results.1.max(count));
+                    0
+                }
+                Inst::Call { callee: Callee::Direct(routine), .. } => {
+                    calls.push((index as u32, module.routines[routine.index()].entry.unit));
+                    0
+                }
+                Inst::SetGlobal { index, .. } => 1 << index,
+                Inst::Host { site } => ALL_GLOBALS | bit(module.sites[site as usize].effect),
+                inst if inst.may_wait() || matches!(inst, Inst::Call { .. }) => {
+                    ALL_GLOBALS | bit(Effect::Anything)
+                }
+                _ => 0,
+            };
+        }
+    }
+    let graph = Graph::new(own_effects.len(), calls.into_iter());
+    let of_callees = graph.solve_backwards(|unit, later: u32| own_effects[unit as usize] | later);
+    for ((unit, own), callees) in module.units.iter_mut().zip(own_effects).zip(of_callees) {
+        let all = own | callees;
+        unit.writes_globals = all as u16;
+        unit.effect = EFFECTS.into_iter().rfind(|&it| all & bit(it) != 0).unwrap_or_default();
+    }
+    drop_needless_reloads(module);
+}
+
+fn drop_needless_reloads(module: &mut Module) {
+    let mut unchanged = 0;
+    for pc in 0..module.insts.len() {
+        match module.insts[pc] {
+            Inst::Call { callee, .. } => {
+                unchanged = module.callee_unit(callee).map_or(0, |unit| !unit.writes_globals);
+            }
+            Inst::GetGlobal { dst, index } if dst.temp_index().is_none() => {
+                if unchanged & 1 << index != 0 {
+                    module.insts[pc] = Inst::Nop;
+                }
+            }
+            _ => unchanged = 0,
+        }
+    }
+}
+
+/// Gives each unit a frame with the registers that its code names, and room for the results of
+/// its calls. This is the last pass.
+pub(crate) fn lay_out_frames(module: &mut Module) {
+    let most_of_any = module.units.iter().map(|unit| unit.results.1).max().unwrap_or(0);
+    let mut most_passed = module.routines.iter().map(|it| it.entry.arguments).max().unwrap_or(0);
+    module.unit_of_inst.reserve_exact(module.insts.len());
+    for index in 0..module.units.len() {
+        let mut layout = Layout::default();
+        if module.mode == Mode::Observed {
+            RegSet::VISIBLE.iter().for_each(|reg| layout.include(reg));
+        }
+        for pc in module.units[index].range.clone() {
+            module.unit_of_inst.push(index as u32);
+            let inst = module.inst(pc);
+            module.each_operand(inst, |reg| layout.include(reg));
+            module.each_destination(inst, |reg| layout.include(reg));
+            if let Inst::Call { count, .. } | Inst::Ret { count } = inst {
+                most_passed = most_passed.max(count);
+            }
+            let results = match inst {
+                Inst::Call { callee, .. } => {
+                    module.callee_unit(callee).map_or(most_of_any, |unit| unit.results.1)
+                }
+                Inst::Host { site } if module.sites[site as usize].kind == SiteKind::Join => {
+                    most_of_any
+                }
+                _ => 0,
+            };
+            if let Some(last) = results.checked_sub(1) {
+                layout.include(Reg::banked(Bank::Result, last.into()));
+            }
+        }
+        module.units[index].layout = layout;
+        module.largest_frame = module.largest_frame.max(layout.size());
+        module.caches_globals |= !layout.cached_globals().is_empty();
+    }
+    module.margin = 1 + usize::from(most_passed);
+}

@@ -1,0 +1,227 @@
+//! The walk over a program's slots, one unit at a time.
+//!
+//! A unit is code that shares a frame, by falling through or by `fj`. A global that one of its loops
+//! uses has a copy in that frame: writes go to both, and the copy is reloaded after whatever may have
+//! changed the global.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::flow::FlowFacts;
+use crate::headroom::{self, Headroom};
+use crate::ir::{self, Entry, Inst, Mode, Pc, Reg, RegSet, Routine, Unit, Val};
+use crate::opcode::{Builder, Emitter, Flow, Formula, Label};
+use crate::operand::Place;
+use crate::program::Assembled;
+use crate::register::{BANK_SIZE, Bank};
+use crate::runtime::{Buffering, Executable, FaultKind};
+
+/// Generous figures for the memory that lowering takes, in bytes.
+const FOR_EACH_SLOT: usize = 128;
+const FOR_EACH_OPERATION: usize = 96;
+const FOR_EACH_SITE: usize = 256;
+
+/// Whether the passes run. Only a listing wants to see the code before them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Passes {
+    AsTheModeSays,
+    None,
+}
+
+pub(crate) fn lower(
+    program: &Assembled,
+    mode: Mode,
+    passes: Passes,
+) -> Result<Executable, FaultKind> {
+    const SURE_TO_FIT: usize = 10_000;
+    if program.slots.len() > SURE_TO_FIT
+        && !headroom::has_room_for(program.slots.len() * FOR_EACH_SLOT)
+    {
+        return Err(FaultKind::OutOfMemory);
+    }
+    let facts = FlowFacts::new(program, mode);
+    let mut emitter = Emitter::default();
+    emitter.labels = vec![Pc::MAX; facts.slots.len()];
+    emitter.module.mode = mode;
+    emitter.module.routines = (program.routines.iter())
+        .map(|routine| Routine {
+            name: routine.to_string().into(),
+            arity: routine.arity,
+            slot: routine.slot,
+            entry: Entry {
+                arguments: routine.arity.unwrap_or(BANK_SIZE as u8),
+                ..Entry::default()
+            },
+        })
+        .collect();
+    let buffering = (program.registry.devices().iter())
+        .map(|device| {
+            let (region, is_output, highest) = device.buffering?;
+            Some(Buffering { region: emitter.region(region), is_output, highest })
+        })
+        .collect();
+
+    let mut lowering = Lowering {
+        program,
+        facts: &facts,
+        emitter,
+        formulas: HashMap::new(),
+        headroom: Headroom::default(),
+    };
+    facts.units.iter().try_for_each(|slots| lowering.unit(slots))?;
+    let Emitter { mut module, functions, regions, .. } = lowering.emitter;
+    module.skip_targets.sort_unstable();
+    ir::summarise(&mut module);
+    if passes == Passes::AsTheModeSays && mode != Mode::Reference {
+        ir::optimise(&mut module);
+    }
+    ir::lay_out_frames(&mut module);
+    Ok(Executable { module: Arc::new(module), functions, regions, buffering })
+}
+
+struct Lowering<'a> {
+    program: &'a Assembled,
+    facts: &'a FlowFacts,
+    emitter: Emitter,
+    /// The flags after each slot whose formula is tested further on.
+    formulas: HashMap<u32, Formula>,
+    headroom: Headroom,
+}
+
+impl Lowering<'_> {
+    fn unit(&mut self, slots: &[u32]) -> Result<(), FaultKind> {
+        let start = self.emitter.here();
+        let unit = self.emitter.module.units.len() as u32;
+        let live = self.choose_registers(slots);
+        if unit == 0 {
+            self.emitter.module.root = self.entry(unit, live, 0);
+        }
+        let routines = &self.program.routines;
+        for &index in slots {
+            self.emitter.origin = index;
+            if let Ok(routine) = routines.binary_search_by_key(&index, |routine| routine.slot) {
+                if self.emitter.falls_through() {
+                    self.emitter.jump(Label(index));
+                }
+                let arguments = self.emitter.module.routines[routine].entry.arguments;
+                self.emitter.module.routines[routine].entry = self.entry(unit, live, arguments);
+            }
+            self.slot(index);
+            let module = &self.emitter.module;
+            let size = module.insts.len() * FOR_EACH_OPERATION + module.sites.len() * FOR_EACH_SITE;
+            if !self.headroom.allows(size) {
+                return Err(FaultKind::OutOfMemory);
+            }
+        }
+        self.emitter.origin = self.program.end();
+        self.emitter.bind(Label(self.program.end()));
+        self.emitter.push(Inst::Finish);
+
+        let range = start..self.emitter.here();
+        self.resolve_labels(start);
+        self.emitter.module.units.push(Unit { range, live, ..Unit::default() });
+        self.formulas.clear();
+        Ok(())
+    }
+
+    /// Decides which globals the frame caches, and returns all its registers.
+    fn choose_registers(&mut self, slots: &[u32]) -> RegSet {
+        let mut named = RegSet::of(Reg::FLAGS);
+        let mut in_loops = RegSet::EMPTY;
+        for &index in slots {
+            let set =
+                if self.facts.slots[index as usize].in_loop { &mut in_loops } else { &mut named };
+            for operand in self.program.slot(index).operands.iter() {
+                operand.each_leaf(&mut |leaf| {
+                    if let Place::Register(register) = leaf.place() {
+                        *set |= RegSet::of(register.into());
+                    }
+                });
+            }
+        }
+        let globals = RegSet::bank(Bank::Global);
+        let mode = self.emitter.module.mode;
+        self.emitter.cached = if mode.is_optimised() { in_loops & globals } else { RegSet::EMPTY };
+        if mode == Mode::Observed {
+            RegSet::VISIBLE
+        } else {
+            ((named | in_loops) - globals) | self.emitter.cached
+        }
+    }
+
+    /// Sets up a fresh frame. Liveness then drops whatever is written before it is read.
+    fn entry(&mut self, unit: u32, live: RegSet, arguments: u8) -> Entry {
+        let pc = self.emitter.here();
+        let passed = RegSet::run(Reg::banked(Bank::Argument, 0), arguments.into());
+        for dst in (live - passed - self.emitter.cached).iter() {
+            self.emitter.push(Inst::Move { dst, src: Val::Imm(0) });
+        }
+        self.emitter.load_cached_globals();
+        Entry { pc, unit, arguments }
+    }
+
+    fn slot(&mut self, index: u32) {
+        let slot = self.program.slot(index);
+        let facts = self.facts.slots[index as usize];
+        let behaviour = slot.opcode.behaviour;
+        let emitter = &mut self.emitter;
+        emitter.bind(Label(index));
+        emitter.release_temps(0);
+        emitter.mnemonic = slot.opcode.name();
+        let is_counted = emitter.module.mode.is_counted();
+        if facts.skip_target {
+            emitter.module.skip_targets.push((index, emitter.here()));
+        }
+        if is_counted {
+            emitter.push(Inst::Tick);
+        }
+
+        let mut flags = facts.inherits_from.and_then(|from| self.formulas.get(&from));
+        if slot.is_conditional() {
+            let stored = flags.is_none().then(Formula::stored);
+            let formula = flags.or(stored.as_ref()).expect("one of the two is there");
+            formula.jump_if(emitter, slot.condition.negated(), Label(index + 1));
+        }
+
+        let targets = (&self.program.links, &self.program.blocks);
+        let mut builder = Builder::new(emitter, targets, &slot.operands, slot.form(), slot.width);
+        builder.form_index = slot.form;
+
+        if !behaviour.keeps_flags {
+            builder.wanted = facts.tested | facts.stored;
+        }
+        (behaviour.lower)(&mut builder);
+        let mut formula = builder.formula;
+
+        if !matches!(behaviour.flow, Flow::Next | Flow::Table) {
+            // The body ends in a call that never returns, but only its instruction knows that.
+            if emitter.falls_through() {
+                emitter.push(Inst::Finish);
+            }
+        } else if !behaviour.keeps_flags {
+            if is_counted {
+                // The machine can stop before the next slot, and its host may then set a global.
+                emitter.expect_globals_to_change();
+            }
+            formula.settle(emitter);
+            formula.store(emitter, facts.stored);
+            flags = Some(&formula);
+        }
+        if let Some(flags) = flags.filter(|_| !facts.tested.is_empty()).cloned() {
+            self.formulas.insert(index, flags);
+        }
+    }
+
+    fn resolve_labels(&mut self, start: Pc) {
+        let Emitter { module, labels, .. } = &mut self.emitter;
+        for inst in &mut module.insts[start as usize..] {
+            let targets = match inst {
+                Inst::Table { table, .. } => &mut module.tables[*table as usize][..],
+                _ => inst.target_mut().map_or(&mut [][..], std::slice::from_mut),
+            };
+            targets.iter_mut().for_each(|target| *target = labels[*target as usize]);
+        }
+        labels.truncate(self.facts.slots.len());
+    }
+}

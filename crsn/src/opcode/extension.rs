@@ -1,0 +1,87 @@
+//! A group of instructions, constants and devices under one name.
+
+use super::row::Opcode;
+use crate::runtime::{Keyed, Object, RegionKey, RegionSpec, new_port};
+
+/// A named group of instructions, constants and objects, to be put in a [`Registry`](crate::Registry).
+#[derive(Clone)]
+#[must_use]
+pub struct Extension {
+    pub(crate) name: &'static str,
+    pub(crate) opcodes: Vec<&'static [Opcode]>,
+    pub(crate) constants: Vec<(&'static str, u64)>,
+    pub(crate) devices: Vec<Device>,
+}
+
+/// An object that every machine has from its start, under a constant's name.
+#[derive(Clone, Copy)]
+pub(crate) struct Device {
+    pub name: &'static str,
+    pub create: fn() -> Box<dyn Object>,
+    /// Its region, whether it writes to that, and the highest value that goes straight through.
+    pub buffering: Option<(RegionSpec, bool, u64)>,
+}
+
+impl Extension {
+    /// An extension with nothing in it yet.
+    pub fn new(name: &'static str) -> Self {
+        Self { name, opcodes: Vec::new(), constants: Vec::new(), devices: Vec::new() }
+    }
+
+    /// Adds a table of instructions.
+    pub fn opcodes(mut self, table: &'static [Opcode]) -> Self {
+        self.opcodes.push(table);
+        self
+    }
+
+    /// Adds a predefined constant. A program may hide it with a name of its own.
+    pub fn constant(mut self, name: &'static str, value: u64) -> Self {
+        self.constants.push((name, value));
+        self
+    }
+
+    /// Gives every machine an object whose handle is the constant `name`, as `cout` is. It cannot be deleted.
+    pub fn device(mut self, name: &'static str, create: fn() -> Box<dyn Object>) -> Self {
+        self.devices.push(Device { name, create, buffering: None });
+        self
+    }
+
+    /// [`Extension::device`] for an input with a buffer. A read takes the next element of the
+    /// region's [window](crate::extension::Region::window), with no call. The object's own `read`
+    /// is called when the window is empty or that element is above `highest`, and under a debugger.
+    pub fn input_region<K: RegionKey>(
+        self,
+        name: &'static str,
+        highest: u64,
+        create: fn() -> Box<dyn Object>,
+    ) -> Self {
+        self.buffered_device(name, create, RegionSpec::of::<Keyed<K>>(), false, highest)
+    }
+
+    /// The counterpart of [`Extension::input_region`]: a write fills the window.
+    pub fn output_region<K: RegionKey>(
+        self,
+        name: &'static str,
+        highest: u64,
+        create: fn() -> Box<dyn Object>,
+    ) -> Self {
+        self.buffered_device(name, create, RegionSpec::of::<Keyed<K>>(), true, highest)
+    }
+
+    pub(crate) fn buffered_device(
+        mut self,
+        name: &'static str,
+        create: fn() -> Box<dyn Object>,
+        region: RegionSpec,
+        is_output: bool,
+        highest: u64,
+    ) -> Self {
+        self.devices.push(Device { name, create, buffering: Some((region, is_output, highest)) });
+        self
+    }
+
+    /// Gives every machine a port: a stream `@name` whose other end is [`Machine::port`](crate::Machine::port).
+    pub fn port(self, name: &'static str) -> Self {
+        self.device(name, new_port)
+    }
+}

@@ -1,0 +1,161 @@
+//! The kinds of operand that a form can ask for.
+
+use std::fmt;
+
+use super::syntax::Syntax;
+use crate::sexp::Sexp;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ParamKind {
+    Read,
+    Write,
+    ReadWrite,
+    Sink,
+    Object,
+    Constant,
+    String,
+    Text,
+    File,
+    Item,
+    List,
+    Routine,
+    Label,
+    FarLabel,
+    /// A bare word, as its own text.
+    Word,
+    Custom,
+    /// These two only document what a directive reads for itself.
+    Name,
+    Body,
+}
+
+/// What a value is used as, so that `crsn check` can warn of a literal of another sort.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Expects {
+    Anything,
+    Integer,
+    Unsigned,
+    Float,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Repeat {
+    Once,
+    Optional,
+    Many,
+    /// Up to 16 times: a call's arguments or results.
+    Passed,
+}
+
+type ParseFn = fn(&mut Syntax<'_, '_>, &Sexp) -> Result<(), String>;
+
+/// One operand of a [`Form`](crate::extension::Form).
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Param {
+    pub(crate) kind: ParamKind,
+    pub(crate) expects: Expects,
+    pub(crate) repeat: Repeat,
+    pub(crate) sliced: bool,
+    pub(crate) parse: Option<ParseFn>,
+    notation: &'static str,
+    role: Option<&'static str>,
+}
+
+/// A value that is read: a register, a constant or `@object`.
+pub const RD: Param = Param::new(ParamKind::Read, "Rd");
+/// [`RD`], used as an integer.
+pub const INT: Param = Param { expects: Expects::Integer, ..RD };
+/// [`RD`], used as an unsigned integer where the sign would matter.
+pub const UINT: Param = Param { expects: Expects::Unsigned, ..RD };
+/// [`RD`], used as a float.
+pub const FLOAT: Param = Param { expects: Expects::Float, ..RD };
+/// A destination: a register, `@object` or `_`.
+pub const WR: Param = Param::new(ParamKind::Write, "Wr");
+/// A register or `@object` that is read and then written.
+pub const RW: Param = Param::new(ParamKind::ReadWrite, "RW");
+/// A destination for any number of values; see [`Args::sink`](crate::extension::Args::sink).
+pub const SINK: Param = Param::new(ParamKind::Sink, "Wr");
+/// `@x` as the object itself: nothing is taken out of it.
+pub const OBJ: Param = Param::new(ParamKind::Object, "@Obj");
+/// A value known at assembly.
+pub const CONST: Param = Param::new(ParamKind::Constant, "CONST");
+/// A string literal.
+pub const STRING: Param = Param::new(ParamKind::String, "\"string\"");
+/// A string literal or `(str @Obj)`.
+pub const TEXT: Param = Param::new(ParamKind::Text, "TEXT");
+/// [`TEXT`] that names a file beside the program. Literal ones are among [`Program::assets`](crate::Program::assets).
+pub const FILE: Param = Param::new(ParamKind::File, "TEXT");
+/// Anything that `print` takes.
+pub const ITEM: Param = Param::new(ParamKind::Item, "item");
+/// A list of values that are read.
+pub const LIST: Param = Param::new(ParamKind::List, "(Rd…)");
+/// A routine that takes as many arguments as there are operands after it, as the value `&name`.
+pub const ROUTINE: Param = Param::new(ParamKind::Routine, "PROC");
+
+pub(crate) const PASSED: Param = Param { repeat: Repeat::Passed, ..RD };
+pub(crate) const LABEL: Param = Param::new(ParamKind::Label, ":LABEL");
+pub(crate) const FAR_LABEL: Param = Param::new(ParamKind::FarLabel, ":LABEL");
+pub(crate) const BODY: Param = Param::new(ParamKind::Body, "form").many();
+pub(crate) const WORD: Param = Param::new(ParamKind::Word, "word");
+pub(crate) const NAME: Param = Param::new(ParamKind::Name, "NAME");
+
+impl Param {
+    pub(crate) const fn new(kind: ParamKind, notation: &'static str) -> Self {
+        Self {
+            kind,
+            expects: Expects::Anything,
+            repeat: Repeat::Once,
+            sliced: false,
+            parse: None,
+            notation,
+            role: None,
+        }
+    }
+
+    /// An operand with a syntax of its own, shown as `notation`. `parse` turns it into a list of
+    /// values, which the instruction gets as it would a [`LIST`], or says what is wrong with it.
+    pub const fn custom(
+        notation: &'static str,
+        parse: fn(&mut Syntax<'_, '_>, &Sexp) -> Result<(), String>,
+    ) -> Self {
+        Self { parse: Some(parse), ..Self::new(ParamKind::Custom, notation) }
+    }
+
+    /// Says what it is for: `RD.named("count")` shows as `Rd'count`.
+    pub const fn named(self, role: &'static str) -> Self {
+        Self { role: Some(role), ..self }
+    }
+
+    /// Lets it be left out.
+    pub const fn optional(self) -> Self {
+        Self { repeat: Repeat::Optional, ..self }
+    }
+
+    /// Lets it stand any number of times.
+    pub const fn many(self) -> Self {
+        Self { repeat: Repeat::Many, ..self }
+    }
+
+    /// Lets it have a bit offset, as in `r0:8`.
+    pub const fn sliced(self) -> Self {
+        Self { sliced: true, ..self }
+    }
+
+    pub(crate) const fn as_read_write(self) -> Self {
+        Self { sliced: self.sliced, expects: self.expects, ..RW }
+    }
+}
+
+impl fmt::Display for Param {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (before, after) = match self.repeat {
+            Repeat::Once => ("", ""),
+            Repeat::Optional => ("[", "]"),
+            Repeat::Many | Repeat::Passed => ("", "…"),
+        };
+        write!(f, "{before}{}", self.notation)?;
+        self.role.iter().try_for_each(|role| write!(f, "'{role}"))?;
+        write!(f, "{}{after}", if self.sliced { ":offset" } else { "" })
+    }
+}

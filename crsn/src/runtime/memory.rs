@@ -1,0 +1,72 @@
+//! The count behind the memory limit.
+//!
+//! It counts what objects hold, by fixed rules, and not what the allocator hands out. So the limit
+//! strikes at the same instruction on every engine and every system.
+
+use super::fault::FaultKind;
+use super::reply::{Outcome, Stop};
+use crate::headroom;
+
+pub(crate) struct Memory {
+    pub used: usize,
+    pub limit: usize,
+    /// The use past which [`Memory::check_headroom`] is due.
+    next_check: usize,
+}
+
+impl Memory {
+    pub fn new(limit: usize) -> Self {
+        Self { used: 0, limit, next_check: 1 << 20 }
+    }
+
+    #[inline]
+    pub fn available(&self) -> usize {
+        self.limit.saturating_sub(self.used)
+    }
+
+    #[cold]
+    pub fn exceeded(&self) -> Stop {
+        FaultKind::MemoryLimit(self.limit).stop()
+    }
+
+    #[inline]
+    pub fn check(&self, bytes: usize) -> Outcome<()> {
+        if bytes <= self.available() { Ok(()) } else { Err(self.exceeded()) }
+    }
+
+    /// Counts `bytes` if the limit allows them and `allocate` gets them from the system.
+    #[inline]
+    pub fn allocate_with<T>(
+        &mut self,
+        bytes: usize,
+        allocate: impl FnOnce() -> Option<T>,
+    ) -> Outcome<T> {
+        self.check(bytes)?;
+        if self.used > self.next_check {
+            self.check_headroom()?;
+        }
+        let allocated = allocate().ok_or_else(out_of_memory)?;
+        self.used += bytes;
+        Ok(allocated)
+    }
+
+    #[cold]
+    fn check_headroom(&mut self) -> Outcome<()> {
+        const BETWEEN_CHECKS: usize = 32 << 10;
+        if !headroom::has_room_for(0) {
+            return Err(out_of_memory());
+        }
+        self.next_check = self.used.saturating_add(BETWEEN_CHECKS);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn release(&mut self, bytes: usize) {
+        self.used = self.used.saturating_sub(bytes);
+    }
+}
+
+#[cold]
+pub(super) fn out_of_memory() -> Stop {
+    FaultKind::OutOfMemory.stop()
+}
