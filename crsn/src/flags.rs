@@ -41,7 +41,8 @@ impl Flags {
     /// `z`, `pos` or `neg`, by the value's sign as a signed integer.
     #[inline]
     pub fn of_int(value: u64) -> Self {
-        // `z`, `pos` and `neg` are neighbours, which makes this a shift rather than a table or a branch.
+        // `z`, `pos` and `neg` are neighbours, which makes this a shift rather than a table or a
+        // branch.
         Self::from_bits_retain(Self::Z.bits() << (u64::from(value != 0) + (value >> 63)))
     }
 

@@ -1,4 +1,5 @@
-//! The core of Croissant, a virtual microcomputer: a register machine programmed in S-expression assembly.
+//! The core of Croissant, a virtual microcomputer: a register machine programmed in S-expression
+//! assembly.
 //!
 //! This crate has the assembler, the engines and the built-in instructions. Arithmetic, buffers
 //! and devices come from [extensions](extension). It does no I/O and reads no clock.

@@ -63,7 +63,8 @@ impl Registry {
         })
     }
 
-    /// Every predefined constant as its extension's name, its own name and its value, in the order registered.
+    /// Every predefined constant as its extension's name, its own name and its value, in the order
+    /// registered.
     pub fn constants(&self) -> impl Iterator<Item = (&'static str, &'static str, u64)> + '_ {
         self.0.extensions.iter().flat_map(|extension| {
             let devices = extension.devices.iter().map(|device| device.name);

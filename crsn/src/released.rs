@@ -77,7 +77,8 @@ impl Canvas {
     }
 }
 
-/// What a device does with the machine's standard streams; see [`Extension::stream`](crate::Extension::stream).
+/// What a device does with the machine's standard streams; see
+/// [`Extension::stream`](crate::Extension::stream).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stream {

@@ -42,8 +42,15 @@ fn as_the_oracle_has_it(ours: &Sexp, text: &str) -> sexp::Sexp {
     sexp::Sexp::Atom(number.unwrap_or(Atom::S(word.into())))
 }
 
+/// Text that is full of what the reader and the assembler find special.
+const NOISE: &str = "([()'\"\\\\;:@&=#?._/ \r\n“é0-9a-fux{}-]|\\(ld |\\(proc |\\(macro |r0 ){0,40}";
+
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::with_cases(1000) })]
+    #![proptest_config(Config {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::with_cases(1000)
+    })]
 
     #[test]
     fn reads_what_the_sexp_crate_reads(text in plain_text()) {
@@ -53,7 +60,7 @@ proptest! {
     }
 
     #[test]
-    fn every_error_in_any_text_has_a_place_in_it(text in "([()'\"\\\\;:@&=#?._/ \r\n“é0-9a-fux{}-]|\\(ld |\\(proc |\\(macro |r0 ){0,40}") {
+    fn every_error_in_any_text_has_a_place_in_it(text in NOISE) {
         let analysis = Assembler::new(&Registry::default()).analyse(Source::new("noise", &text));
         for location in analysis.diagnostics().iter().map(|diagnostic| diagnostic.location()) {
             let line = location.source().line(location.line()).unwrap();

@@ -31,7 +31,8 @@ impl<'a> Assembler<'a> {
         Self(Options { loader: Some(loader), ..self.0 })
     }
 
-    /// Refuses programs whose files together are larger than this. It is never more than [`MAX_SOURCE_SIZE`].
+    /// Refuses programs whose files together are larger than this. It is never more than
+    /// [`MAX_SOURCE_SIZE`].
     pub fn max_source_size(self, bytes: usize) -> Self {
         Self(Options { max_source_size: bytes.min(MAX_SOURCE_SIZE), ..self.0 })
     }
@@ -52,7 +53,8 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    /// Finds a program's errors and warnings, and what its names refer to. It gets as far as it can with a broken one.
+    /// Finds a program's errors and warnings, and what its names refer to. It gets as far as it can
+    /// with a broken one.
     pub fn analyse(self, source: Source) -> Analysis {
         run(self.0, source, true)
     }

@@ -1,4 +1,5 @@
-//! The walk over forms: suffixes, branches and loops, and which part of the assembler gets the rest.
+//! The walk over forms: suffixes, branches and loops, and which part of the assembler gets the
+//! rest.
 
 use std::rc::Rc;
 
@@ -49,7 +50,8 @@ impl Assembly<'_> {
         self.named(word).is_some()
     }
 
-    /// A program's own macros come first, so that a new instruction never changes what a program means.
+    /// A program's own macros come first, so that a new instruction never changes what a program
+    /// means.
     fn named(&self, name: &str) -> Option<Named> {
         let opcode = || {
             self.program
@@ -182,10 +184,12 @@ impl Assembly<'_> {
         })
     }
 
-    /// Each branch is a jump to the next one unless its condition holds, its body, and a jump to the end.
+    /// Each branch is a jump to the next one unless its condition holds, its body, and a jump to
+    /// the end.
     fn branches(&mut self, form: Node<'_>, branches: &[Sexp], end: LabelRef) {
         for (position, sexp) in branches.iter().enumerate() {
-            let (node, is_last) = (form.child(sexp), position + 1 == branches.len());
+            let node = form.child(sexp);
+            let is_last = position + 1 == branches.len();
             self.count_form(node.span());
             let Some([head, body @ ..]) = node.sexp.list().filter(|_| node.sexp.is_branch()) else {
                 self.report(Problem::new(node.span(), "an operand cannot come after a branch"));
@@ -255,7 +259,8 @@ impl Assembly<'_> {
             }
             Directive::Macro => self.define_macro(parts.node),
             Directive::Loop => {
-                let (start, end) = (self.new_label(), self.new_label());
+                let start = self.new_label();
+                let end = self.new_label();
                 self.bind(start);
                 self.structure.loops.push((start, end));
                 self.forms(parts.operands, parts.node.scope);
@@ -283,8 +288,9 @@ impl Assembly<'_> {
         }
     }
 
-    /// The condition that `name`, a part of `word`, stands for. A macro's parameter may be named like
-    /// one, as `c` and `z` are: it is then the argument only if that is a condition and nothing else.
+    /// The condition that `name`, a part of `word`, stands for. A macro's parameter may be named
+    /// like one, as `c` and `z` are: it is then the argument only if that is a condition and
+    /// nothing else.
     fn condition(&self, word: Node<'_>, name: &str) -> Parsed<Condition> {
         let own = Condition::from_name(name);
         let passed = word.argument(name).and_then(|argument| {

@@ -15,7 +15,8 @@ const MAX_INCLUDE_DEPTH: usize = 256;
 const MAX_REPEATED_SIZE: usize = 4 * MAX_SOURCE_SIZE;
 
 impl Assembly<'_> {
-    /// Assembles a file's forms here, unless that was done before. `include` is the form that asks for it.
+    /// Assembles a file's forms here, unless that was done before. `include` is the form that asks
+    /// for it.
     pub(super) fn file(&mut self, source: Arc<Source>, include: Option<Span>) {
         if !self.includes.identities.insert(source.identity().to_owned()) {
             self.includes.repeated_size += source.size();

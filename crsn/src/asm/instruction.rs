@@ -101,7 +101,8 @@ impl Assembly<'_> {
         let operands: Arc<[Operand]> = (0..operands.len())
             .map(|at| std::mem::replace(&mut operands[at], Operand::Discard))
             .collect();
-        let (form, short) = (spelling.index as u8, spelling.implied.is_some());
+        let form = spelling.index as u8;
+        let short = spelling.implied.is_some();
         self.emit(Slot {
             form,
             short,
@@ -113,7 +114,8 @@ impl Assembly<'_> {
     }
 }
 
-/// The first form that the operands look like or, to explain what is wrong, the first with their count.
+/// The first form that the operands look like or, to explain what is wrong, the first with their
+/// count.
 fn choose_form(opcode: &Opcode, parts: &Parts<'_>) -> Parsed<Spelling> {
     let count = parts.operands.len();
     let mut with_count = opcode.forms.iter().enumerate().filter_map(|(index, &form)| {

@@ -156,7 +156,8 @@ impl Assembly<'_> {
 
         let inputs = self.nested(node, |assembly| {
             let input = |(position, sexp): (usize, &Sexp)| {
-                let (argument, param) = (node.child(sexp), *form.param(1 + position));
+                let argument = node.child(sexp);
+                let param = *form.param(1 + position);
                 assembly.count_operand(argument.sexp)?;
                 let atom @ Atom { place: Place::Constant(_), is_object: false, .. } =
                     assembly.atom(argument)?

@@ -43,7 +43,8 @@ impl Assembly<'_> {
     pub(super) fn define_label(&mut self, node: Node<'_>) -> Parsed<DefinitionId> {
         let (node, name) = label_name(node)?;
         self.count_text(node.span(), name)?;
-        let (span, segment) = (node.span_of(name), self.structure.segment);
+        let span = node.span_of(name);
+        let segment = self.structure.segment;
         let key = (node.scope_id(), segment, SmolStr::new(name));
         if let Some(&first) = self.linker.by_segment.get(&key) {
             return Err(Problem::repeated(span, "the label ", name, self.definition(first).span));
@@ -62,7 +63,8 @@ impl Assembly<'_> {
         let id = self.define_label(node)?;
         let definition = self.definition(id);
         definition.owner = None;
-        let (name, span) = (definition.name.clone(), definition.span);
+        let name = definition.name.clone();
+        let span = definition.span;
         match self.linker.far.insert(name.clone(), id) {
             Some(first) => {
                 Err(Problem::repeated(span, "the far label ", &name, self.definition(first).span))
@@ -121,7 +123,8 @@ impl Assembly<'_> {
         Ok(())
     }
 
-    /// `word` is `f` or `f/2` within `node`; `count` is how many arguments it is given, if that is known.
+    /// `word` is `f` or `f/2` within `node`; `count` is how many arguments it is given, if that is
+    /// known.
     pub(super) fn use_routine(
         &mut self,
         node: Node<'_>,
@@ -190,7 +193,8 @@ impl Assembly<'_> {
 
     fn resolve_label(&mut self, mention: &Mention, label_use: &LabelUse) -> Parsed<DefinitionId> {
         let LabelUse { label, scope, segment, is_far } = *label_use;
-        let (linker, name) = (&self.linker, &mention.name);
+        let linker = &self.linker;
+        let name = &mention.name;
         let block = self.program.blocks.segment(segment).block;
         let local = |scope| {
             let own_side =

@@ -33,7 +33,8 @@ impl Macros {
             definition.fewest_forms.set(Some(known));
             return known;
         }
-        let (mut count, mut work) = (0usize, Vec::from_iter(&definition.form[Macro::BODY..]));
+        let mut count = 0usize;
+        let mut work = Vec::from_iter(&definition.form[Macro::BODY..]);
         while let Some(form) = work.pop() {
             let (Some(head), Some([_, rest @ ..])) = (form.head(), form.list()) else { continue };
             let used =
@@ -142,7 +143,8 @@ impl Assembly<'_> {
         }
     }
 
-    /// A macro that is never used is never assembled, so the program's names in it are found by their text.
+    /// A macro that is never used is never assembled, so the program's names in it are found by
+    /// their text.
     pub(super) fn mention_names_in_unused_macros(&mut self) {
         let used: HashSet<u32> =
             self.program.expansions.iter().map(|expansion| expansion.definition.0).collect();

@@ -35,29 +35,57 @@ pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("s", &[Form::new(&[RD.named("distance")])], skip)
         .keeps_flags()
         .flow(Flow::Skip)
-        .help("Skips by a signed number of slots, within its block: 1 goes on, 2 passes over one instruction, 0 repeats.")
+        .help(
+            "Skips by a signed number of slots, within its block: 1 goes on, 2 passes over one \
+             instruction, 0 repeats.",
+        )
         .example("(s 2)\n(print \"skipped\")\n(print \"landed\")\n;; out: landed"),
     Opcode::new("jtab", &[Form::new(&[RD.named("index"), LABEL.many()])], jump_table)
         .keeps_flags()
         .flow(Flow::Table)
-        .help("Jumps to the label at that index, from 0, in constant time. Goes on if there is none.")
-        .example("(jtab 1 :zero :one)\n(:zero)\n(print \"zero\")\n(:one)\n(print \"one\")\n;; out: one"),
-    Opcode::new("call", &[Form::new(&[ROUTINE, PASSED])], |b| call(b, |routine| Callee::Direct(known(routine))))
-        .keeps_flags()
-        .help("Calls the routine that takes this many arguments. They arrive in `arg0`…, and its results in `res0`….")
-        .example("(proc swap a b (ret b a))\n(call swap 1 2)\n(print res0 res1)\n;; out: 21"),
+        .help(
+            "Jumps to the label at that index, from 0, in constant time. Goes on if there is \
+             none.",
+        )
+        .example(
+            "(jtab 1 :zero :one)\n(:zero)\n(print \"zero\")\n(:one)\n(print \"one\")\n;; out: one",
+        ),
+    Opcode::new("call", &[Form::new(&[ROUTINE, PASSED])], |b| {
+        call(b, |routine| Callee::Direct(known(routine)))
+    })
+    .keeps_flags()
+    .help(
+        "Calls the routine that takes this many arguments. They arrive in `arg0`…, and its \
+             results in `res0`….",
+    )
+    .example("(proc swap a b (ret b a))\n(call swap 1 2)\n(print res0 res1)\n;; out: 21"),
     Opcode::new("callr", &[Form::new(&[RD.named("routine"), PASSED])], call_value)
         .keeps_flags()
-        .help("Calls a routine value, made by `&name` or `&name/2`. Another value, or a wrong count, is a fault.")
-        .example("(proc double n (add n n) (ret n))\n(ld r0 &double)\n(callr r0 4)\n(print res0)\n;; out: 8"),
+        .help(
+            "Calls a routine value, made by `&name` or `&name/2`. Another value, or a wrong \
+             count, is a fault.",
+        )
+        .example(
+            "(proc double n (add n n) (ret n))\n(ld r0 &double)\n(callr r0 4)\n(print res0)\n\
+             ;; out: 8",
+        ),
     Opcode::new("try", &[Form::new(&[ROUTINE, PASSED])], try_call)
         .flags("inval after a fault")
-        .help("Like `call`, but a fault below it comes back here, with its message as a new buffer in `res0`. A limit is not caught.")
-        .example("(proc bake (fault \"no butter\"))\n(try bake (inval? (print (str @res0))))\n;; out: no butter"),
+        .help(
+            "Like `call`, but a fault below it comes back here, with its message as a new buffer \
+             in `res0`. A limit is not caught.",
+        )
+        .example(
+            "(proc bake (fault \"no butter\"))\n(try bake (inval? (print (str @res0))))\n\
+             ;; out: no butter",
+        ),
     Opcode::new("ret", &[Form::new(&[PASSED])], ret)
         .keeps_flags()
         .flow(Flow::Leave)
-        .help("Returns, with these values in the caller's `res0`…. Its other registers and its flags are as before the call.")
+        .help(
+            "Returns, with these values in the caller's `res0`…. Its other registers and its \
+             flags are as before the call.",
+        )
         .example("(proc answer (ret 42))\n(call answer)\n(print res0)\n;; out: 42"),
     Opcode::new("fault", &[Form::new(&[WORD]), Form::new(&[ITEM.many()])], |b| {
         b.call(|context, args| {
@@ -67,7 +95,10 @@ pub(super) const OPCODES: &[Opcode] = &[
         });
     })
     .flow(Flow::Leave)
-    .help("Stops with a run-time fault. The message is a single bare word, or items as for `print`.")
+    .help(
+        "Stops with a run-time fault. The message is a single bare word, or items as for \
+         `print`.",
+    )
     .example("(ld r0 7)\n(fault \"too many: \" r0)\n;; status: 1\n;; err: too many: 7"),
     Opcode::new("brk", &[Form::new(&[])], |b| {
         if b.counts_cycles() {

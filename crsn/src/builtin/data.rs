@@ -22,16 +22,26 @@ pub(super) const OPCODES: &[Opcode] = &[
     })
     .widths(1..=64)
     .flags("V(whole result)")
-    .help("Gives the first value with XX of its bits replaced by XX bits of the second, each at its offset.")
+    .help(
+        "Gives the first value with XX of its bits replaced by XX bits of the second, each \
+         at its offset.",
+    )
     .example("(ld r0 0x1111)\n(ld8 r0:8 0xab)\n(print (hex r0))\n;; out: ab11"),
     Opcode::new("ldn", &[Form::new(&[WR, RD, RD.named("count")])], sequence::load_repeatedly)
         .flags("of the last `ld`; none if the count is 0")
         .help("Reads the count, then does that many `ld`, stopping after one that fails.")
         .example("(ldn @cout '=' 5)\n(print)\n;; out: ====="),
-    Opcode::new("lds", &[Form::new(&[SINK, LIST]), Form::new(&[SINK, STRING]), Form::new(&[SINK, OBJ])], sequence::load_sequence)
-        .flags("of the last `ld`; from a stream, those of the failure that ended it")
-        .help("Does one `ld` for each item of a list, a string or a buffer, which keeps its items. Copies a stream until a read or a write fails.")
-        .example("(lds @cout \"hi\")\n(lds @cout ('!' 10))\n;; out: hi!"),
+    Opcode::new(
+        "lds",
+        &[Form::new(&[SINK, LIST]), Form::new(&[SINK, STRING]), Form::new(&[SINK, OBJ])],
+        sequence::load_sequence,
+    )
+    .flags("of the last `ld`; from a stream, those of the failure that ended it")
+    .help(
+        "Does one `ld` for each item of a list, a string or a buffer, which keeps its items. \
+             Copies a stream until a read or a write fails.",
+    )
+    .example("(lds @cout \"hi\")\n(lds @cout ('!' 10))\n;; out: hi!"),
     Opcode::new("xch", &[Form::new(&[RW, RW])], |b| {
         let [first, second] = b.inputs();
         b.write(0, second);
@@ -41,7 +51,10 @@ pub(super) const OPCODES: &[Opcode] = &[
     .example("(ld r0 1)\n(xch r0 r1)\n(print r0 r1)\n;; out: 01"),
     Opcode::new("xchXX", &[Form::new(&[RW.sliced(), RW.sliced()])], exchange_slices)
         .widths(1..=64)
-        .help("Swaps XX bits of two values, each at its offset. Both may be in one register; the second is stored last.")
+        .help(
+            "Swaps XX bits of two values, each at its offset. Both may be in one register; the \
+             second is stored last.",
+        )
         .example("(ld r0 0x12)\n(xch4 r0 r0:4)\n(print (hex r0))\n;; out: 21"),
     Opcode::new("stf", &[Form::new(&[WR])], |b| b.write(0, Value(Val::Reg(Reg::FLAGS))))
         .keeps_flags()
@@ -57,7 +70,10 @@ pub(super) const OPCODES: &[Opcode] = &[
     .example("(ldf 0b100 (gt? (print \"greater\")))\n;; out: greater"),
     Opcode::new("del", &[Form::new(&[OBJ])], delete)
         .flags("inval for a standard stream or another object that every machine has")
-        .help("Frees an object: closes a file, stops a coroutine or a timer. Its handle is never given out again.")
+        .help(
+            "Frees an object: closes a file, stops a coroutine or a timer. Its handle is never \
+             given out again.",
+        )
         .example("(mkbf r0)\n(del @r0)\n(ld @r0 1)\n;; status: 1\n;; err: deleted"),
 ];
 

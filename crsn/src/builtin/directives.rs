@@ -15,66 +15,114 @@ const fn directive(name: &'static str, forms: &'static [Form], directive: Direct
     Opcode::new(name, forms, |_| {}).directive(directive)
 }
 
-pub(crate) const ROUTINE_ENTRY: Opcode = directive("routine", &[Form::new(&[PROC])], Directive::Routine)
-    .help("Marks where calls enter. With no arity it takes any count that has no exact match. Running into it does nothing.")
-    .example("(call greet)\n(halt)\n(routine greet)\n(print \"hello\")\n(ret)\n;; out: hello");
+pub(crate) const ROUTINE_ENTRY: Opcode =
+    directive("routine", &[Form::new(&[PROC])], Directive::Routine)
+        .help(
+            "Marks where calls enter. With no arity it takes any count that has no exact match. \
+         Running into it does nothing.",
+        )
+        .example("(call greet)\n(halt)\n(routine greet)\n(print \"hello\")\n(ret)\n;; out: hello");
 
 pub(crate) const BARRIER_OPEN: Opcode = Opcode::new("barrier-open", &[Form::new(&[NAME])], jump)
     .directive(Directive::BarrierOpen)
     .flow(Flow::Jump)
     .help("Starts a block. Running into it goes on after the `barrier-close` of the same name.")
-    .example("(barrier-open hidden)\n(print \"inside\")\n(barrier-close hidden)\n(print \"after\")\n;; out: after");
-
-pub(crate) const BARRIER_CLOSE: Opcode = Opcode::new("barrier-close", &[Form::new(&[NAME])], run_off_the_end)
-    .directive(Directive::BarrierClose)
-    .flow(Flow::Leave)
-    .help("Ends a block. Running into it is a fault.")
     .example(
-        "(barrier-open block)\n(routine one)\n(ret 1)\n(barrier-close block)\n(call one)\n(print res0)\n;; out: 1",
+        "(barrier-open hidden)\n(print \"inside\")\n(barrier-close hidden)\n\
+         (print \"after\")\n;; out: after",
     );
+
+pub(crate) const BARRIER_CLOSE: Opcode =
+    Opcode::new("barrier-close", &[Form::new(&[NAME])], run_off_the_end)
+        .directive(Directive::BarrierClose)
+        .flow(Flow::Leave)
+        .help("Ends a block. Running into it is a fault.")
+        .example(
+            "(barrier-open block)\n(routine one)\n(ret 1)\n(barrier-close block)\n(call one)\n\
+         (print res0)\n;; out: 1",
+        );
 
 pub(super) const OPCODES: &[Opcode] = &[
     directive("sym", &[Form::new(&[NAME, REG])], Directive::Sym)
-        .help("Names a register, to the end of the `proc` or the root; a global one, to the end of the program.")
+        .help(
+            "Names a register, to the end of the `proc` or the root; a global one, to the end of \
+             the program.",
+        )
         .example("(sym score r0)\n(ld score 5)\n(print r0)\n;; out: 5"),
     directive("unsym", &[Form::new(&[NAME])], Directive::Unsym)
         .help("Ends an alias, the local one first.")
         .example("(sym x r0)\n(unsym x)\n(sym x r1)\n(ld x 2)\n(print r1)\n;; out: 2"),
     directive("def", &[Form::new(&[NAME, CONST])], Directive::Def)
-        .help("Names a constant, to the end of the program. The value may be computed, as in `(=mul W H)`.")
+        .help(
+            "Names a constant, to the end of the program. The value may be computed, as in \
+             `(=mul W H)`.",
+        )
         .example("(def SIDE 12)\n(def AREA (=mul SIDE SIDE))\n(print AREA)\n;; out: 144"),
     directive("undef", &[Form::new(&[NAME])], Directive::Undef)
         .help("Ends a `def`.")
         .example("(def N 1)\n(undef N)\n(def N 2)\n(print N)\n;; out: 2"),
     directive("far", &[Form::new(&[LABEL])], Directive::Far)
         .help("Marks a label that `fj` can reach from anywhere. It is a local label too.")
-        .example("(proc escape (fj :outside))\n(call escape)\n(far :outside)\n(print \"out\")\n;; out: out"),
+        .example(
+            "(proc escape (fj :outside))\n(call escape)\n(far :outside)\n(print \"out\")\n\
+             ;; out: out",
+        ),
     directive("proc", &[Form::new(&[PROC, NAME.many(), BODY])], Directive::Proc)
-        .help("Defines a routine in a block of its own. The names are aliases of its arguments. It must end in `ret`.")
-        .example("(proc double n\n    (add n n)\n    (ret n))\n(call double 21)\n(print res0)\n;; out: 42"),
+        .help(
+            "Defines a routine in a block of its own. The names are aliases of its arguments. It \
+             must end in `ret`.",
+        )
+        .example(
+            "(proc double n\n    (add n n)\n    (ret n))\n(call double 21)\n(print res0)\n\
+             ;; out: 42",
+        ),
     ROUTINE_ENTRY,
-    Opcode::new("barrier", &[Form::new(&[]), Form::new(&[WORD]), Form::new(&[STRING])], run_into_barrier)
-        .directive(Directive::Barrier)
-        .flow(Flow::Leave)
-        .help("Makes it a fault, with this message, to run into this place or to jump or skip over it.")
-        .example("(barrier \"wet paint\")\n;; status: 1\n;; err: wet paint"),
+    Opcode::new(
+        "barrier",
+        &[Form::new(&[]), Form::new(&[WORD]), Form::new(&[STRING])],
+        run_into_barrier,
+    )
+    .directive(Directive::Barrier)
+    .flow(Flow::Leave)
+    .help(
+        "Makes it a fault, with this message, to run into this place or to jump or skip over \
+             it.",
+    )
+    .example("(barrier \"wet paint\")\n;; status: 1\n;; err: wet paint"),
     BARRIER_OPEN,
     BARRIER_CLOSE,
     directive("include", &[Form::new(&[STRING.named("path")])], Directive::Include)
-        .help("Assembles another file's forms here, unless it is included already. The path starts at this file's folder, and `.csn` may be left out. `std/NAME` is the standard library.")
-        .example("(include \"std/stats\")\n(mkbf r0 (1 2 3))\n(call sum r0)\n(print res0)\n;; out: 6"),
+        .help(
+            "Assembles another file's forms here, unless it is included already. The path starts \
+             at this file's folder, and `.csn` may be left out. `std/NAME` is the standard \
+             library.",
+        )
+        .example(
+            "(include \"std/stats\")\n(mkbf r0 (1 2 3))\n(call sum r0)\n(print res0)\n;; out: 6",
+        ),
     directive("macro", &[Form::new(&[NAME, PARAMS, BODY])], Directive::Macro)
-        .help("Defines a new instruction that stands for these forms. Its labels and aliases are private to each use.")
-        .example("(macro square (x)\n    (mul x x))\n(ld r0 9)\n(square r0)\n(print r0)\n;; out: 81"),
+        .help(
+            "Defines a new instruction that stands for these forms. Its labels and aliases are \
+             private to each use.",
+        )
+        .example(
+            "(macro square (x)\n    (mul x x))\n(ld r0 9)\n(square r0)\n(print r0)\n;; out: 81",
+        ),
     directive("loop", &[Form::new(&[BODY])], Directive::Loop)
         .help("Repeats its forms until a `break` or a jump leaves it.")
         .example("(loop\n    (add r0 1)\n    (cmp r0 3 (eq? (break))))\n(print r0)\n;; out: 3"),
     directive("break", &[Form::new(&[])], Directive::Break)
         .help("Leaves the innermost `loop`.")
-        .example("(ld r0 100)\n(loop\n    (div r0 2)\n    (cmp r0 10)\n    (break.lt))\n(print r0)\n;; out: 6"),
+        .example(
+            "(ld r0 100)\n(loop\n    (div r0 2)\n    (cmp r0 10)\n    (break.lt))\n(print r0)\n\
+             ;; out: 6",
+        ),
     directive("continue", &[Form::new(&[])], Directive::Continue)
         .help("Goes back to the start of the innermost `loop`.")
-        .example("(loop\n    (add r0 1)\n    (mod _ r0 7)\n    (continue.nz)\n    (break))\n(print r0)\n;; out: 7"),
+        .example(
+            "(loop\n    (add r0 1)\n    (mod _ r0 7)\n    (continue.nz)\n    (break))\n\
+             (print r0)\n;; out: 7",
+        ),
 ];
 
 fn run_into_barrier(b: &mut Builder<'_>) {

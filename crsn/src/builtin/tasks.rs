@@ -7,7 +7,8 @@ use crate::ir::{Inst, SiteKind};
 use crate::opcode::{Builder, Form, OBJ, Opcode, PASSED, RD, ROUTINE, WR};
 use crate::runtime::{Args, Context, Reply, Stop};
 
-/// What reading the time costs on a virtual clock, so that a loop that waits for it comes to an end.
+/// What reading the time costs on a virtual clock, so that a loop that waits for it comes to an
+/// end.
 const TIME_READING: Duration = Duration::from_micros(1);
 
 pub(super) const OPCODES: &[Opcode] = &[
@@ -15,14 +16,18 @@ pub(super) const OPCODES: &[Opcode] = &[
         .keeps_flags()
         .help("Sleeps for a number of seconds. Other coroutines run meanwhile.")
         .example("(sslp 1)\n(time r0)\n(div r0 1_000_000)\n(print r0)\n;; out: 1"),
-    Opcode::new("mslp", &[Form::new(&[RD.named("milliseconds")])], |b| sleep(b, Duration::from_millis))
-        .keeps_flags()
-        .help("Sleeps for a number of milliseconds.")
-        .example("(mslp 20)\n(time r0)\n(cmp r0 20_000 (ge? (print \"rested\")))\n;; out: rested"),
-    Opcode::new("uslp", &[Form::new(&[RD.named("microseconds")])], |b| sleep(b, Duration::from_micros))
-        .keeps_flags()
-        .help("Sleeps for a number of microseconds.")
-        .example("(uslp 500)\n(time r0)\n(cmp r0 500 (ge? (print \"rested\")))\n;; out: rested"),
+    Opcode::new("mslp", &[Form::new(&[RD.named("milliseconds")])], |b| {
+        sleep(b, Duration::from_millis)
+    })
+    .keeps_flags()
+    .help("Sleeps for a number of milliseconds.")
+    .example("(mslp 20)\n(time r0)\n(cmp r0 20_000 (ge? (print \"rested\")))\n;; out: rested"),
+    Opcode::new("uslp", &[Form::new(&[RD.named("microseconds")])], |b| {
+        sleep(b, Duration::from_micros)
+    })
+    .keeps_flags()
+    .help("Sleeps for a number of microseconds.")
+    .example("(uslp 500)\n(time r0)\n(cmp r0 500 (ge? (print \"rested\")))\n;; out: rested"),
     Opcode::new("time", &[Form::new(&[WR])], |b| {
         b.call(|context, _| {
             context.advance_clock(TIME_READING);
@@ -39,15 +44,27 @@ pub(super) const OPCODES: &[Opcode] = &[
         });
         b.helper(&[], |context, _| Err(context.let_spawned_run()));
     })
-    .help("Starts a routine as a coroutine and stores its handle. The new one runs first, until its turn ends; then this one's turn goes on.")
-    .example("(proc worker (print \"first\") (ret))\n(spawn r0 worker)\n(print \"second\")\n;; out: first\n;; out: second"),
+    .help(
+        "Starts a routine as a coroutine and stores its handle. The new one runs first, \
+         until its turn ends; then this one's turn goes on.",
+    )
+    .example(
+        "(proc worker (print \"first\") (ret))\n(spawn r0 worker)\n(print \"second\")\n\
+         ;; out: first\n;; out: second",
+    ),
     Opcode::new("yield", &[Form::new(&[RD.optional()])], |b| {
         let value = (b.count() > 0).then(|| b.read(0));
         let value = value.map(|value| b.emitter.in_register(value.0));
         b.emitter.push(Inst::Yield { value });
     })
-    .help("Gives up the turn. With a value, waits until that is read from this coroutine's `@handle`.")
-    .example("(proc count (yield 1) (yield 2) (ret))\n(spawn r0 count)\n(print @r0 @r0)\n;; out: 12"),
+    .help(
+        "Gives up the turn. With a value, waits until that is read from this coroutine's \
+         `@handle`.",
+    )
+    .example(
+        "(proc count (yield 1) (yield 2) (ret))\n(spawn r0 count)\n(print @r0 @r0)\n\
+         ;; out: 12",
+    ),
     Opcode::new("join", &[Form::new(&[OBJ])], |b| {
         let join = |context: &mut Context, args: Args<'_>| Err(context.join(args.handle(0)));
         b.call_as(SiteKind::Join, join);
@@ -57,12 +74,20 @@ pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("every", &[Form::new(&[WR, RD.named("microseconds"), ROUTINE])], |b| {
         b.call(|context, args| match args.values() {
             [0, _] => Ok(Reply::flags(Flags::INVAL)),
-            [interval, routine] => context.start_timer(routine, Duration::from_micros(interval)).map(Reply::handle),
+            [interval, routine] => {
+                context.start_timer(routine, Duration::from_micros(interval)).map(Reply::handle)
+            }
         });
     })
     .flags("inval, and nothing written, for an interval of 0")
-    .help("Runs a routine at that interval, without drift, whenever the turn changes or all coroutines wait. `del` stops it.")
-    .example("(proc tick (add g0 1) (ret))\n(every r0 100_000 tick)\n(mslp 350)\n(print g0)\n;; out: 3"),
+    .help(
+        "Runs a routine at that interval, without drift, whenever the turn changes or all \
+         coroutines wait. `del` stops it.",
+    )
+    .example(
+        "(proc tick (add g0 1) (ret))\n(every r0 100_000 tick)\n(mslp 350)\n(print g0)\n\
+         ;; out: 3",
+    ),
 ];
 
 fn sleep(b: &mut Builder<'_>, duration: fn(u64) -> Duration) {

@@ -108,14 +108,20 @@ impl Cpu<'_, '_> {
     }
 }
 
-/// Stops the compiler from merging the like ends of different handlers, which puts several jumps between one and the next.
+/// Stops the compiler from merging the like ends of different handlers, which puts several jumps
+/// between one and the next.
 #[inline(always)]
 #[allow(unused_mut, reason = "not every processor has the comment")]
 fn keep_apart<const N: usize>(mut next: usize) -> usize {
     #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
     // SAFETY: it is only a comment.
     unsafe {
-        std::arch::asm!("/* handler {}, then {} */", const N, inout(reg) next, options(nostack, preserves_flags));
+        std::arch::asm!(
+            "/* handler {}, then {} */",
+            const N,
+            inout(reg) next,
+            options(nostack, preserves_flags),
+        );
     }
     next
 }

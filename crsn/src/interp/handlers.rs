@@ -13,7 +13,8 @@ use super::op::Src::{self, Imm, Reg};
 use super::op::{Handler, Op, Step};
 use crate::ir::{Binary, Compare, Unary};
 
-/// The common steps that never jump. Each is fused with any of these, or of [`COMMON_JUMPS`], after it.
+/// The common steps that never jump. Each is fused with any of these, or of [`COMMON_JUMPS`], after
+/// it.
 const COMMON: &[Step] = &[
     Step::Move(Reg),
     Step::Move(Imm),
@@ -53,7 +54,8 @@ const COMMON_JUMPS: &[Step] = &[
     Step::Ret,
 ];
 
-/// The ends of counted loops, which are chained. Each is also fused with any of [`COMMON`] before it.
+/// The ends of counted loops, which are chained. Each is also fused with any of [`COMMON`] before
+/// it.
 const LOOP_ENDS: &[[Step; 2]] = &[
     [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::ULt, Reg)],
     [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::ULt, Imm)],

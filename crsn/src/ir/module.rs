@@ -235,7 +235,8 @@ impl Module {
         (after - self.kills(inst)) | self.uses(unit, inst)
     }
 
-    /// Solves a backward problem over a stretch of one unit: the facts after each of its operations.
+    /// Solves a backward problem over a stretch of one unit: the facts after each of its
+    /// operations.
     pub fn flow_backwards<T: dataflow::Facts>(
         &self,
         range: &Range<Pc>,

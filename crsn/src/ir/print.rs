@@ -1,4 +1,4 @@
-//! Primitive operations as text, for `crsn asm --stage`.
+//! Primitive operations as text, for people to read.
 
 use std::fmt::{self, Debug, Display, Formatter};
 

@@ -86,7 +86,8 @@ impl FlowFacts {
         facts
     }
 
-    /// Walks from the root and from every routine, joining slots that share a frame. Returns the edges walked.
+    /// Walks from the root and from every routine, joining slots that share a frame. Returns the
+    /// edges walked.
     fn find_units(&mut self, program: &Assembled) -> Vec<(u32, u32)> {
         let mut edges = Vec::with_capacity(program.slots.len());
         let mut sets = DisjointSets((0..=program.end()).collect());
@@ -203,7 +204,8 @@ impl DisjointSets {
     }
 
     fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.find(a), self.find(b));
+        let a = self.find(a);
+        let b = self.find(b);
         self.0[a.max(b) as usize] = a.min(b);
     }
 }

@@ -1,8 +1,8 @@
 //! The walk over a program's slots, one unit at a time.
 //!
-//! A unit is code that shares a frame, by falling through or by `fj`. A global that one of its loops
-//! uses has a copy in that frame: writes go to both, and the copy is reloaded after whatever may have
-//! changed the global.
+//! A unit is code that shares a frame, by falling through or by `fj`. A global that one of its
+//! loops uses has a copy in that frame: writes go to both, and the copy is reloaded after whatever
+//! may have changed the global.
 
 use std::sync::Arc;
 

@@ -69,7 +69,8 @@ impl Fault {
         &self.stack[0].location
     }
 
-    /// The frames, innermost first. The middle of a long stack is left out; see [`StackEntry::level`].
+    /// The frames, innermost first. The middle of a long stack is left out; see
+    /// [`StackEntry::level`].
     pub fn stack(&self) -> &[StackEntry] {
         &self.stack
     }
@@ -115,7 +116,8 @@ impl StackEntry {
         &self.location
     }
 
-    /// The uses of macros that the instruction came out of, innermost first, each with the macro's name.
+    /// The uses of macros that the instruction came out of, innermost first, each with the macro's
+    /// name.
     pub fn macro_uses(&self) -> impl Iterator<Item = (&str, &Location)> {
         self.macro_uses.iter().map(|(name, location)| (name.as_str(), location))
     }

@@ -26,8 +26,8 @@ impl std::error::Error for CannotUndo {}
 
 /// Stepping back.
 impl Machine {
-    /// Undoes the last [`Machine::step`], also one that faulted or ended the program. Output stays written.
-    /// The machine needs [`Settings::history`](crate::Settings::history).
+    /// Undoes the last [`Machine::step`], also one that faulted or ended the program. Output stays
+    /// written. The machine needs [`Settings::history`](crate::Settings::history).
     pub fn step_back(&mut self) -> Result<(), CannotUndo> {
         let history = self.history.get_or_insert_default();
         let no_history = (self.settings.history == 0).then_some(NO_HISTORY);

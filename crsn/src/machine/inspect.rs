@@ -35,7 +35,8 @@ pub struct Frame<'a> {
 }
 
 impl Frame<'_> {
-    /// The slot that it runs next, or is in the middle of. At the program's end that is past the last.
+    /// The slot that it runs next, or is in the middle of. At the program's end that is past the
+    /// last.
     pub fn slot(self) -> usize {
         self.machine.context.module.origins[self.frame.pc as usize] as usize
     }
@@ -106,7 +107,8 @@ impl Machine {
         self.globals_changed = true;
     }
 
-    /// The frames of the coroutine that ran last, innermost first. They stay as they are after a fault.
+    /// The frames of the coroutine that ran last, innermost first. They stay as they are after a
+    /// fault.
     pub fn frames(&self) -> impl Iterator<Item = Frame<'_>> {
         self.context.fiber.frames(&self.context.module).map(|frame| Frame { machine: self, frame })
     }
@@ -126,7 +128,8 @@ impl Machine {
         }
     }
 
-    /// Sets a register of the innermost frame, or a global; see [`Frame`] for the engine that this needs.
+    /// Sets a register of the innermost frame, or a global; see [`Frame`] for the engine that this
+    /// needs.
     pub fn set_register(&mut self, register: Register, value: u64) {
         match register.bank() {
             Bank::Global => self.set_global(register.index(), value),
@@ -146,7 +149,8 @@ impl Machine {
         }
     }
 
-    /// The host's end of a port that an [`Extension`](crate::extension::Extension::port) has declared.
+    /// The host's end of a port that an [`Extension`](crate::extension::Extension::port) has
+    /// declared.
     pub fn port(&self, name: &str) -> Option<Port> {
         let handle = Handle::new(self.program().registry().constant(name)?);
         self.context.object::<GuestPort>(handle, "port").ok().map(|guest| guest.port.clone())

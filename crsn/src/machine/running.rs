@@ -78,7 +78,8 @@ impl Machine {
         Ok(())
     }
 
-    /// Calls a routine and gives its results, if it returns within this many cycles and without waiting.
+    /// Calls a routine and gives its results, if it returns within this many cycles and without
+    /// waiting.
     pub fn call(
         &mut self,
         name: &str,
@@ -121,7 +122,8 @@ impl Machine {
         }
     }
 
-    /// Flushes every object. A machine does this itself when its program ends or faults; a host that stops it earlier calls this.
+    /// Flushes every object. A machine does this itself when its program ends or faults; a host
+    /// that stops it earlier calls this.
     pub fn flush(&mut self) -> Result<(), Fault> {
         let flushed = self.context.flush_objects();
         self.flush_failure(flushed).map_or(Ok(()), Err)

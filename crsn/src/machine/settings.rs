@@ -70,7 +70,8 @@ impl Settings {
         Self { engine, ..self }
     }
 
-    /// Faults instead of running more cycles than this. An instruction also counts one for each 64 values that it moves.
+    /// Faults instead of running more cycles than this. An instruction also counts one for each 64
+    /// values that it moves.
     pub fn max_steps(self, steps: u64) -> Self {
         Self { limits: Limits { max_steps: Some(steps), ..self.limits }, ..self }
     }
@@ -85,7 +86,8 @@ impl Settings {
         Self { limits: Limits { max_depth: frames, ..self.limits }, ..self }
     }
 
-    /// Gives the machine a real clock: a function that tells the time since the start, and never goes back.
+    /// Gives the machine a real clock: a function that tells the time since the start, and never
+    /// goes back.
     ///
     /// Without one its clock is virtual. That jumps to the end of a sleep when the machine is next
     /// run, and otherwise moves only by fixed amounts, so a run repeats exactly.
@@ -98,7 +100,8 @@ impl Settings {
         Self { limits: Limits { cycle_time, ..self.limits }, ..self }
     }
 
-    /// While this flag is set, a run soon ends with [`Event::Interrupted`](crate::Event::Interrupted). The host clears it.
+    /// While this flag is set, a run soon ends with
+    /// [`Event::Interrupted`](crate::Event::Interrupted). The host clears it.
     pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
         Self { limits: Limits { interrupt: Some(flag), ..self.limits }, ..self }
     }
@@ -109,7 +112,8 @@ impl Settings {
         Self { compile_after: Some(jumps.max(1)), ..self }
     }
 
-    /// Keeps up to this many steps for [`Machine::step_back`](crate::Machine::step_back), and chooses [`Engine::Observed`].
+    /// Keeps up to this many steps for [`Machine::step_back`](crate::Machine::step_back), and
+    /// chooses [`Engine::Observed`].
     pub fn history(self, steps: usize) -> Self {
         Self { history: steps, ..self }
     }

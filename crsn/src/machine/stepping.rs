@@ -18,7 +18,8 @@ pub struct Cycle {
     pub coroutine: Coroutine,
 }
 
-/// Stepping. A machine that began with [`Machine::run`] on an engine that counts no cycles cannot tell its instructions apart.
+/// Stepping. A machine that began with [`Machine::run`] on an engine that counts no cycles cannot
+/// tell its instructions apart.
 impl Machine {
     /// Runs one whole instruction and gives [`Event::Paused`], unless another event comes first.
     /// After such an event, the next step only finishes what was begun.
@@ -37,7 +38,8 @@ impl Machine {
         event
     }
 
-    /// Whether the machine is about to start an instruction, rather than in the middle of one or waiting.
+    /// Whether the machine is about to start an instruction, rather than in the middle of one or
+    /// waiting.
     #[inline]
     pub fn is_between_instructions(&self) -> bool {
         let code = self.code.as_ref().filter(|_| matches!(self.state, State::Running));
@@ -47,7 +49,8 @@ impl Machine {
         })
     }
 
-    /// [`Machine::run_for`], which also tells a function of each cycle. It is much faster than as many steps.
+    /// [`Machine::run_for`], which also tells a function of each cycle. It is much faster than as
+    /// many steps.
     pub fn run_sampled(
         &mut self,
         cycles: u64,

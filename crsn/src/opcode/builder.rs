@@ -113,7 +113,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Reads the first `N` operands that can be read, from left to right; an `@Obj` gives its handle.
+    /// Reads the first `N` operands that can be read, from left to right; an `@Obj` gives its
+    /// handle.
     pub fn inputs<const N: usize>(&mut self) -> [Value; N] {
         let form = self.form;
         let mut positions =
@@ -133,7 +134,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Writes a destination. An object gets nothing after a failed read, and adds the flags of a failed write.
+    /// Writes a destination. An object gets nothing after a failed read, and adds the flags of a
+    /// failed write.
     pub fn write(&mut self, position: usize, value: impl Into<Value>) {
         let Value(value) = value.into();
         match self.operands[position] {
@@ -200,7 +202,8 @@ impl Builder<'_> {
         Value(self.emitter.binary(op, a.into().0, b.into().0))
     }
 
-    /// A Rust function whose result depends on its arguments alone. It may be called at assembly, or not at all.
+    /// A Rust function whose result depends on its arguments alone. It may be called at assembly,
+    /// or not at all.
     pub fn pure(
         &mut self,
         function: fn(u64, u64) -> u64,
@@ -227,7 +230,8 @@ impl Builder<'_> {
         Value(Val::Reg(result))
     }
 
-    /// The [width](Builder::width) bits of `value` at an operand's [offset](Builder::offset), moved to the low end.
+    /// The [width](Builder::width) bits of `value` at an operand's [offset](Builder::offset), moved
+    /// to the low end.
     pub fn slice(&mut self, value: Value, position: usize) -> Value {
         let shifted = self.binary(Binary::Shr, value, u64::from(self.offset(position)));
         self.binary(Binary::And, shifted, self.width_mask())
@@ -270,13 +274,15 @@ impl Builder<'_> {
         }
     }
 
-    /// The usual end of an integer instruction: [`Builder::int_flags`], and a write to the first operand.
+    /// The usual end of an integer instruction: [`Builder::int_flags`], and a write to the first
+    /// operand.
     pub fn int_result(&mut self, value: Value) {
         self.int_flags(value);
         self.write(0, value);
     }
 
-    /// The usual end of a float instruction: [`Builder::float_flags`], and a write to the first operand.
+    /// The usual end of a float instruction: [`Builder::float_flags`], and a write to the first
+    /// operand.
     pub fn float_result(&mut self, value: Value) {
         self.float_flags(value);
         self.write(0, value);
@@ -316,7 +322,8 @@ impl Builder<'_> {
 
 /// Word arrays, inline on every engine.
 impl Builder<'_> {
-    /// Faults unless the handle is a live array's. The methods below do so too, except for `array_len`.
+    /// Faults unless the handle is a live array's. The methods below do so too, except for
+    /// `array_len`.
     pub fn array_check(&mut self, handle: Value) {
         let handle = self.emitter.in_register(handle.0);
         self.emitter.push(Inst::Check { handle });

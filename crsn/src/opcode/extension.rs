@@ -3,7 +3,8 @@
 use super::row::Opcode;
 use crate::runtime::{Keyed, Object, RegionKey, RegionSpec, new_port};
 
-/// A named group of instructions, constants and objects, to be put in a [`Registry`](crate::Registry).
+/// A named group of instructions, constants and objects, to be put in a
+/// [`Registry`](crate::Registry).
 #[derive(Clone)]
 #[must_use]
 pub struct Extension {
@@ -40,7 +41,8 @@ impl Extension {
         self
     }
 
-    /// Gives every machine an object whose handle is the constant `name`, as `cout` is. It cannot be deleted.
+    /// Gives every machine an object whose handle is the constant `name`, as `cout` is. It cannot
+    /// be deleted.
     pub fn device(mut self, name: &'static str, create: fn() -> Box<dyn Object>) -> Self {
         self.devices.push(Device { name, create, buffering: None });
         self
@@ -80,7 +82,8 @@ impl Extension {
         self
     }
 
-    /// Gives every machine a port: a stream `@name` whose other end is [`Machine::port`](crate::Machine::port).
+    /// Gives every machine a port: a stream `@name` whose other end is
+    /// [`Machine::port`](crate::Machine::port).
     pub fn port(self, name: &'static str) -> Self {
         self.device(name, new_port)
     }

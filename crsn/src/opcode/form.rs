@@ -10,7 +10,8 @@ pub struct Form {
 }
 
 impl Form {
-    /// These operands, in this order. Only the last may be [`Param::many`], and only trailing ones [`Param::optional`].
+    /// These operands, in this order. Only the last may be [`Param::many`], and only trailing ones
+    /// [`Param::optional`].
     pub const fn new(params: &'static [Param]) -> Self {
         Self { params, has_short: false }
     }

@@ -84,7 +84,8 @@ pub const CONST: Param = Param::new(ParamKind::Constant, "CONST");
 pub const STRING: Param = Param::new(ParamKind::String, "\"string\"");
 /// A string literal or `(str @Obj)`.
 pub const TEXT: Param = Param::new(ParamKind::Text, "TEXT");
-/// [`TEXT`] that names a file beside the program. Literal ones are among [`Program::assets`](crate::Program::assets).
+/// [`TEXT`] that names a file beside the program. Literal ones are among
+/// [`Program::assets`](crate::Program::assets).
 pub const FILE: Param = Param::new(ParamKind::File, "TEXT");
 /// Anything that `print` takes.
 pub const ITEM: Param = Param::new(ParamKind::Item, "item");

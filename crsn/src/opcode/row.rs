@@ -66,7 +66,8 @@ pub struct Opcode {
 }
 
 impl Opcode {
-    /// An instruction that clears the flags and then does what `lower` builds. The name is in lower case.
+    /// An instruction that clears the flags and then does what `lower` builds. The name is in lower
+    /// case.
     pub const fn new(
         name: &'static str,
         forms: &'static [Form],

@@ -130,7 +130,8 @@ impl Assembled {
             .is_some_and(|slots| slots.contains(&slot))
     }
 
-    /// The routine that a slot's text stands in: the last one marked before it, passing over whole `proc`s.
+    /// The routine that a slot's text stands in: the last one marked before it, passing over whole
+    /// `proc`s.
     pub fn routine_at(&self, slot: u32) -> Option<&Routine> {
         let before =
             &self.routines[..self.routines.partition_point(|routine| routine.slot <= slot)];

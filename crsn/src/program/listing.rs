@@ -106,7 +106,10 @@ impl Listed<'_> {
 
     fn object(&self, f: &mut Formatter<'_>, place: Place) -> fmt::Result {
         let registry = &self.program.registry;
-        let names_it = |name: &&str| matches!(place, Place::Constant(handle) if registry.constant(name) == Some(handle));
+        let names_it = |name: &&str| match place {
+            Place::Constant(handle) => registry.constant(name) == Some(handle),
+            _ => false,
+        };
         f.write_str("@")?;
         match registry.devices().iter().map(|device| device.name).find(names_it) {
             Some(name) => f.write_str(name),

@@ -29,7 +29,8 @@ pub enum Meaning {
     Parameter,
 }
 
-/// A name that the program defines. One in a macro's body is defined again at each use of the macro.
+/// A name that the program defines. One in a macro's body is defined again at each use of the
+/// macro.
 #[derive(Clone, Copy)]
 pub struct Symbol<'a> {
     pub(crate) program: &'a Assembled,
@@ -73,7 +74,8 @@ impl<'a> Symbol<'a> {
         self.definition.owner.map(|span| self.program.locate(span))
     }
 
-    /// Whether it is an alias or a constant that holds at this slot. Of two with one name, the later hides the earlier.
+    /// Whether it is an alias or a constant that holds at this slot. Of two with one name, the
+    /// later hides the earlier.
     pub fn holds_at(self, slot: usize) -> bool {
         let slot = slot as u32;
         self.definition.slots.contains(&slot)

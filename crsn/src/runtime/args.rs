@@ -93,8 +93,8 @@ impl<'a> Args<'a> {
     /// The buffer of a `(str @Obj)`, or `None` if the operand is something else.
     #[inline(always)]
     pub fn buffer(self, position: usize) -> Option<Handle> {
-        matches!(&self.inputs.operands[position], Operand::Item(item) if matches!(**item, Item::Str(_)))
-            .then(|| self.handle(position))
+        let Operand::Item(item) = &self.inputs.operands[position] else { return None };
+        matches!(**item, Item::Str(_)).then(|| self.handle(position))
     }
 
     /// The text of a `TEXT` or of one item. A value that is no code point becomes U+FFFD.

@@ -1,7 +1,7 @@
 //! The storage of a word array: contiguous, with room at both ends.
 //!
-//! Arrays are the one kind of object that the engines know, since indexing one must not cost a call.
-//! The instructions on them are in an extension.
+//! Arrays are the one kind of object that the engines know, since indexing one must not cost a
+//! call. The instructions on them are in an extension.
 
 use std::ops::Range;
 

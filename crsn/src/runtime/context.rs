@@ -24,7 +24,8 @@ use crate::flags::Flags;
 use crate::ir::{Module, RegionId};
 use crate::register::BANK_SIZE;
 
-/// A kind of object that an extension adds. Each method has a default, so a type only writes what it supports.
+/// A kind of object that an extension adds. Each method has a default, so a type only writes what
+/// it supports.
 pub trait Object: Any + Send {
     /// What messages call it, such as "map".
     fn kind(&self) -> &'static str;
@@ -225,13 +226,14 @@ impl Context {
         result
     }
 
-    /// The flag of [`Settings::interrupt`](crate::Settings::interrupt), for whatever might otherwise wait in a call for good.
+    /// The flag of [`Settings::interrupt`](crate::Settings::interrupt), for whatever might
+    /// otherwise wait in a call for good.
     pub fn interrupt_flag(&self) -> &Arc<AtomicBool> {
         &self.interrupt
     }
 
-    /// The [`Event::Sleeping`] or [`Event::Blocked`] that ended the latest run, if one did. It tells
-    /// a [`Hook`](crate::Hook) what the wait is for, and how long it is.
+    /// The [`Event::Sleeping`] or [`Event::Blocked`] that ended the latest run, if one did. It
+    /// tells a [`Hook`](crate::Hook) what the wait is for, and how long it is.
     pub fn wait(&self) -> Option<&Event> {
         self.wait.as_ref()
     }
@@ -259,7 +261,8 @@ impl Context {
         self.virtual_time = self.virtual_time.saturating_add(time);
     }
 
-    /// Counts work toward the step limit: one step for each 64 values that an instruction moves. Call it before the work.
+    /// Counts work toward the step limit: one step for each 64 values that an instruction moves.
+    /// Call it before the work.
     #[inline]
     pub fn charge(&mut self, values: usize) -> Outcome<()> {
         self.meter.charge(values)
@@ -270,7 +273,8 @@ impl Context {
         self.allocate_with(bytes, || Some(()))
     }
 
-    /// [`Context::allocate`] with the allocation itself, which gives `None` if the system refuses it.
+    /// [`Context::allocate`] with the allocation itself, which gives `None` if the system refuses
+    /// it.
     #[inline]
     pub fn allocate_with<T>(
         &mut self,
@@ -291,7 +295,8 @@ impl Context {
         self.memory.used
     }
 
-    /// Grows a vector that lives for one instruction. It does not count as used, but may be no larger than the limit.
+    /// Grows a vector that lives for one instruction. It does not count as used, but may be no
+    /// larger than the limit.
     pub fn reserve_scratch<T>(&self, scratch: &mut Vec<T>, more: usize) -> Outcome<()> {
         self.check_scratch(scratch.len().saturating_add(more).saturating_mul(size_of::<T>()))?;
         scratch.try_reserve(more).map_err(|_| out_of_memory())

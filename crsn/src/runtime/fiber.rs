@@ -1,8 +1,8 @@
 //! The frames of the root or of one coroutine.
 //!
 //! They lie end to end in one growing list of words, so a call is an addition and a coroutine costs
-//! only the frames that it has. Every engine keeps them in this form whenever it stops, which is what
-//! lets a program move from one engine to another in the middle of a loop.
+//! only the frames that it has. Every engine keeps them in this form whenever it stops, which is
+//! what lets a program move from one engine to another in the middle of a loop.
 //!
 //! The engines rely on what these methods keep true: `pc` is an operation of the unit that the top
 //! frame was made for, each link is the call that made its frame, and the stack holds every frame

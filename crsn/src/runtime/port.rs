@@ -25,7 +25,8 @@ impl Channel {
     }
 }
 
-/// The host's end of a machine's port, from [`Machine::port`](crate::Machine::port). It may be used from any thread.
+/// The host's end of a machine's port, from [`Machine::port`](crate::Machine::port). It may be used
+/// from any thread.
 ///
 /// A guest that reads an empty port is [blocked](crate::Event::Blocked). What it has written and
 /// nobody has taken counts toward its memory limit.
@@ -65,7 +66,8 @@ pub(crate) fn new_port() -> Box<dyn Object> {
 }
 
 impl GuestPort {
-    /// From now on what the guest writes, and what it has written that is still queued, is `reader`'s input.
+    /// From now on what the guest writes, and what it has written that is still queued, is
+    /// `reader`'s input.
     pub fn wire_to(&mut self, reader: &Port) {
         let queued = std::mem::take(&mut self.port.outgoing.lock().values);
         self.port.outgoing = reader.incoming.clone();
@@ -105,7 +107,8 @@ impl Object for GuestPort {
 
     fn write(&mut self, context: &mut Context, value: u64) -> Outcome<Flags> {
         let mut queue = self.port.outgoing.lock();
-        // What the reader has taken since is no longer this guest's, and what others wrote never was.
+        // What the reader has taken since is no longer this guest's, and what others wrote never
+        // was.
         let unread = self.charged.min(queue.values.len() * WORD);
         context.release(std::mem::replace(&mut self.charged, unread) - unread);
         context.memory.allocate_with(WORD, || queue.values.try_reserve(1).ok())?;

@@ -23,7 +23,8 @@ impl Context {
         self.journal.as_ref().is_some_and(|journal| journal.obstacle.is_none())
     }
 
-    /// Gives the way to undo a change that this instruction makes. `bytes` is what the function holds on to.
+    /// Gives the way to undo a change that this instruction makes. `bytes` is what the function
+    /// holds on to.
     #[inline]
     pub fn on_undo(
         &mut self,
@@ -36,7 +37,8 @@ impl Context {
         }
     }
 
-    /// Says that this instruction cannot be undone. The reason follows "because", as in "it read input".
+    /// Says that this instruction cannot be undone. The reason follows "because", as in "it read
+    /// input".
     #[inline]
     pub fn cannot_undo(&mut self, reason: &'static str) {
         if let Some(journal) = &mut self.journal {
@@ -44,7 +46,8 @@ impl Context {
         }
     }
 
-    /// [`Context::on_undo`] for the core's own changes, which do not vouch for an extension's object.
+    /// [`Context::on_undo`] for the core's own changes, which do not vouch for an extension's
+    /// object.
     #[inline]
     pub(crate) fn keep_undo(
         &mut self,

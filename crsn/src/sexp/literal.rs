@@ -94,7 +94,8 @@ fn float(word: &str) -> Result<f64, &'static str> {
     if value.is_finite() { Ok(value) } else { Err("this float is too large") }
 }
 
-/// The length of the one quoted character that `text` starts with, which may be `(`, `;` or a space.
+/// The length of the one quoted character that `text` starts with, which may be `(`, `;` or a
+/// space.
 pub(crate) fn character_length(text: &str) -> Option<usize> {
     let inner = text.strip_prefix('\'')?;
     let length = match inner.chars().next()? {

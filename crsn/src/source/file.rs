@@ -22,7 +22,8 @@ pub struct Source {
 impl Source {
     /// Decodes a file's bytes: UTF-8, or UTF-16 with a byte-order mark. Messages call it `name`.
     ///
-    /// This never fails; the reader reports bytes that could not be decoded, unless they are in a comment.
+    /// This never fails; the reader reports bytes that could not be decoded, unless they are in a
+    /// comment.
     pub fn new(name: impl Into<String>, bytes: impl AsRef<[u8]>) -> Self {
         let bytes = bytes.as_ref();
         // An oversized file is refused by its size alone, so only its start is worth showing.
@@ -45,8 +46,9 @@ impl Source {
         self
     }
 
-    /// Makes it a file that shares only routines and labels with the program that includes it. Neither
-    /// sees the other's macros, constants and aliases, so a program's names cannot change a library.
+    /// Makes it a file that shares only routines and labels with the program that includes it.
+    /// Neither sees the other's macros, constants and aliases, so a program's names cannot change a
+    /// library.
     #[must_use]
     pub fn self_contained(self) -> Self {
         Self { self_contained: true, ..self }

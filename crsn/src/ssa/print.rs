@@ -1,4 +1,4 @@
-//! Optimised code as text, for `crsn asm --stage ssa`.
+//! Optimised code as text, for people to read.
 
 use std::fmt::{self, Display, Formatter};
 

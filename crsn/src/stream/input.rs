@@ -129,7 +129,8 @@ impl InputStream {
         }
     }
 
-    /// Looks no further ahead than a mark could reach, so that one typed character does not wait for more.
+    /// Looks no further ahead than a mark could reach, so that one typed character does not wait
+    /// for more.
     fn detect_encoding(&mut self) -> Outcome<Encoding> {
         const MARKS: [(&[u8], Encoding); 3] = [
             (b"\xef\xbb\xbf", Encoding::Utf8WithMark),

@@ -8,7 +8,8 @@ use crate::runtime::{FaultKind, Outcome, Region, Stop};
 /// The status of a program that goes on writing after its reader has gone, as for SIGPIPE.
 const CLOSED_OUTPUT: u8 = 141;
 
-/// The buffering and encoding behind standard output and files. Each write gives the flags of a failed write, or none.
+/// The buffering and encoding behind standard output and files. Each write gives the flags of a
+/// failed write, or none.
 ///
 /// Once the reader has gone, one write fails with `eof` and the next ends the program with status
 /// 141. Any other failure is a fault.

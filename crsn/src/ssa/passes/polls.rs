@@ -72,9 +72,11 @@ fn is_bounded(editor: &Editor, found: &NaturalLoop) -> bool {
         |block| found.latches.iter().all(|&it| editor.dominators.dominates(block, it));
     found.blocks.iter().filter(|&&block| in_every_round(block)).any(|&block| {
         let block = function.block(block);
-        let guards = |&value: &Value| matches!(*function.node(value), Node::Guard(it, _) if bounds(it));
+        let guards =
+            |&value: &Value| matches!(*function.node(value), Node::Guard(it, _) if bounds(it));
         block.body.iter().any(guards)
             || matches!(block.end, Terminator::Branch(it, then, otherwise)
-                if bounds(it) && in_every_round(then) || bounds(it.negated()) && in_every_round(otherwise))
+                if bounds(it) && in_every_round(then)
+                    || bounds(it.negated()) && in_every_round(otherwise))
     })
 }

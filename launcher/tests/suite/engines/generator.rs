@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-/// Where the randomness comes from: a seeded generator in tests, the fuzzer's bytes in a fuzz target.
+/// Where the randomness comes from: a seeded generator in tests, the fuzzer's bytes in a fuzz
+/// target.
 pub trait Choices {
     /// A number below `bound`.
     fn below(&mut self, bound: usize) -> usize;
@@ -49,20 +50,24 @@ const UNARY: &[&str] = &[
     "upper",
 ];
 
-/// A program that prints its state as it goes. `g15` counts down its jumps and calls, so it nearly always ends.
+/// A program that prints its state as it goes. `g15` counts down its jumps and calls, so it nearly
+/// always ends.
 pub fn program(choices: &mut impl Choices) -> String {
     let mut writer =
         Writer { choices, text: String::new(), arities: [0; ROUTINES], in_routine: false };
     writer.arities = [1, 2, 0, 6].map(|most| writer.choices.below(most + 1));
     writer.text +=
         "(macro spend () (sub g15 1 (z? (print g0 \" \" g1 \" \" (str @g12)) (halt 7))))\n";
-    writer.text += "(macro show () (stf r9) (print r0 \" \" r1 \" \" r2 \" \" res0 \" \" res1 \" \" g0 \" \" (hex r9)))\n";
+    writer.text += "(macro show () (stf r9) (print r0 \" \" r1 \" \" r2 \" \" res0 \" \" res1 \
+        \" \" g0 \" \" (hex r9)))\n";
     writer.text += "(ld g15 300) (mkbf g12 (1 2 3 4 5)) (mkbf g13 9) (spawn g11 source)\n";
     writer.body("root");
-    writer.text += "(show) (halt)\n(proc source (loop (add g1 1) (add r0 1) (yield r0) (cmp r0 20 (eq? (ret 5 6)))))\n";
+    writer.text += "(show) (halt)\n\
+        (proc source (loop (add g1 1) (add r0 1) (yield r0) (cmp r0 20 (eq? (ret 5 6)))))\n";
     writer.in_routine = true;
     for routine in 0..ROUTINES {
-        let (arity, name) = (writer.arities[routine], format!("f{routine}"));
+        let arity = writer.arities[routine];
+        let name = format!("f{routine}");
         let _ = writeln!(writer.text, "(proc {name}/{arity}");
         writer.body(&name);
         if routine == 0 {
@@ -159,8 +164,9 @@ impl<C: Choices> Writer<'_, C> {
                 let _ = write!(self.text, "(sub {counter} 1 (npos? (break))))");
             }
             32 | 33 => {
-                let (test, condition, label) =
-                    (self.reads(2), self.pick(CONDITIONS), self.choices.below(LABELS));
+                let test = self.reads(2);
+                let condition = self.pick(CONDITIONS);
+                let label = self.choices.below(LABELS);
                 let _ = write!(self.text, "(spend) (cmp {test}) (j.{condition} :l{label})");
             }
             34 => {
@@ -177,18 +183,23 @@ impl<C: Choices> Writer<'_, C> {
             36 => self.text += "(s.gt 2) (add r1 3)",
             37 if self.in_routine => self.ret(),
             38 if self.one_in(3) => {
-                let (condition, routine) = (self.pick(CONDITIONS), self.choices.below(ROUTINES));
+                let condition = self.pick(CONDITIONS);
+                let routine = self.choices.below(ROUTINES);
                 let _ = write!(self.text, "(spend) (fj.{condition} :f{routine})");
             }
             // A way in that the code before it runs past.
             40 if depth == 0 => {
-                let (before, name) = (self.pick(&["", "(nop)"]), self.text.len());
+                let before = self.pick(&["", "(nop)"]);
+                let name = self.text.len();
                 let _ = write!(self.text, "{before} (routine mark{name})");
             }
             41 => self.text += "(nop)",
             42 => {
-                let (item, buffer, index) = (self.pick(REGISTERS), self.object(), self.index());
-                let (op, sum) = (self.pick(&["add", "sub", "xor"]), self.pick(REGISTERS));
+                let item = self.pick(REGISTERS);
+                let buffer = self.object();
+                let index = self.index();
+                let op = self.pick(&["add", "sub", "xor"]);
+                let sum = self.pick(REGISTERS);
                 let _ = write!(
                     self.text,
                     "(bfrd {item} {buffer} {index}) ({op} {sum} {item}) (ld {item} r1)"
@@ -207,7 +218,9 @@ impl<C: Choices> Writer<'_, C> {
 
     /// A NaN's bits are unspecified, so one is replaced at once.
     fn float_instruction(&mut self) {
-        let (result, a, b) = (self.pick(REGISTERS), self.float(), self.float());
+        let result = self.pick(REGISTERS);
+        let a = self.float();
+        let b = self.float();
         let _ = match self.choices.below(3) {
             0 => {
                 let op =
@@ -242,8 +255,9 @@ impl<C: Choices> Writer<'_, C> {
             let _ = write!(self.text, " ({condition}? ");
             if self.one_in(2) {
                 // Short enough to become a select.
-                let (op, target, source) =
-                    (self.pick(&["add", "ld", "xor"]), self.pick(REGISTERS), self.pick(REGISTERS));
+                let op = self.pick(&["add", "ld", "xor"]);
+                let target = self.pick(REGISTERS);
+                let source = self.pick(REGISTERS);
                 let _ = write!(self.text, "({op} {target} {source})");
             } else {
                 self.statements(depth + 1);
@@ -260,7 +274,8 @@ impl<C: Choices> Writer<'_, C> {
             7..10 => (self.pick(UNARY), format!("{} {}", self.write(), self.read())),
             10 => ("divr", format!("{} {} {}", self.write(), self.write(), self.reads(2))),
             _ => {
-                let (first, second) = (self.pick(REGISTERS), self.pick(REGISTERS));
+                let first = self.pick(REGISTERS);
+                let second = self.pick(REGISTERS);
                 let second = format!("{second}:{}", self.choices.below(49));
                 match self.one_in(2) {
                     true => (
