@@ -9,7 +9,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::encode::Bytecode;
 use super::op::{Op, Src};
 use crate::ir::Pc;
-use crate::runtime::{Context, Executable, Outcome, Stop, WordArray};
+use crate::runtime::{CONSTANT_KEY, Context, Executable, Outcome, Stop, WordArray};
 
 /// An `Exit` without its payload, which keeps the loop's state in machine registers.
 #[derive(Clone, Copy)]
@@ -143,28 +143,36 @@ impl Cpu<'_, '_> {
         self.jump(self.op)
     }
 
-    /// The handle's array, if it has one.
+    /// The handle's array, if it has one that may be changed.
     #[inline(always)]
     pub unsafe fn find_array<'t>(&self, handle: u64) -> Option<&'t mut WordArray> {
         let array = self.table.0.byte_add((handle & self.table.1) as usize);
         ((*array).key == handle).then(|| &mut *array)
     }
 
+    /// An array to read, which may be a constant.
     #[inline(always)]
-    pub unsafe fn array<'t>(&self, register: i16) -> Next<&'t mut WordArray> {
-        self.find_array(self.get(register)).map_or_else(|| leave(Leave::Unhandled), Continue)
+    pub unsafe fn array<'t>(&self, register: i16) -> Next<&'t WordArray> {
+        let handle = self.get(register);
+        let array = &*self.table.0.byte_add((handle & self.table.1) as usize);
+        if array.key != handle {
+            cold_path();
+            if array.key != handle ^ CONSTANT_KEY {
+                return leave(Leave::Unhandled);
+            }
+        }
+        Continue(array)
     }
 
     /// The place of an array's item, if the index is in range.
     #[inline(always)]
-    pub unsafe fn item(&mut self, register: i16, index: u64) -> Next<Option<*mut u64>> {
-        let array = self.array(register)?;
+    pub unsafe fn item(&mut self, array: &WordArray, index: u64) -> Option<*mut u64> {
         if index >= array.len as u64 {
             self.note_miss();
-            return Continue(None);
+            return None;
         }
         let first = std::ptr::with_exposed_provenance_mut::<u64>(array.first);
-        Continue(Some(first.add(index as usize)))
+        Some(first.add(index as usize))
     }
 
     #[inline(always)]

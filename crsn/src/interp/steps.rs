@@ -75,7 +75,7 @@ impl Cpu<'_, '_> {
             }
 
             Step::Load(src) => {
-                let item = self.item(op.b(), chain(self.source(src, op.imm)))?;
+                let item = self.item(self.array(op.b())?, chain(self.source(src, op.imm)));
                 self.set(op.a, item.map_or(0, |item| *item));
             }
             Step::Store(Src::Imm) => self.store(op.a, chain(self.get(op.b())), op.imm)?,
@@ -142,7 +142,10 @@ impl Cpu<'_, '_> {
 
     #[inline(always)]
     unsafe fn store(&mut self, register: i16, index: u64, value: u64) -> Next {
-        if let Some(item) = self.item(register, index)? {
+        let Some(array) = self.find_array(self.get(register)) else {
+            return leave(Leave::Unhandled);
+        };
+        if let Some(item) = self.item(array, index) {
             *item = value;
         }
         Continue(())

@@ -91,6 +91,8 @@ pub(crate) struct Module {
     pub routines: Vec<Routine>,
     /// Where each slot that a computed skip can reach starts, in slot order.
     pub skip_targets: Vec<(u32, Pc)>,
+    /// Whether the program has any constant buffer.
+    pub has_constants: bool,
 
     /// The rest is known once the frames are laid out. This is each operation's unit.
     pub unit_of_inst: Vec<u32>,

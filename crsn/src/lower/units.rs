@@ -44,6 +44,7 @@ pub(crate) fn lower(
     let mut emitter = Emitter::default();
     emitter.labels = vec![Pc::MAX; facts.slots.len()];
     emitter.module.mode = mode;
+    emitter.module.has_constants = program.presets.has_constants();
     emitter.module.routines = (program.routines.iter())
         .map(|routine| Routine {
             name: routine.to_string().into(),

@@ -41,7 +41,7 @@ impl Machine {
         let is_over = matches!(ending, Err(_) | Ok(Event::Exited(_)));
         let flushed =
             if is_over { self.context.flush_objects() } else { self.context.flush_devices() };
-        match (ending, self.flush_failure(flushed)) {
+        match (ending, self.fault_of(flushed)) {
             (Ok(_), Some(fault)) => {
                 self.state = State::Faulted(fault.clone());
                 Err(fault)
@@ -50,8 +50,8 @@ impl Machine {
         }
     }
 
-    pub(super) fn flush_failure(&self, flushed: Outcome<()>) -> Option<Fault> {
-        let stop = flushed.err()?;
+    pub(super) fn fault_of(&self, outcome: Outcome<()>) -> Option<Fault> {
+        let stop = outcome.err()?;
         let Reason::Fault(kind) = stop.reason()? else { return None };
         Some(self.fault_here(kind.clone()))
     }

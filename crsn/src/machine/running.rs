@@ -126,6 +126,6 @@ impl Machine {
     /// that stops it earlier calls this.
     pub fn flush(&mut self) -> Result<(), Fault> {
         let flushed = self.context.flush_objects();
-        self.flush_failure(flushed).map_or(Ok(()), Err)
+        self.fault_of(flushed).map_or(Ok(()), Err)
     }
 }

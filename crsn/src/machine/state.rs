@@ -41,7 +41,7 @@ impl Machine {
     /// A machine at the start of a program.
     pub fn new(program: Program, settings: Settings) -> Self {
         let devices = program.registry().devices().iter().map(|device| (device.create)());
-        Self {
+        let mut machine = Self {
             context: Context::new(Box::new(program.clone()), devices, &settings.limits),
             settings,
             state: State::New,
@@ -50,7 +50,12 @@ impl Machine {
             tiering: Tiering::default(),
             globals_changed: false,
             history: None,
+        };
+        let created = program.0.presets.create(&mut machine.context);
+        if let Some(fault) = machine.fault_of(created) {
+            machine.state = State::Faulted(fault);
         }
+        machine
     }
 }
 

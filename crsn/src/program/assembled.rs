@@ -14,6 +14,7 @@ use crate::opcode::{Blocks, Links, Segment};
 use crate::operand::{Place, RoutineId};
 use crate::register::BANK_SIZE;
 use crate::registry::Registry;
+use crate::runtime::Presets;
 use crate::source::{Location, Source, Span};
 
 pub(crate) struct Assembled {
@@ -28,6 +29,8 @@ pub(crate) struct Assembled {
     pub procs: Vec<Range<u32>>,
     pub expansions: Vec<Expansion>,
     pub definitions: Vec<Definition>,
+    /// The buffers that every machine makes before the first instruction.
+    pub presets: Presets,
     /// What machines have made of it, by [`Mode`], for other machines to share. Only they know
     /// its type.
     pub code: [OnceLock<Arc<dyn Any + Send + Sync>>; Mode::COUNT],
@@ -98,6 +101,7 @@ pub(crate) struct Definition {
 impl Assembled {
     pub fn new(registry: Registry) -> Self {
         Self {
+            presets: Presets::new(registry.devices().len()),
             registry,
             files: Vec::new(),
             slots: Vec::new(),

@@ -12,11 +12,16 @@ use crate::ir::End;
 
 const WORD: usize = size_of::<u64>();
 
+/// The bit in which a constant array's key differs from its handle. It is the lowest of the index,
+/// so no handle that leads to the entry equals the key. Thus the comparison that a write needs
+/// anyway refuses a constant, and only a read has to allow for one.
+pub(crate) const CONSTANT_KEY: u64 = ENTRY_SIZE as u64;
+
 /// The engines read all the public fields, and move `first` and `len` within `start` and `end`.
 #[repr(C, align(64))]
 pub(crate) struct WordArray {
-    /// Its handle while it is live. Otherwise a value that no handle leading here can have, so that
-    /// one comparison checks both that a handle is live and that it is an array's.
+    /// Its handle while it is live and may be changed. Otherwise a value that no handle leading
+    /// here can have, so that one comparison checks all that, and that the handle is an array's.
     pub key: u64,
     /// The address of its first item.
     pub first: usize,

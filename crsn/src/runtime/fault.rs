@@ -20,6 +20,8 @@ pub enum FaultKind {
     Deleted(Handle),
     /// An instruction reached an object from inside that object's own method.
     ObjectInUse(Handle),
+    /// An instruction would change this constant buffer.
+    ConstantChanged(Handle),
     /// The handle leads to another kind of object than the instruction needs.
     #[non_exhaustive]
     WrongObject {
@@ -88,6 +90,10 @@ impl fmt::Display for FaultKind {
             }
             Deleted(_) => f.write_str("the handle's object has been deleted"),
             ObjectInUse(_) => f.write_str("the object is in use by this very instruction"),
+            ConstantChanged(_) => f.write_str(
+                "the buffer is a constant and cannot be changed, not even by a read that takes an \
+                 item out; `bfrd` reads one in place, and `bfslice` makes a copy",
+            ),
             WrongObject { found, wanted } => write!(f, "the object is a {found}, not a {wanted}"),
             NotARoutine(value) => {
                 write!(f, "{} is not a routine; `&name` makes one", value.cast_signed())

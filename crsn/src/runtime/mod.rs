@@ -21,6 +21,7 @@ mod memory;
 mod meter;
 mod objects;
 mod port;
+mod presets;
 mod region;
 mod reply;
 mod scheduler;
@@ -34,7 +35,7 @@ mod undo;
 
 pub use args::Args;
 pub(crate) use args::Inputs;
-pub(crate) use array::WordArray;
+pub(crate) use array::{CONSTANT_KEY, WordArray};
 pub use array_mut::ArrayMut;
 pub(crate) use context::{Buffering, Limits};
 pub use context::{Context, Object};
@@ -50,6 +51,7 @@ pub(crate) use journal::{HISTORY_BYTES, Journal, Undos};
 pub(crate) use meter::Meter;
 pub use port::Port;
 pub(crate) use port::{GuestPort, new_port};
+pub(crate) use presets::Presets;
 pub(crate) use region::Header;
 pub use region::{Element, Region, RegionKey};
 pub(crate) use reply::{

@@ -59,9 +59,19 @@ impl Context {
 
     #[inline(always)]
     fn insert_array(&mut self, len: usize, fill: impl FnOnce(&mut [u64], bool)) -> Outcome<Handle> {
-        let bytes = len.saturating_mul(size_of::<u64>());
-        self.memory.check(bytes)?;
+        self.memory.check(len.saturating_mul(size_of::<u64>()))?;
         self.charge(len)?;
+        self.place_array(len, fill)
+    }
+
+    /// `fill` sets the items, and is told whether they are zeros already.
+    #[inline(always)]
+    pub(super) fn place_array(
+        &mut self,
+        len: usize,
+        fill: impl FnOnce(&mut [u64], bool),
+    ) -> Outcome<Handle> {
+        let bytes = len.saturating_mul(size_of::<u64>());
         let insert = || self.objects.insert_array(len, fill);
         let handle = self.memory.allocate_with(bytes.saturating_add(OBJECT_OVERHEAD), insert)?;
         if self.journal.is_some() {
@@ -91,10 +101,10 @@ impl Context {
         });
     }
 
-    /// `(del @handle)`: frees an object. A device stays, with `inval`.
+    /// `(del @handle)`: frees an object. A device or a constant buffer stays, with `inval`.
     #[inline]
     pub fn delete(&mut self, handle: Handle) -> Outcome<Flags> {
-        if !self.objects.is_array(handle) || self.journal.is_some() {
+        if !self.objects.is_mutable_array(handle) || self.journal.is_some() {
             return self.delete_any(handle);
         }
         self.release(OBJECT_OVERHEAD + self.objects.entry(handle).bytes());
@@ -106,7 +116,9 @@ impl Context {
     fn delete_any(&mut self, handle: Handle) -> Outcome<Flags> {
         let flushed = match self.objects.content(handle) {
             None | Some(Content::Object(None)) => return Err(self.wrong_object(handle, "object")),
-            _ if self.is_device(handle) => return Ok(Flags::INVAL),
+            _ if self.is_device(handle) || self.objects.is_constant(handle) => {
+                return Ok(Flags::INVAL);
+            }
             Some(Content::Object(_)) => self.lend(handle, |object, context| object.flush(context)),
             Some(_) => Ok(()),
         };
@@ -134,11 +146,19 @@ impl Context {
         }
     }
 
-    /// An array, to change.
+    /// An array, to change. A constant buffer, such as that of a string, is a fault.
     #[inline]
     pub fn array_mut(&mut self, handle: Handle) -> Outcome<ArrayMut<'_>> {
-        self.array(handle)?;
-        Ok(ArrayMut::new(self, handle))
+        if self.objects.is_mutable_array(handle) {
+            Ok(ArrayMut::new(self, handle))
+        } else {
+            Err(self.unchangeable(handle))
+        }
+    }
+
+    #[cold]
+    fn unchangeable(&self, handle: Handle) -> Stop {
+        self.array(handle).err().unwrap_or_else(|| FaultKind::ConstantChanged(handle).stop())
     }
 
     /// A copy of an array's items, for an instruction that changes objects as it goes through them.
@@ -218,7 +238,8 @@ impl Context {
                 let shown: Vec<_> =
                     items.iter().take(SHOWN).map(|item| item.cast_signed().to_string()).collect();
                 Some(format!(
-                    "buffer of {}: [{}{}]",
+                    "{}buffer of {}: [{}{}]",
+                    if self.objects.is_constant(handle) { "constant " } else { "" },
                     items.len(),
                     shown.join(" "),
                     if items.len() > SHOWN { " …" } else { "" }

@@ -3,7 +3,7 @@
 //! Each handle has an entry in two lists. The engines look only at the first, in which one
 //! comparison tells that a handle is a live array's. The second says what else it may be.
 
-use super::array::WordArray;
+use super::array::{CONSTANT_KEY, WordArray};
 use super::handle::{ENTRY_SIZE, GENERATION, Handle};
 use super::scheduler::TaskId;
 
@@ -37,10 +37,11 @@ pub(crate) struct Table<O> {
     vacant: Vec<u32>,
 }
 
-/// A key that matches no handle: those that lead to this entry have another lowest index bit.
+/// A key that matches no handle, not even as a constant's: those that lead to this entry differ in
+/// the second bit of the index.
 #[inline]
 fn no_key(index: usize) -> u64 {
-    ((index ^ 1) * ENTRY_SIZE) as u64
+    ((index ^ 2) * ENTRY_SIZE) as u64
 }
 
 impl<O> Table<O> {
@@ -190,12 +191,27 @@ impl<O> Table<O> {
 
     #[inline]
     pub fn array_mut(&mut self, handle: Handle) -> Option<&mut WordArray> {
-        self.is_array(handle).then(|| self.entry_mut(handle))
+        self.is_mutable_array(handle).then(|| self.entry_mut(handle))
     }
 
     #[inline]
     pub fn is_array(&self, handle: Handle) -> bool {
+        (self.entry(handle).key ^ handle.0) & !CONSTANT_KEY == 0
+    }
+
+    #[inline]
+    pub fn is_mutable_array(&self, handle: Handle) -> bool {
         self.entry(handle).key == handle.0
+    }
+
+    #[inline]
+    pub fn is_constant(&self, handle: Handle) -> bool {
+        self.entry(handle).key == handle.0 ^ CONSTANT_KEY
+    }
+
+    /// From now on this live array is neither changed nor freed.
+    pub fn make_constant(&mut self, handle: Handle) {
+        self.entry_mut(handle).key = handle.0 ^ CONSTANT_KEY;
     }
 
     /// `None` if the handle is not live.

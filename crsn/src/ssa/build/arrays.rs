@@ -10,7 +10,7 @@ use super::flow::Misses;
 use super::state::Variable;
 use crate::flags::Flags;
 use crate::ir::{Access, Binary, Compare, Effect, End, Reg, Val};
-use crate::runtime::{Context, WordArray};
+use crate::runtime::{CONSTANT_KEY, Context, WordArray};
 use crate::ssa::fold::Nodes;
 use crate::ssa::graph::{Address, Condition, Value};
 
@@ -19,8 +19,9 @@ const FIRST: usize = offset_of!(WordArray, first);
 const LEN: usize = offset_of!(WordArray, len);
 
 impl Builder<'_> {
-    /// The table entry that a handle leads to, and whether it is that handle's live array.
-    fn entry(&mut self, handle: Value) -> (Value, Condition) {
+    /// The table entry that a handle leads to, and whether it is that handle's live array. A
+    /// constant counts only if nothing is to be changed.
+    fn entry(&mut self, handle: Value, changes: bool) -> (Value, Condition) {
         let table = self.context_field::<usize>(offset_of!(Context, objects.address));
         let mask = self.context_field::<u64>(offset_of!(Context, objects.mask));
         let [table, mask] = [table, mask].map(|field| self.load_in(Variable::TABLE, field));
@@ -28,12 +29,17 @@ impl Builder<'_> {
         let entry = self.binary(Binary::Add, table, offset);
         let key =
             self.load_in(Variable::TABLE, Address::field::<u64>(entry, offset_of!(WordArray, key)));
-        (entry, Condition::new(key, Compare::Eq, handle))
+        if changes || !self.module.has_constants {
+            return (entry, Condition::new(key, Compare::Eq, handle));
+        }
+        let difference = self.binary(Binary::Xor, key, handle);
+        let difference = self.binary_with(Binary::And, difference, !CONSTANT_KEY);
+        (entry, self.compare_with(difference, Compare::Eq, 0))
     }
 
     /// The entry of a handle that must be an array's.
     pub fn array(&mut self, handle: Value) -> Value {
-        let (entry, is_array) = self.entry(handle);
+        let (entry, is_array) = self.entry(handle, false);
         self.guard(is_array);
         entry
     }
@@ -47,8 +53,9 @@ impl Builder<'_> {
     }
 
     /// Goes on where the index is in range.
-    fn item(&mut self, handle: Reg, index: Val) -> (Address, Misses) {
-        let entry = self.array(self.get(handle));
+    fn item(&mut self, handle: Reg, index: Val, changes: bool) -> (Address, Misses) {
+        let (entry, is_array) = self.entry(self.get(handle), changes);
+        self.guard(is_array);
         let index = self.value(index);
         let is_within = Condition::new(index, Compare::ULt, self.len(entry));
         let mut misses = Misses::new(self.seen().misses(), false);
@@ -57,14 +64,14 @@ impl Builder<'_> {
     }
 
     pub fn load_item(&mut self, dst: Reg, handle: Reg, index: Val) {
-        let (address, misses) = self.item(handle, index);
+        let (address, misses) = self.item(handle, index, false);
         let item = self.load(address);
         self.define(dst, item);
         self.otherwise(misses, |builder| builder.set_constant(dst, 0));
     }
 
     pub fn store_item(&mut self, handle: Reg, index: Val, value: Val) {
-        let (address, misses) = self.item(handle, index);
+        let (address, misses) = self.item(handle, index, true);
         let value = self.value(value);
         self.store(address, value);
         self.go_on();
@@ -95,7 +102,7 @@ impl Builder<'_> {
             return self.read_device(dst, status, device);
         }
         let handle = self.value(handle);
-        let (entry, is_array) = self.entry(handle);
+        let (entry, is_array) = self.entry(handle, access != Access::Peek);
         let mut others = Misses::new(self.seen().uses_other_objects(), false);
         self.expect(is_array, &mut others);
         let len = self.len(entry);
@@ -141,7 +148,7 @@ impl Builder<'_> {
             return self.write_device(status, device, value);
         }
         let handle = self.value(handle);
-        let (entry, is_array) = self.entry(handle);
+        let (entry, is_array) = self.entry(handle, true);
         let mut others = Misses::new(self.seen().uses_other_objects(), false);
         self.expect(is_array, &mut others);
 
