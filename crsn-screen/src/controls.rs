@@ -1,4 +1,4 @@
-//! The keys and mouse buttons, by number and by name.
+//! The keys, the mouse's buttons and the pad's, by number and by name.
 
 macro_rules! keys {
     ($($constant:ident $minifb:ident,)*) => {
@@ -35,23 +35,40 @@ const BUTTON_NAMES: [&str; 3] = ["MBTN_LEFT", "MBTN_RIGHT", "MBTN_MIDDLE"];
 /// Other names for buttons.
 const BUTTON_ALIASES: [(&str, u64); 1] = [("MBTN_MID", 2)];
 
+/// The pad's buttons, each with the keys of a US keyboard that press it.
+const PAD: [(&str, &[&str]); 7] = [
+    ("PAD_LEFT", &["KEY_Left", "KEY_A"]),
+    ("PAD_RIGHT", &["KEY_Right", "KEY_D"]),
+    ("PAD_UP", &["KEY_Up", "KEY_W"]),
+    ("PAD_DOWN", &["KEY_Down", "KEY_S"]),
+    ("PAD_A", &["KEY_Z", "KEY_Space"]),
+    ("PAD_B", &["KEY_X"]),
+    ("PAD_START", &["KEY_Enter"]),
+];
+
 /// The numbers that a program may ask about. Those past the last named key are never pressed.
 const KEY_COUNT: u8 = 128;
+/// Among all controls, the keys come first, then the mouse's buttons, then the pad's.
+const FIRST_OF_PAD: u8 = KEY_COUNT + BUTTON_NAMES.len() as u8;
 
 pub(crate) fn constants() -> impl Iterator<Item = (&'static str, u64)> {
-    KEY_NAMES.iter().copied().zip(0..).chain(buttons())
+    KEY_NAMES.iter().copied().zip(0..).chain(buttons()).chain(pad_buttons())
+}
+
+fn pad_buttons() -> impl Iterator<Item = (&'static str, u64)> {
+    PAD.into_iter().map(|(name, _)| name).zip(0..)
 }
 
 fn buttons() -> impl Iterator<Item = (&'static str, u64)> {
     BUTTON_NAMES.into_iter().zip(0..).chain(BUTTON_ALIASES)
 }
 
-/// A key or a mouse button.
+/// A key, a button of the mouse, or a button of the pad.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Control(u8);
 
 impl Control {
-    pub(crate) const COUNT: usize = KEY_COUNT as usize + BUTTON_NAMES.len();
+    pub(crate) const COUNT: usize = FIRST_OF_PAD as usize + PAD.len();
 
     pub(crate) fn key(number: u64) -> Option<Self> {
         (number < KEY_COUNT.into()).then_some(Self(number as u8))
@@ -61,18 +78,35 @@ impl Control {
         (number < BUTTON_NAMES.len() as u64).then(|| Self(KEY_COUNT + number as u8))
     }
 
-    /// From a constant's name in any letter case, such as `KEY_Space` or `MBTN_LEFT`. A key's may
-    /// lack its `KEY_`.
+    pub(crate) fn pad(number: u64) -> Option<Self> {
+        (number < PAD.len() as u64).then(|| Self(FIRST_OF_PAD + number as u8))
+    }
+
+    /// From a constant's name in any letter case, such as `KEY_Space`, `MBTN_LEFT` or `PAD_A`. A
+    /// key's may lack its `KEY_`.
     pub fn named(name: &str) -> Option<Self> {
         let is_key = |key: &&str| {
             key.eq_ignore_ascii_case(name) || key["KEY_".len()..].eq_ignore_ascii_case(name)
         };
-        match KEY_NAMES.iter().position(is_key) {
-            Some(number) => Self::key(number as u64),
-            None => {
-                Self::button(buttons().find(|(button, _)| button.eq_ignore_ascii_case(name))?.1)
-            }
-        }
+        let number =
+            |(known, number): (&str, u64)| known.eq_ignore_ascii_case(name).then_some(number);
+        let key = KEY_NAMES.iter().position(is_key).and_then(|number| Self::key(number as u64));
+        key.or_else(|| Self::button(buttons().find_map(number)?))
+            .or_else(|| Self::pad(pad_buttons().find_map(number)?))
+    }
+
+    pub(crate) fn is_key(self) -> bool {
+        self.0 < KEY_COUNT
+    }
+
+    pub(crate) fn is_of_pad(self) -> bool {
+        self.0 >= FIRST_OF_PAD
+    }
+
+    /// The pad's button that this key presses on a US keyboard.
+    pub(crate) fn usual_pad_button(self) -> Option<Self> {
+        let name = KEY_NAMES.get(self.index())?;
+        Self::pad(PAD.iter().position(|(_, keys)| keys.contains(name))? as u64)
     }
 
     #[cfg(all(feature = "window", not(target_os = "linux")))]
@@ -82,9 +116,10 @@ impl Control {
 
     /// Its constant's name. Only a control that has one is ever pressed.
     pub fn name(self) -> &'static str {
-        match self.0.checked_sub(KEY_COUNT) {
-            Some(button) => BUTTON_NAMES[usize::from(button)],
-            None => KEY_NAMES[self.index()],
+        match self.0 {
+            ..KEY_COUNT => KEY_NAMES[self.index()],
+            KEY_COUNT..FIRST_OF_PAD => BUTTON_NAMES[usize::from(self.0 - KEY_COUNT)],
+            FIRST_OF_PAD.. => PAD[usize::from(self.0 - FIRST_OF_PAD)].0,
         }
     }
 

@@ -28,6 +28,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod asset;
 mod controls;
 mod display;
 mod headless;
@@ -40,6 +41,7 @@ mod picture;
 mod replay;
 mod screen;
 mod size;
+mod tmx;
 #[cfg(feature = "window")]
 mod window;
 
@@ -57,6 +59,7 @@ pub fn extension() -> Extension {
     let screen = Extension::new("screen")
         .opcodes(opcodes::FRAMES)
         .opcodes(opcodes::DRAWING)
+        .opcodes(opcodes::PICTURES)
         .opcodes(opcodes::INPUT);
     let constants = opcodes::CONSTANTS.into_iter().chain(controls::constants());
     constants.fold(screen, |screen, (name, value)| screen.constant(name, value))

@@ -2,29 +2,26 @@
 
 use std::io::{self, Cursor, Write};
 
-use crsn::extension::{Canvas, Context, Handle, Outcome, Stop};
+use crsn::extension::{Canvas, Context, Outcome};
 use png::{BitDepth, ColorType, Decoder, DecodingError, Encoder, Transformations};
 
+use crate::asset::Asset;
 use crate::paint::COLOR_CLEAR;
 use crate::size::Size;
 
 const SIGNATURE: &[u8] = b"\x89PNG";
 const BAD_PALETTE: &str = "its palette is missing, or has the wrong length";
+const MISSING_PIXELS: &str = "pixels are missing";
 
-pub(crate) fn cannot_load(name: &str, reason: impl std::fmt::Display) -> Stop {
-    Stop::fault(format!("cannot load the picture `{name}`: {reason}"))
-}
-
-fn is_broken(name: &str, how: &str) -> Stop {
-    cannot_load(name, format_args!("the file is broken ({how})"))
-}
+/// Deflate makes no more bytes than this of one, so a header that claims more is wrong.
+const BEST_COMPRESSION: usize = 1032;
 
 /// The decoder tells its errors apart only by their text, which has Rust's debug forms in it.
 fn in_plain_words(error: &DecodingError) -> &'static str {
     const MEANINGS: [(&[&str], &str); 7] = [
         (&["crc error"], "a checksum is wrong"),
         (&["deflate", "filter method"], "its pixels are damaged"),
-        (&["enough data", "chunk is missing"], "pixels are missing"),
+        (&["enough data", "chunk is missing"], MISSING_PIXELS),
         (&["unrecognized critical"], "it has a part of an unknown kind"),
         (&["before", "after", "between", "once", "restart"], "its parts are out of order"),
         (&["palette", "plte"], BAD_PALETTE),
@@ -38,54 +35,67 @@ fn in_plain_words(error: &DecodingError) -> &'static str {
     meaning.map_or("one of its parts is damaged", |(_, meaning)| meaning)
 }
 
-/// A PNG's pixels as a new buffer.
-pub(crate) fn decode(context: &mut Context, name: &str, file: &[u8]) -> Outcome<(Handle, Size)> {
-    let broken = |error| match error {
-        DecodingError::IoError(_) => cannot_load(name, "the file is cut short"),
-        DecodingError::LimitsExceeded => cannot_load(name, "it needs too much memory"),
-        error => is_broken(name, in_plain_words(&error)),
-    };
-    context.charge(file.len())?;
-    if !file.starts_with(SIGNATURE) {
-        return Err(cannot_load(name, "it is not a PNG file"));
-    }
-    let mut decoder = Decoder::new(Cursor::new(file));
-    decoder.set_transformations(Transformations::normalize_to_color8());
-    // These are compressed, and so could be far more work than the file's size says.
-    decoder.set_ignore_text_chunk(true);
-    decoder.set_ignore_iccp_chunk(true);
+/// A PNG's pixels, with a byte for each of their one to four channels.
+pub(crate) struct Picture {
+    size: Size,
+    channels: usize,
+    samples: Vec<u8>,
+}
 
-    let (width, height) = decoder.read_header_info().map_err(broken)?.size();
-    let size = Size::new(width.into(), height.into()).ok_or_else(|| {
-        cannot_load(
-            name,
-            format_args!("it is {width}×{height}, and a side may be at most {}", Size::MAX_SIDE),
-        )
-    })?;
-    let mut reader = decoder.read_info().map_err(broken)?;
-    // The decoder would panic at part of a colour.
-    let info = reader.info();
-    let has_whole_colours = |palette: &[u8]| palette.len().is_multiple_of(3);
-    if info.color_type == ColorType::Indexed
-        && !info.palette.as_deref().is_some_and(has_whole_colours)
-    {
-        return Err(is_broken(name, BAD_PALETTE));
-    }
-    let channels = reader.output_color_type().0.samples();
+impl Picture {
+    /// `bytes_each` is what the caller will keep for a pixel. If the limit has no room for that,
+    /// nothing is decoded.
+    pub fn decode(context: &mut Context, file: &Asset, bytes_each: usize) -> Outcome<Self> {
+        let broken = |error| match error {
+            DecodingError::IoError(_) => file.is_cut_short(),
+            DecodingError::LimitsExceeded => file.refuse("it needs too much memory"),
+            error => file.is_broken(in_plain_words(&error)),
+        };
+        if !file.bytes.starts_with(SIGNATURE) {
+            return Err(file.refuse("it is not a PNG file"));
+        }
+        let mut decoder = Decoder::new(Cursor::new(&file.bytes));
+        decoder.set_transformations(Transformations::normalize_to_color8());
+        // These are compressed, and so could be far more work than the file's size says.
+        decoder.set_ignore_text_chunk(true);
+        decoder.set_ignore_iccp_chunk(true);
 
-    context.charge(size.area())?;
-    let mut samples = Vec::new();
-    context.reserve_scratch(&mut samples, size.area() * channels)?;
-    samples.resize(size.area() * channels, 0);
-    reader.next_frame(&mut samples).map_err(broken)?;
+        let (width, height) = decoder.read_header_info().map_err(broken)?.size();
+        let size = Size::new(width.into(), height.into()).ok_or_else(|| {
+            let most = Size::MAX_SIDE;
+            file.refuse(format_args!("it is {width}×{height}, and a side may be at most {most}"))
+        })?;
+        let mut reader = decoder.read_info().map_err(broken)?;
+        // The decoder would panic at part of a colour.
+        let info = reader.info();
+        let has_whole_colours = |palette: &[u8]| palette.len().is_multiple_of(3);
+        if info.color_type == ColorType::Indexed
+            && !info.palette.as_deref().is_some_and(has_whole_colours)
+        {
+            return Err(file.is_broken(BAD_PALETTE));
+        }
+        file.check_room(context, size, bytes_each)?;
+        if info.raw_bytes() / BEST_COMPRESSION > file.bytes.len() {
+            return Err(file.is_broken(MISSING_PIXELS));
+        }
+        let channels = reader.output_color_type().0.samples();
 
-    let buffer = context.create_zeroed(size.area())?;
-    for (item, pixel) in
-        context.array_mut(buffer)?.items_mut()?.iter_mut().zip(samples.chunks_exact(channels))
-    {
-        *item = colour_of(pixel);
+        context.charge(size.area())?;
+        let mut samples = Vec::new();
+        context.reserve_scratch(&mut samples, size.area() * channels)?;
+        samples.resize(size.area() * channels, 0);
+        reader.next_frame(&mut samples).map_err(broken)?;
+        Ok(Self { size, channels, samples })
     }
-    Ok((buffer, size))
+
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// A pixel, counted row by row, as a sprite's item.
+    pub fn item(&self, index: usize) -> u64 {
+        colour_of(&self.samples[index * self.channels..][..self.channels])
+    }
 }
 
 /// The screen does not blend, so a pixel that is less than half opaque is clear.

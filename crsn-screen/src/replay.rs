@@ -124,12 +124,17 @@ impl Replay {
                 x: number(x, "a column")?,
                 y: number(y, "a row")?,
             }))),
+            ["char", code] => add(Action::Char(character(code)?)),
+            ["wheel", notches] => add(Action::Wheel(number(notches, "a count of notches")?)),
+            ["bind", key, "none"] => add(Action::Bind(only_key(key)?, None)),
+            ["bind", key, button] => add(Action::Bind(only_key(key)?, Some(pad_button(button)?))),
             ["end"] => self.end = Some(End { update, frames: None }),
             ["end", frames] => {
                 self.end = Some(End { update, frames: Some(number(frames, "a count of frames")?) })
             }
             _ => {
-                let forms = "`down KEY`, `up KEY`, `tap KEY`, `mouse X Y`, `mouse out` or `end`";
+                let forms = "`down KEY`, `up KEY`, `tap KEY`, `mouse X Y`, `mouse out`, \
+                             `char CODE`, `wheel NOTCHES`, `bind KEY BUTTON` or `end`";
                 return Err(format!("expected {forms} after the update's number"));
             }
         }
@@ -192,10 +197,25 @@ fn number<T: std::str::FromStr>(word: &str, wanted: &str) -> Result<T, String> {
 fn control(name: &str) -> Result<Control, String> {
     Control::named(name).ok_or_else(|| {
         format!(
-            "{} is not the name of a key or a button, such as KEY_Space or MBTN_LEFT",
+            "{} is not the name of a key or a button, such as KEY_Space, MBTN_LEFT or PAD_A",
             quoted(name)
         )
     })
+}
+
+fn only_key(name: &str) -> Result<Control, String> {
+    let key = Control::named(name).filter(|control| control.is_key());
+    key.ok_or_else(|| format!("expected a key such as KEY_Z, found {}", quoted(name)))
+}
+
+fn pad_button(name: &str) -> Result<Control, String> {
+    let button = Control::named(name).filter(|control| control.is_of_pad());
+    button.ok_or_else(|| format!("expected a button such as PAD_A, found {}", quoted(name)))
+}
+
+fn character(code: &str) -> Result<char, String> {
+    let c = code.parse().ok().and_then(char::from_u32);
+    c.ok_or_else(|| format!("expected a code point such as 233, found {}", quoted(code)))
 }
 
 fn quoted(word: &str) -> String {
@@ -228,6 +248,12 @@ impl<W: Write> ReplayWriter<W> {
                 Action::Up(control) => writeln!(self.0, "{update} up {}", control.name()),
                 Action::Mouse(Some(Point { x, y })) => writeln!(self.0, "{update} mouse {x} {y}"),
                 Action::Mouse(None) => writeln!(self.0, "{update} mouse out"),
+                Action::Char(c) => writeln!(self.0, "{update} char {}", u32::from(*c)),
+                Action::Wheel(notches) => writeln!(self.0, "{update} wheel {notches}"),
+                Action::Bind(key, button) => {
+                    let button = button.map_or("none", Control::name);
+                    writeln!(self.0, "{update} bind {} {button}", key.name())
+                }
             }?;
         }
         self.0.flush()

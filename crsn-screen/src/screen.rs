@@ -5,11 +5,11 @@
 use std::time::Duration;
 
 use crsn::Flags;
-use crsn::extension::{Context, Outcome, Reply, Stop};
+use crsn::extension::{Context, Handle, Outcome, Reply, Stop};
 
 use crate::input::Input;
 use crate::pacer::{Pace, Pacer};
-use crate::paint::{Marks, Painter};
+use crate::paint::{Marks, Painter, View};
 use crate::size::Size;
 
 /// What a pixel adds to a virtual clock.
@@ -34,16 +34,17 @@ pub(crate) enum Request {
     AutoFrame,
 }
 
-/// How the program has set the screen up, with `sc-opt`.
+/// How the program has set the screen up, with `sc-opt`, `sc-camera` and `sc-clip`.
 #[derive(Clone, Copy)]
 pub(crate) struct Options {
     pub auto_blit: bool,
-    pub upscale: usize,
+    pub text_scale: u32,
+    pub view: View,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { auto_blit: true, upscale: 1 }
+        Self { auto_blit: true, text_scale: 1, view: View::default() }
     }
 }
 
@@ -101,6 +102,18 @@ impl Screen {
         context.state::<Self>().request = Some(request);
     }
 
+    /// The file of this name, from the host. The first call asks for it and blocks, and so is made
+    /// again.
+    pub fn read_file(context: &mut Context, name: &str) -> Outcome<std::io::Result<Vec<u8>>> {
+        match Self::of(context)?.loaded.take() {
+            Some((answered, file)) if answered == name => Ok(file),
+            _ => {
+                Self::ask(context, Request::Load(name.into()));
+                Err(Stop::blocked())
+            }
+        }
+    }
+
     /// Replaces the pixels with black ones.
     pub fn reset(context: &mut Context, size: Size) -> Outcome<()> {
         let [old, new] =
@@ -139,7 +152,7 @@ impl Screen {
         let inline = context.canvas().plotted();
         let screen = context.state::<Self>();
         let credit = match screen.options {
-            Options { upscale: 2.., .. } => 0,
+            Options { view, .. } if !view.is_plain() => 0,
             Options { auto_blit: false, .. } => u32::MAX,
             _ => screen.clock_checks.next_at.saturating_sub(inline + screen.drawn_by_calls + 1)
                 as u32,
@@ -147,19 +160,51 @@ impl Screen {
         context.canvas().grant(credit, PIXEL_TIME);
     }
 
+    /// Changes the options, in a way that a debugger can undo.
+    pub fn set_up(context: &mut Context, change: impl FnOnce(&mut Self)) -> Outcome {
+        let screen = Self::of(context)?;
+        let before = (screen.options, screen.pacer);
+        change(screen);
+        Self::grant_credit(context);
+        context.on_undo(0, move |context| {
+            let screen = context.state::<Self>();
+            (screen.options, screen.pacer) = before;
+            Self::grant_credit(context);
+            Ok(())
+        });
+        Ok(Reply::none())
+    }
+
     /// A whole drawing instruction.
     #[inline]
-    pub fn draw(context: &mut Context, paint: impl FnOnce(&mut Painter<'_>)) -> Outcome {
-        let upscale = Self::of(context)?.options.upscale;
+    pub fn draw(context: &mut Context, paint: impl FnOnce(&mut Painter<'_>, &View)) -> Outcome {
+        let view = Self::of(context)?.options.view;
         let keeps_undo = context.can_record(0);
-        let mut painter = Painter::new(context.canvas(), upscale, keeps_undo);
-        paint(&mut painter);
+        let mut painter = Painter::new(context.canvas(), &view, keeps_undo);
+        paint(&mut painter, &view);
         let marks = painter.finish();
-        Self::finish_drawing(context, marks)
+        Self::count_marks(context, marks)?;
+        Self::end_drawing(context)
+    }
+
+    /// Draws from a buffer's items. [`Screen::end_drawing`] has to follow.
+    #[inline]
+    pub fn draw_from<T>(
+        context: &mut Context,
+        buffer: Handle,
+        paint: impl FnOnce(&mut Painter<'_>, &View, &[u64]) -> T,
+    ) -> Outcome<T> {
+        let view = Self::of(context)?.options.view;
+        let keeps_undo = context.can_record(0);
+        let (canvas, items) = context.canvas_and_array(buffer)?;
+        let mut painter = Painter::new(canvas, &view, keeps_undo);
+        let painted = paint(&mut painter, &view, items);
+        let marks = painter.finish();
+        Self::count_marks(context, marks).map(|()| painted)
     }
 
     #[inline(always)]
-    pub fn finish_drawing(context: &mut Context, marks: Marks) -> Outcome {
+    fn count_marks(context: &mut Context, marks: Marks) -> Outcome<()> {
         if let Some(covered) = marks.covered {
             context.on_undo(covered.bytes(), |context| {
                 covered.restore(context.canvas());
@@ -168,38 +213,44 @@ impl Screen {
                 Ok(())
             });
         }
-        // Only now is the work known, and it was no more than a screenful.
+        // Only now is the work known, and it was bounded by the screen's size.
         context.charge(marks.work)?;
-        if Self::count_pixels(context, marks.pixels) {
-            Err(Stop::attention())
-        } else {
-            Ok(Reply::none())
-        }
+        Self::count_pixels(context, marks.pixels);
+        Ok(())
+    }
+
+    /// The last step of a drawing instruction, which stops for a frame if one is due.
+    #[inline]
+    pub fn end_drawing(context: &mut Context) -> Outcome {
+        if Self::asks_for_frame(context) { Err(Stop::attention()) } else { Ok(Reply::none()) }
     }
 
     /// A drawing instruction that draws nothing and sets these flags.
     pub fn refuse_drawing(context: &mut Context, flags: Flags) -> Outcome {
         Self::of(context)?;
+        Self::count_pixels(context, 0);
         // Attention would drop the flags, so the call is made again after the frame.
-        if Self::count_pixels(context, 0) { Err(Stop::blocked()) } else { Ok(Reply::flags(flags)) }
+        if Self::asks_for_frame(context) { Err(Stop::blocked()) } else { Ok(Reply::flags(flags)) }
     }
 
-    /// Moves the clock for a drawing instruction, and tells whether it has asked for a frame.
+    /// Moves the clock for a drawing instruction.
     #[inline]
-    fn count_pixels(context: &mut Context, pixels: u32) -> bool {
-        let pixels = pixels.max(1);
-        context.advance_clock(Duration::from_nanos(
-            u64::from(PIXEL_TIME.subsec_nanos()) * u64::from(pixels),
-        ));
+    fn count_pixels(context: &mut Context, pixels: u32) {
+        let pixels = u64::from(pixels.max(1));
+        context.advance_clock(Duration::from_nanos(u64::from(PIXEL_TIME.subsec_nanos()) * pixels));
+        context.state::<Self>().drawn_by_calls += pixels;
+    }
+
+    #[inline]
+    fn asks_for_frame(context: &mut Context) -> bool {
         let inline = context.canvas().plotted();
         let screen = context.state::<Self>();
-        screen.drawn_by_calls += u64::from(pixels);
-        let options = screen.options;
+        let is_plain = screen.options.view.is_plain();
         let drawn = inline + screen.drawn_by_calls;
-        let wants_frame = options.auto_blit
+        let wants_frame = screen.options.auto_blit
             && drawn >= screen.clock_checks.next_at
             && Self::check_clock(context, drawn);
-        if options.upscale == 1 {
+        if is_plain {
             Self::grant_credit(context);
         }
         wants_frame

@@ -30,6 +30,11 @@ impl Size {
         self.width * self.height
     }
 
+    /// How many whole cells fit across and down.
+    pub(crate) fn grid_of(self, cell: Self) -> Self {
+        Self { width: self.width / cell.width, height: self.height / cell.height }
+    }
+
     /// So many black pixels, unless the system has no room for them.
     pub(crate) fn black(self) -> Option<Vec<u32>> {
         bytemuck::allocation::try_zeroed_vec(self.area()).ok()

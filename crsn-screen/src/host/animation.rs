@@ -135,9 +135,13 @@ fn changes(old: &[u32], new: &[u32], width: usize) -> Frame<'static> {
         bounds = Some((xs.start.min(first)..xs.end.max(last + 1), ys.start..y + 1));
     }
     let (xs, ys) = bounds.unwrap_or((0..1, 0..1));
-    let places = ys.clone().flat_map(|y| y * width + xs.start..y * width + xs.end);
-    let pixels: Vec<_> =
-        places.map(|at| if old[at] == new[at] { UNCHANGED } else { new[at] }).collect();
+    let mut pixels = Vec::with_capacity(xs.len() * ys.len());
+    for y in ys.clone() {
+        let [old, new] = [old, new].map(|pixels| &pixels[y * width..][xs.clone()]);
+        pixels.extend(
+            old.iter().zip(new).map(|(old, new)| if old == new { UNCHANGED } else { *new }),
+        );
+    }
     frame(xs, ys, &pixels)
 }
 

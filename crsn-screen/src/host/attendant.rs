@@ -27,7 +27,7 @@ const PATIENCE: Duration = Duration::from_millis(250);
 pub(super) struct Attendant {
     display: Box<dyn Display>,
     is_open: bool,
-    /// Presses and releases since the latest update, in their order.
+    /// Presses, releases and the like since the latest update, in their order.
     presses: Vec<Action>,
     /// The latest move of the mouse since then.
     movement: Option<Action>,
@@ -111,6 +111,9 @@ impl Attendant {
         for action in actions {
             match action {
                 Action::Mouse(_) => self.movement = Some(action),
+                // A recording could not hold these.
+                Action::Bind(key, _) if !key.is_key() => {}
+                Action::Bind(_, Some(button)) if !button.is_of_pad() => {}
                 _ => self.presses.push(action),
             }
         }

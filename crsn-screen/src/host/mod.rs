@@ -96,7 +96,8 @@ impl Host {
         Self::new(display)
     }
 
-    /// Gives `sc-load` the bytes of the file that it names. Without this, it is a fault.
+    /// Gives `sc-load`, `sc-sheet` and `sc-tiled` the bytes of the file that they name. Without
+    /// this, each is a fault.
     pub fn pictures(self, read: impl FnMut(&str) -> io::Result<Vec<u8>> + 'static) -> Self {
         Self { read_picture: Box::new(read), ..self }
     }

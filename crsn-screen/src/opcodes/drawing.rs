@@ -1,25 +1,26 @@
-//! Pixels, shapes, text and pictures.
+//! Pixels, shapes and text, with the camera and the clip.
 
 use crsn::Flags;
-use crsn::extension::{
-    Args, Context, FILE, Form, INT, ITEM, OBJ, Opcode, Outcome, Param, Reply, Stop, WR,
-};
+use crsn::extension::{Args, Context, Form, INT, ITEM, Opcode, Outcome, Param, Reply, WR};
 
-use crate::paint::{Fill, Painter, signed, upscaled};
-use crate::picture;
-use crate::screen::{Request, Screen};
+use crate::paint::{Area, Fill, signed, text_size};
+use crate::screen::Screen;
 
-const X: Param = INT.named("x");
-const Y: Param = INT.named("y");
+pub(super) const X: Param = INT.named("x");
+pub(super) const Y: Param = INT.named("y");
+pub(super) const W: Param = INT.named("w");
+pub(super) const H: Param = INT.named("h");
+const X0: Param = INT.named("x0");
+const Y0: Param = INT.named("y0");
+const X1: Param = INT.named("x1");
+const Y1: Param = INT.named("y1");
 const COLOR: Param = INT.named("color");
 const PIXEL: &[Form] = &[Form::new(&[X, Y, COLOR])];
 const CIRCLE: &[Form] = &[Form::new(&[X, Y, INT.named("r"), COLOR])];
-const RECTANGLE: &[Form] = &[Form::new(&[X, Y, INT.named("w"), INT.named("h"), COLOR])];
-const LINE: &[Form] =
-    &[Form::new(&[INT.named("x0"), INT.named("y0"), INT.named("x1"), INT.named("y1"), COLOR])];
-const SPRITE: &[Form] = &[Form::new(&[X, Y, INT.named("width"), OBJ, INT.named("key").optional()])];
-const LOAD: &[Form] =
-    &[Form::new(&[WR.named("buffer"), WR.named("width"), WR.named("height"), FILE])];
+const RECTANGLE: &[Form] = &[Form::new(&[X, Y, W, H, COLOR])];
+const LINE: &[Form] = &[Form::new(&[X0, Y0, X1, Y1, COLOR])];
+const TRIANGLE: &[Form] = &[Form::new(&[X0, Y0, X1, Y1, INT.named("x2"), INT.named("y2"), COLOR])];
+const MEASURE: &[Form] = &[Form::new(&[WR.named("w"), WR.named("h"), ITEM.many()])];
 
 #[rustfmt::skip]
 pub(crate) const OPCODES: &[Opcode] = &[
@@ -61,7 +62,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
              (print r0)\n\
              ;; out: 0",
         ),
-    Opcode::new("sc-rect", RECTANGLE, |b| b.call(rectangle))
+    Opcode::new("sc-rect", RECTANGLE, |b| b.call(|c, args| rectangle(c, args, Fill::Solid)))
         .help("Fills a rectangle whose top left is x, y. One with a side below 1 is empty.")
         .example(
             "(sc-init 320 200)\n\
@@ -69,6 +70,28 @@ pub(crate) const OPCODES: &[Opcode] = &[
              (sc-rd r0 4 4)\n\
              (print (hex r0))\n\
              ;; out: ff0000",
+        ),
+    Opcode::new("sc-box", RECTANGLE, |b| b.call(|c, args| rectangle(c, args, Fill::Outline)))
+        .help("Draws the outermost pixels of the rectangle that `sc-rect` would fill.")
+        .example(
+            "(sc-init 320 200)\n\
+             (sc-box 0 0 10 10 7)\n\
+             (sc-rd r0 9 5)\n\
+             (sc-rd r1 8 5)\n\
+             (print r0 \" \" r1)\n\
+             ;; out: 7 0",
+        ),
+    Opcode::new("sc-tri", TRIANGLE, |b| b.call(triangle))
+        .help(
+            "Fills a triangle. Its right and bottom edges are left out, so two that share an edge \
+             leave no gap and do not overlap.",
+        )
+        .example(
+            "(sc-init 320 200)\n\
+             (sc-tri 50 10 90 90 10 90 #00ffff)\n\
+             (sc-rd r0 50 50)\n\
+             (print (hex r0))\n\
+             ;; out: ffff",
         ),
     Opcode::new("sc-line", LINE, |b| b.call(line))
         .help("Draws a line, both ends included.")
@@ -79,7 +102,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
              (print (hex r0))\n\
              ;; out: ffff00",
         ),
-    Opcode::new("sc-circle", CIRCLE, |b| b.call(outline))
+    Opcode::new("sc-circle", CIRCLE, |b| b.call(|c, args| circle(c, args, Fill::Outline)))
         .help("Draws the outline of a circle around x, y.")
         .example(
             "(sc-init 320 200)\n\
@@ -88,7 +111,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
              (print (hex r0))\n\
              ;; out: ffffff",
         ),
-    Opcode::new("sc-disc", CIRCLE, |b| b.call(disc))
+    Opcode::new("sc-disc", CIRCLE, |b| b.call(|c, args| circle(c, args, Fill::Solid)))
         .help("Fills a circle around x, y.")
         .example(
             "(sc-init 320 200)\n\
@@ -100,7 +123,8 @@ pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("sc-text", &[Form::new(&[X, Y, COLOR, ITEM.many()])], |b| b.call(text))
         .help(
             "Draws the items, as `print` would write them, with their top left at x, y. Each \
-             Latin-1 character takes FONT_W by FONT_H pixels, and \"\\n\" starts a line.",
+             character takes FONT_W by FONT_H pixels, times SCREEN_TEXT_SCALE, and \"\\n\" starts \
+             a line. The font has Latin, Greek and Cyrillic letters.",
         )
         .example(
             "(sc-init 320 200)\n\
@@ -109,34 +133,43 @@ pub(crate) const OPCODES: &[Opcode] = &[
              (print FONT_W \" by \" FONT_H)\n\
              ;; out: 6 by 10",
         ),
-    Opcode::new("sc-sprite", SPRITE, |b| b.call(sprite))
-        .help(
-            "Draws a buffer of colours, row by row. Items equal to the key or to COLOR_CLEAR are \
-             left out.",
-        )
-        .flags("inval for a width below 1")
+    Opcode::new("sc-measure", MEASURE, |b| b.call(measure))
+        .help("Gives the width and the height that `sc-text` would cover with these items.")
         .example(
             "(sc-init 320 200)\n\
-             (mkbf r0 (#ff0000 COLOR_CLEAR COLOR_CLEAR #ffff00))\n\
-             (sc-sprite 10 10 2 @r0)\n\
-             (sc-rd r1 11 11)\n\
-             (print (hex r1))\n\
-             ;; out: ffff00",
+             (sc-opt SCREEN_TEXT_SCALE 2)\n\
+             (sc-measure r0 r1 \"Level \" 12)\n\
+             (print r0 \" by \" r1)\n\
+             ;; out: 96 by 20",
         ),
-    Opcode::new("sc-load", LOAD, |b| b.call(load))
+    Opcode::new("sc-camera", &[Form::new(&[X, Y])], |b| b.call(set_camera))
         .help(
-            "Loads a PNG, relative to the program, as a new buffer for `sc-sprite`. Pixels that \
-             are less than half opaque become COLOR_CLEAR. A file that is missing, broken or over \
-             8192 pixels a side is a fault.",
+            "Puts this point at the screen's top left: it is subtracted from the coordinates of \
+             all later drawing and of `sc-rd`, but not from the mouse or the clip.",
         )
         .example(
-            "(proc show-logo\n  \
-             (sc-load r0 r1 r2 \"logo.png\")\n  \
-             (sc-sprite 0 0 r1 @r0)\n  \
-             (ret))\n\
-             (sc-init 320 200)\n\
-             (try show-logo (inval? (print \"no logo\")))\n\
-             ;; out: no logo",
+            "(sc-init 320 200)\n\
+             (sc-camera 1000 0)\n\
+             (sc-wr 1005 7 #00ff00)\n\
+             (sc-camera 0 0)\n\
+             (sc-rd r0 5 7)\n\
+             (print (hex r0))\n\
+             ;; out: ff00",
+        ),
+    Opcode::new("sc-clip", &[Form::new(&[X, Y, W, H]), Form::new(&[])], |b| b.call(set_clip))
+        .help(
+            "Confines all later drawing, `sc-erase` too, to a rectangle of the screen. With no \
+             operands it lifts that.",
+        )
+        .example(
+            "(sc-init 320 200)\n\
+             (sc-clip 0 0 10 10)\n\
+             (sc-erase 7)\n\
+             (sc-clip)\n\
+             (sc-rd r0 9 9)\n\
+             (sc-rd r1 10 9)\n\
+             (print r0 \" \" r1)\n\
+             ;; out: 7 0",
         ),
 ];
 
@@ -144,85 +177,88 @@ pub(crate) const OPCODES: &[Opcode] = &[
 #[inline(always)]
 fn write_pixel(context: &mut Context, args: Args<'_>) -> Outcome {
     let [x, y, colour] = args.values();
-    let upscale = Screen::of(context)?.options.upscale;
-    let keeps_undo = context.can_record(0);
-    let mut painter = Painter::new(context.canvas(), upscale, keeps_undo);
-    if !painter.pixel(x, y, colour.into()) {
-        return Screen::refuse_drawing(context, Flags::OV);
+    let view = Screen::of(context)?.options.view;
+    match view.pixel_at(x, y, context.canvas()) {
+        Some(pixel) => Screen::draw(context, |painter, _| painter.pixel(pixel, colour.into())),
+        None => Screen::refuse_drawing(context, Flags::OV),
     }
-    let marks = painter.finish();
-    Screen::finish_drawing(context, marks)
 }
 
 #[inline(always)]
 fn read_pixel(context: &mut Context, args: Args<'_>) -> Outcome {
     let [x, y] = args.values();
-    let upscale = Screen::of(context)?.options.upscale;
+    let view = Screen::of(context)?.options.view;
     let canvas = context.canvas();
-    Ok(match (upscaled(x, upscale, canvas.width()), upscaled(y, upscale, canvas.height())) {
-        (Some(x), Some(y)) => Reply::int(canvas.pixels()[y * canvas.width() + x].into()),
-        _ => Reply::int(0).with_flags(Flags::OV),
+    Ok(match view.pixel_at(x, y, canvas) {
+        Some([x, y]) => Reply::int(canvas.pixels()[(y * canvas.width() + x) * view.upscale].into()),
+        None => Reply::int(0).with_flags(Flags::OV),
     })
 }
 
 fn erase(context: &mut Context, args: Args<'_>) -> Outcome {
-    Screen::draw(context, |painter| painter.erase(args.optional(0).unwrap_or(0).into()))
+    Screen::draw(context, |painter, _| painter.erase(args.optional(0).unwrap_or(0).into()))
 }
 
-fn rectangle(context: &mut Context, args: Args<'_>) -> Outcome {
-    let [x, y, width, height] = args.values().map(signed);
-    Screen::draw(context, |painter| {
-        painter.rectangle(x..x + width, y..y + height, args.value(4).into())
+fn rectangle(context: &mut Context, args: Args<'_>, fill: Fill) -> Outcome {
+    let [x, y, width, height, colour] = args.values();
+    Screen::draw(context, |painter, view| {
+        let [x, y] = view.point(x, y);
+        let xs = x..x + signed(width);
+        let ys = y..y + signed(height);
+        match fill {
+            Fill::Outline => painter.outline(xs, ys, colour.into()),
+            Fill::Solid => painter.rectangle(xs, ys, colour.into()),
+        }
     })
 }
 
 fn line(context: &mut Context, args: Args<'_>) -> Outcome {
-    let [x0, y0, x1, y1] = args.values().map(signed);
-    Screen::draw(context, |painter| painter.line([x0, y0], [x1, y1], args.value(4).into()))
-}
-
-fn outline(context: &mut Context, args: Args<'_>) -> Outcome {
-    circle(context, args, Fill::Outline)
-}
-
-fn disc(context: &mut Context, args: Args<'_>) -> Outcome {
-    circle(context, args, Fill::Solid)
-}
-
-fn circle(context: &mut Context, args: Args<'_>, fill: Fill) -> Outcome {
-    let [x, y, radius] = args.values().map(signed);
-    Screen::draw(context, |painter| painter.circle([x, y], radius, fill, args.value(3).into()))
-}
-
-fn text(context: &mut Context, args: Args<'_>) -> Outcome {
-    let text = args.items(context, 3)?;
-    Screen::draw(context, |painter| {
-        painter.text(args.values().map(signed), &text, args.value(2).into())
+    let [x0, y0, x1, y1, colour] = args.values();
+    Screen::draw(context, |painter, view| {
+        painter.line(view.point(x0, y0), view.point(x1, y1), colour.into());
     })
 }
 
-fn sprite(context: &mut Context, args: Args<'_>) -> Outcome {
-    let [x, y, width] = args.values().map(signed);
-    let upscale = Screen::of(context)?.options.upscale;
-    let keeps_undo = context.can_record(0);
-    let (canvas, items) = context.canvas_and_array(args.handle(3))?;
-    if width < 1 {
-        return Screen::refuse_drawing(context, Flags::INVAL);
-    }
-    let mut painter = Painter::new(canvas, upscale, keeps_undo);
-    painter.sprite([x, y], width, items, args.optional(4));
-    let marks = painter.finish();
-    Screen::finish_drawing(context, marks)
+fn triangle(context: &mut Context, args: Args<'_>) -> Outcome {
+    let [x0, y0, x1, y1, x2, y2, colour] = args.values();
+    Screen::draw(context, |painter, view| {
+        let corners = [view.point(x0, y0), view.point(x1, y1), view.point(x2, y2)];
+        painter.triangle(corners, colour.into());
+    })
 }
 
-fn load(context: &mut Context, args: Args<'_>) -> Outcome {
-    let answer = Screen::of(context)?.loaded.take();
-    let name = args.text(context, 3)?;
-    let Some((_, file)) = answer.filter(|(answered, _)| *answered == name) else {
-        Screen::ask(context, Request::Load(name.into()));
-        return Err(Stop::blocked());
-    };
-    let file = file.map_err(|error| picture::cannot_load(&name, error))?;
-    let (buffer, size) = picture::decode(context, &name, &file)?;
-    Ok(Reply::values([buffer.value(), size.width as u64, size.height as u64]))
+fn circle(context: &mut Context, args: Args<'_>, fill: Fill) -> Outcome {
+    let [x, y, radius, colour] = args.values();
+    Screen::draw(context, |painter, view| {
+        painter.circle(view.point(x, y), signed(radius), fill, colour.into());
+    })
+}
+
+fn text(context: &mut Context, args: Args<'_>) -> Outcome {
+    let [x, y, colour] = args.values();
+    let text = args.items(context, 3)?;
+    let scale = Screen::of(context)?.options.text_scale;
+    Screen::draw(context, |painter, view| {
+        painter.text(view.point(x, y), &text, scale, colour.into());
+    })
+}
+
+fn measure(context: &mut Context, args: Args<'_>) -> Outcome {
+    let scale = Screen::of(context)?.options.text_scale;
+    let size = text_size(&args.items(context, 2)?);
+    Ok(Reply::values(size.map(|side| side * u64::from(scale))))
+}
+
+fn set_camera(context: &mut Context, args: Args<'_>) -> Outcome {
+    Screen::set_up(context, |screen| {
+        screen.options.view.camera = args.values().map(u64::cast_signed)
+    })
+}
+
+fn set_clip(context: &mut Context, args: Args<'_>) -> Outcome {
+    let area = (args.count() > 0).then(|| {
+        let [x, y, width, height] = args.values().map(u64::cast_signed);
+        Area { corner: [x, y], size: [width, height] }
+    });
+    Screen::set_up(context, |screen| screen.options.view.clip = area)
 }

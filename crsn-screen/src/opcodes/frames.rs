@@ -11,6 +11,7 @@ use crate::size::Size;
 pub(super) const AUTO_BLIT: u64 = 1;
 pub(super) const FPS: u64 = 2;
 pub(super) const UPSCALE: u64 = 3;
+pub(super) const TEXT_SCALE: u64 = 5;
 
 /// What `sc-poll` and `(sc-blit 0)` add to a virtual clock.
 const POLL_TIME: Duration = Duration::from_micros(100);
@@ -35,9 +36,9 @@ pub(crate) const OPCODES: &[Opcode] = &[
         ),
     Opcode::new("sc-opt", OPTION, |b| b.call(set_option))
         .help(
-            "Sets SCREEN_AUTO_BLIT (0 or 1; on at first), SCREEN_FPS (1 to 1000; 60 at first) or \
-             SCREEN_UPSCALE (1 to 256), which makes each pixel a square of that side in a window \
-             of the same size.",
+            "Sets SCREEN_AUTO_BLIT (0 or 1; on at first), SCREEN_FPS (1 to 1000; 60 at first), \
+             SCREEN_TEXT_SCALE (1 to 256) or SCREEN_UPSCALE (1 to 256), which makes each pixel a \
+             square of that side in a window of the same size.",
         )
         .flags("inval for a bad option or value")
         .example(
@@ -111,21 +112,16 @@ fn init(context: &mut Context, args: Args<'_>) -> Outcome {
 
 fn set_option(context: &mut Context, args: Args<'_>) -> Outcome {
     let now = context.now();
-    let screen = Screen::of(context)?;
-    let before = (screen.options, screen.pacer);
-    match args.values() {
-        [AUTO_BLIT, on @ (0 | 1)] => screen.options.auto_blit = on == 1,
-        [FPS, fps @ 1..=1000] => screen.pacer.set_fps(fps as u32, now),
-        [UPSCALE, upscale @ 1..=256] => screen.options.upscale = upscale as usize,
-        _ => return Ok(Reply::flags(Flags::INVAL)),
+    let [option, value] = args.values();
+    match (option, value) {
+        (AUTO_BLIT, 0 | 1) => Screen::set_up(context, |it| it.options.auto_blit = value == 1),
+        (FPS, 1..=1000) => Screen::set_up(context, |it| it.pacer.set_fps(value as u32, now)),
+        (UPSCALE, 1..=256) => {
+            Screen::set_up(context, |it| it.options.view.upscale = value as usize)
+        }
+        (TEXT_SCALE, 1..=256) => Screen::set_up(context, |it| it.options.text_scale = value as u32),
+        _ => Screen::of(context).map(|_| Reply::flags(Flags::INVAL)),
     }
-    Screen::grant_credit(context);
-    context.on_undo(0, move |context| {
-        let screen = context.state::<Screen>();
-        (screen.options, screen.pacer) = before;
-        Ok(())
-    });
-    Ok(Reply::none())
 }
 
 fn lower_blit(builder: &mut Builder<'_>) {

@@ -20,10 +20,14 @@ fn reach(radius: i128, distance: i128) -> i128 {
 
 impl Painter<'_> {
     pub fn circle(&mut self, [x, y]: [i128; 2], radius: i128, fill: Fill, colour: Colour) {
-        let last_column = self.columns() as i128 - 1;
-        let nearest = (-x).max(x - last_column).max(0);
-        let farthest = x.max(last_column - x);
-        // Only rows between these distances from the centre have anything on the canvas.
+        let columns = self.columns();
+        if columns.is_empty() {
+            return;
+        }
+        let [first_column, last_column] = [columns.start, columns.end - 1].map(|end| end as i128);
+        let nearest = (first_column - x).max(x - last_column).max(0);
+        let farthest = (x - first_column).max(last_column - x);
+        // Only rows between these distances from the centre have anything to show.
         let outer = reach(radius, nearest);
         let inner = if fill == Fill::Outline { reach(radius, farthest + 1).max(0) } else { 0 };
         let above = y - outer..y - inner + 1;

@@ -17,7 +17,7 @@ impl Slope {
     /// How far the line has risen at a column, to the nearest pixel, and the remainder that
     /// Bresenham's steps carry.
     fn risen(&self, column: usize) -> (i128, u128) {
-        // Both factors are below 2^64.
+        // The column is on the line, so both factors are below 2^64.
         let scaled = (column as i128 - self.start[0]).cast_unsigned() * self.rise + self.run / 2;
         ((scaled / self.run).cast_signed(), scaled % self.run)
     }
@@ -55,8 +55,13 @@ impl Painter<'_> {
             direction: if end[1] < start[1] { -1 } else { 1 },
         };
 
-        let columns = clip(start[0]..end[0] + 1, sides[0]);
-        let [top, bottom] = [0, sides[1] as i128 - 1].map(|row| (row - start[1]) * slope.direction);
+        let [columns, rows] = sides;
+        if rows.is_empty() {
+            return;
+        }
+        let columns = clip(start[0]..end[0] + 1, columns);
+        let [top, bottom] =
+            [rows.start, rows.end - 1].map(|row| (row as i128 - start[1]) * slope.direction);
         let columns = slope.reaches(top.min(bottom), columns.clone())
             ..slope.reaches(top.max(bottom) + 1, columns);
         if columns.is_empty() {

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use crsn::extension::Canvas;
 
+use super::view::View;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Colour(pub(super) u32);
 
@@ -12,12 +14,6 @@ impl From<u64> for Colour {
     fn from(value: u64) -> Self {
         Self((value & Canvas::COLOUR_MASK) as u32)
     }
-}
-
-/// An operand as a coordinate or a size.
-#[inline]
-pub(crate) fn signed(value: u64) -> i128 {
-    value.cast_signed().into()
 }
 
 /// What one instruction has done.
@@ -35,6 +31,11 @@ pub(crate) struct Marks {
 pub(crate) struct Covered(Vec<(usize, Box<[u32]>)>);
 
 impl Covered {
+    #[cold]
+    fn keep(&mut self, start: usize, run: &[u32]) {
+        self.0.push((start, run.into()));
+    }
+
     pub fn bytes(&self) -> usize {
         self.0.iter().map(|run| size_of_val(run) + size_of_val(&*run.1)).sum()
     }
@@ -46,33 +47,35 @@ impl Covered {
     }
 }
 
-/// Draws in the program's pixels, each of which is a square of the canvas's.
+/// Draws in the program's pixels, each of which is a square of the canvas's. The camera has been
+/// taken from the coordinates that it is given.
 pub(crate) struct Painter<'a> {
     canvas: &'a mut Canvas,
-    upscale: usize,
+    pub(super) upscale: usize,
+    /// The columns and the rows that are on the canvas, at least in part, and inside the clip.
+    visible: [Range<usize>; 2],
     pub(super) marks: Marks,
 }
 
-/// Where one of the program's pixels starts on the canvas, if that is on a side of this length.
+/// The part of a range that is inside another.
 #[inline]
-pub(crate) fn upscaled(coordinate: u64, upscale: usize, side: usize) -> Option<usize> {
-    usize::try_from(coordinate).ok()?.checked_mul(upscale).filter(|&start| start < side)
-}
-
-/// The part of a range that is from 0 up to `end`.
-pub(super) fn clip(range: Range<i128>, end: usize) -> Range<usize> {
-    let start = range.start.clamp(0, end as i128);
-    start as usize..range.end.clamp(start, end as i128) as usize
+pub(super) fn clip(range: Range<i128>, bounds: Range<usize>) -> Range<usize> {
+    let start = range.start.max(bounds.start as i128).min(bounds.end as i128);
+    start as usize..range.end.max(start).min(bounds.end as i128) as usize
 }
 
 impl<'a> Painter<'a> {
     #[inline]
-    pub fn new(canvas: &'a mut Canvas, upscale: usize, keeps_undo: bool) -> Self {
-        Self {
-            canvas,
-            upscale,
-            marks: Marks { pixels: 0, work: 0, covered: keeps_undo.then(Covered::default) },
+    pub fn new(canvas: &'a mut Canvas, view: &View, keeps_undo: bool) -> Self {
+        let upscale = view.upscale;
+        // A division costs as much as all the rest of a small drawing.
+        let whole = |side: usize| 0..if upscale == 1 { side } else { side.div_ceil(upscale) };
+        let mut visible = [whole(canvas.width()), whole(canvas.height())];
+        if let Some(area) = view.clip {
+            visible = [0, 1].map(|axis| clip(area.along(axis), visible[axis].clone()));
         }
+        let marks = Marks { pixels: 0, work: 0, covered: keeps_undo.then(Covered::default) };
+        Self { canvas, upscale, visible, marks }
     }
 
     #[inline]
@@ -80,24 +83,22 @@ impl<'a> Painter<'a> {
         self.marks
     }
 
-    /// A column that is only partly on the canvas counts.
-    pub(super) fn columns(&self) -> usize {
-        self.canvas.width().div_ceil(self.upscale)
-    }
-
-    pub(super) fn rows(&self) -> usize {
-        self.canvas.height().div_ceil(self.upscale)
-    }
-
-    /// Sets a pixel, and tells whether it is on the canvas.
     #[inline]
-    pub fn pixel(&mut self, x: u64, y: u64, colour: Colour) -> bool {
-        let is_on = upscaled(x, self.upscale, self.canvas.width()).is_some()
-            && upscaled(y, self.upscale, self.canvas.height()).is_some();
-        if is_on {
-            self.dot(x as usize, y as usize, colour);
+    pub(super) fn columns(&self) -> Range<usize> {
+        self.visible[0].clone()
+    }
+
+    #[inline]
+    pub(super) fn rows(&self) -> Range<usize> {
+        self.visible[1].clone()
+    }
+
+    /// Sets a pixel, unless it is outside the clip.
+    #[inline]
+    pub fn pixel(&mut self, [x, y]: [usize; 2], colour: Colour) {
+        if self.columns().contains(&x) && self.rows().contains(&y) {
+            self.dot(x, y, colour);
         }
-        is_on
     }
 
     pub fn rectangle(&mut self, xs: Range<i128>, ys: Range<i128>, colour: Colour) {
@@ -108,8 +109,21 @@ impl<'a> Painter<'a> {
         }
     }
 
+    /// The outermost pixels of a rectangle, each drawn once.
+    pub fn outline(&mut self, xs: Range<i128>, ys: Range<i128>, colour: Colour) {
+        let inner_xs = xs.start + 1..xs.end - 1;
+        let inner_ys = ys.start + 1..ys.end - 1;
+        if inner_xs.is_empty() || inner_ys.is_empty() {
+            return self.rectangle(xs, ys, colour);
+        }
+        self.rectangle(xs.clone(), ys.start..inner_ys.start, colour);
+        self.rectangle(xs.clone(), inner_ys.end..ys.end, colour);
+        self.rectangle(xs.start..inner_xs.start, inner_ys.clone(), colour);
+        self.rectangle(inner_xs.end..xs.end, inner_ys, colour);
+    }
+
     pub fn erase(&mut self, colour: Colour) {
-        self.block(0..self.columns(), 0..self.rows(), colour);
+        self.rectangle(0..i128::MAX, 0..i128::MAX, colour);
     }
 
     #[inline]
@@ -117,24 +131,38 @@ impl<'a> Painter<'a> {
         self.block(x..x + 1, y..y + 1, colour);
     }
 
-    /// Fills pixels that are all on the canvas, at least in part.
+    /// Fills pixels that are all visible.
     #[inline]
     fn block(&mut self, xs: Range<usize>, ys: Range<usize>, Colour(colour): Colour) {
         self.marks.pixels += (xs.len() * ys.len()) as u32;
-        let width = self.canvas.width();
-        let xs = xs.start * self.upscale..width.min(xs.end * self.upscale);
-        let ys = ys.start * self.upscale..self.canvas.height().min(ys.end * self.upscale);
+        let [xs, ys] = self.on_canvas(xs, ys);
         self.marks.work += xs.len() * ys.len();
-        for start in ys.map(|y| y * width + xs.start) {
-            let run = &mut self.canvas.pixels_mut()[start..start + xs.len()];
-            if let Some(Covered(runs)) = &mut self.marks.covered {
-                runs.push((start, Box::from(&*run)));
-            }
-            match run {
+        for y in ys {
+            match self.run(xs.clone(), y) {
                 // Most runs are one pixel, which is cheaper to write than a vector loop to start.
                 [pixel] => *pixel = colour,
-                _ => run.fill(colour),
+                run => run.fill(colour),
             }
         }
+    }
+
+    /// The canvas's columns and rows for these of the program's.
+    #[inline]
+    pub(super) fn on_canvas(&self, xs: Range<usize>, ys: Range<usize>) -> [Range<usize>; 2] {
+        [
+            xs.start * self.upscale..self.canvas.width().min(xs.end * self.upscale),
+            ys.start * self.upscale..self.canvas.height().min(ys.end * self.upscale),
+        ]
+    }
+
+    /// A part of one of the canvas's rows, to draw on.
+    #[inline]
+    pub(super) fn run(&mut self, xs: Range<usize>, y: usize) -> &mut [u32] {
+        let start = y * self.canvas.width() + xs.start;
+        let run = &mut self.canvas.pixels_mut()[start..start + xs.len()];
+        if let Some(covered) = &mut self.marks.covered {
+            covered.keep(start, run);
+        }
+        run
     }
 }
