@@ -26,6 +26,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bundle;
 mod hooks;
 mod host;
 mod library;
@@ -36,6 +37,7 @@ mod step;
 mod tether;
 mod waker;
 
+pub use bundle::Bundle;
 pub use host::Host;
 pub use library::StandardLibrary;
 pub use options::{Clock, Options};

@@ -68,8 +68,10 @@ impl Files {
         self.allowed(&self.folder.join(path))
     }
 
-    pub fn read_asset(&self, path: &str) -> io::Result<Vec<u8>> {
-        read_file(&self.find_asset(path)?, MAX_ASSET_SIZE)
+    /// Its bytes, or just the first `enough` of them.
+    pub fn read_asset(&self, path: &str, enough: usize) -> io::Result<Vec<u8>> {
+        let file = open_limited(&self.find_asset(path)?, MAX_ASSET_SIZE)?;
+        read_limited(file.take(enough as u64), MAX_ASSET_SIZE)
     }
 
     fn read_source(&self, shown: &Path, real: PathBuf) -> io::Result<Source> {
@@ -134,12 +136,12 @@ impl Loader for Files {
 
 /// A file's bytes, unless there are more than `limit`, a whole number of MiB.
 pub(crate) fn read_file(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
+    read_limited(open_limited(path, limit)?, limit)
+}
+
+fn open_limited(path: &Path, limit: usize) -> io::Result<File> {
     let file = File::open(path)?;
-    if file.metadata()?.len() > limit as u64 {
-        Err(too_large(limit))
-    } else {
-        read_limited(file, limit)
-    }
+    if file.metadata()?.len() > limit as u64 { Err(too_large(limit)) } else { Ok(file) }
 }
 
 pub(crate) fn read_limited(reader: impl Read, limit: usize) -> io::Result<Vec<u8>> {

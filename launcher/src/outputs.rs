@@ -21,7 +21,7 @@ use crate::failure::Failure;
 pub(crate) enum Role {
     Program,
     Include,
-    Picture,
+    Asset,
     Storage,
     Replay,
     Opened,
@@ -39,7 +39,7 @@ impl fmt::Display for Role {
         f.write_str(match self {
             Self::Program => "the program",
             Self::Include => "a file that the program includes",
-            Self::Picture => "a picture that the program loads",
+            Self::Asset => "a file that the program loads",
             Self::Storage => "the program's storage",
             Self::Replay => "the file being replayed",
             Self::Opened => "a file that the program opens",
@@ -110,8 +110,8 @@ impl Outputs {
             });
         }
         let folder = real_main.as_deref().and_then(Path::parent).unwrap_or(Path::new("."));
-        let pictures = program.assets().map(|name| folder.join(name));
-        pictures.filter(|path| path.exists()).for_each(|path| self.protect(&path, Role::Picture));
+        let assets = program.assets().map(|name| folder.join(name));
+        assets.filter(|path| path.exists()).for_each(|path| self.protect(&path, Role::Asset));
         std::env::current_exe().iter().for_each(|path| self.protect(path, Role::Launcher));
         self.protect_where(Role::StandardInput, is_standard_input);
     }

@@ -58,6 +58,7 @@ pub struct Param {
     pub(crate) repeat: Repeat,
     pub(crate) sliced: bool,
     pub(crate) parse: Option<ParseFn>,
+    pub(crate) endings: &'static [&'static str],
     notation: &'static str,
     role: Option<&'static str>,
 }
@@ -84,8 +85,9 @@ pub const CONST: Param = Param::new(ParamKind::Constant, "CONST");
 pub const STRING: Param = Param::new(ParamKind::String, "\"string\"");
 /// A string literal or `(str @Obj)`.
 pub const TEXT: Param = Param::new(ParamKind::Text, "TEXT");
-/// [`TEXT`] that names a file beside the program. Literal ones are among
-/// [`Program::assets`](crate::Program::assets).
+/// [`TEXT`] that names a file beside the program, for
+/// [`Context::read_asset`](crate::Context::read_asset). Literals and constants are among
+/// [`Program::assets`](crate::Program::assets), and so are carried by a built program.
 pub const FILE: Param = Param::new(ParamKind::File, "TEXT");
 /// Anything that `print` takes.
 pub const ITEM: Param = Param::new(ParamKind::Item, "item");
@@ -109,6 +111,7 @@ impl Param {
             repeat: Repeat::Once,
             sliced: false,
             parse: None,
+            endings: &[],
             notation,
             role: None,
         }
@@ -126,6 +129,13 @@ impl Param {
     /// Says what it is for: `RD.named("count")` shows as `Rd'count`.
     pub const fn named(self, role: &'static str) -> Self {
         Self { role: Some(role), ..self }
+    }
+
+    /// Says how the names of a [`FILE`] usually end, in lower case: `&[".png"]`. If a name comes in
+    /// a buffer, the program's strings that end so are its
+    /// [`possible_assets`](crate::Program::possible_assets).
+    pub const fn ending_in(self, endings: &'static [&'static str]) -> Self {
+        Self { endings, ..self }
     }
 
     /// Lets it be left out.

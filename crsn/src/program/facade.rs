@@ -6,8 +6,6 @@ use std::sync::Arc;
 use super::assembled::{Assembled, Expansion};
 use super::listing::Listed;
 use super::symbol::Symbol;
-use crate::opcode::ParamKind;
-use crate::operand::Operand;
 use crate::registry::Registry;
 use crate::source::{Location, Source};
 
@@ -40,18 +38,6 @@ impl Program {
     /// The names that it defines, in order.
     pub fn symbols(&self) -> impl DoubleEndedIterator<Item = Symbol<'_>> {
         self.0.definitions.iter().map(|definition| Symbol { program: &self.0, definition })
-    }
-
-    /// The files that it names by a literal [`FILE`](crate::extension::FILE) operand.
-    pub fn assets(&self) -> impl Iterator<Item = &str> {
-        self.0.slots.iter().flat_map(|slot| {
-            slot.operands.iter().enumerate().filter_map(|(position, operand)| match operand {
-                Operand::Text(path) if slot.form().param(position).kind == ParamKind::File => {
-                    Some(&**path)
-                }
-                _ => None,
-            })
-        })
     }
 }
 

@@ -3,6 +3,7 @@
 //! Skips, cycles and a debugger's steps all count its slots, however the engines run them.
 
 mod assembled;
+mod assets;
 mod facade;
 mod listing;
 mod slot;

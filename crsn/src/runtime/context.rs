@@ -307,11 +307,11 @@ impl Context {
         text.try_reserve(more).map_err(|_| out_of_memory())
     }
 
+    pub(super) fn scratch_limit(&self) -> usize {
+        self.memory.limit.max(SCRATCH_ALLOWANCE)
+    }
+
     fn check_scratch(&self, bytes: usize) -> Outcome<()> {
-        if bytes <= self.memory.limit.max(SCRATCH_ALLOWANCE) {
-            Ok(())
-        } else {
-            Err(self.memory.exceeded())
-        }
+        if bytes <= self.scratch_limit() { Ok(()) } else { Err(self.memory.exceeded()) }
     }
 }

@@ -7,6 +7,7 @@
 mod args;
 mod array;
 mod array_mut;
+mod assets;
 mod context;
 mod coroutines;
 mod event;

@@ -22,16 +22,20 @@ pub(crate) struct Presets {
     device_count: usize,
     buffers: Vec<Preset>,
     constants: HashMap<Arc<[u64]>, Handle>,
+    /// Those of the constants that are strings, by their handles' values.
+    texts: HashMap<u64, Box<str>>,
 }
 
 impl Presets {
     pub fn new(device_count: usize) -> Self {
-        Self { device_count, buffers: Vec::new(), constants: HashMap::new() }
+        Self { device_count, buffers: Vec::new(), constants: HashMap::new(), texts: HashMap::new() }
     }
 
     /// The one constant buffer of this text's code points.
     pub fn text(&mut self, text: &str) -> Handle {
-        self.constant(text.chars().map(u64::from).collect())
+        let handle = self.constant(text.chars().map(u64::from).collect());
+        self.texts.entry(handle.value()).or_insert_with(|| text.into());
+        handle
     }
 
     /// The one constant buffer of these items.
@@ -66,6 +70,15 @@ impl Presets {
     pub fn items(&self, handle: Handle) -> Option<&[u64]> {
         let preset = self.buffers.get(handle.index().checked_sub(self.device_count)?)?;
         (handle == Handle::first_at(handle.index())).then_some(&preset.items)
+    }
+
+    pub fn all_items(&self) -> impl Iterator<Item = &[u64]> {
+        self.buffers.iter().map(|preset| &*preset.items)
+    }
+
+    /// The text that a constant buffer was made of, if the handle is that of one.
+    pub fn text_at(&self, handle: Handle) -> Option<&str> {
+        self.texts.get(&handle.value()).map(|text| &**text)
     }
 
     pub fn has_constants(&self) -> bool {

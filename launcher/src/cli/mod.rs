@@ -45,7 +45,7 @@ pub(crate) enum Command {
     Doc(tools::doc::Options),
     /// Serve an editor, by the Language Server Protocol
     Lsp(tools::lsp::Options),
-    /// Make one executable of a program, its includes and its pictures
+    /// Make one executable of a program, its includes and the files that it loads
     Build(tools::build::Options),
     /// Print a completion script for a shell
     Completions(tools::completions::Options),

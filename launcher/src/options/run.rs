@@ -1,12 +1,12 @@
 //! All that a run can be told on the command line.
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
-use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::{ArgAction, Args, ValueHint};
+use crsn_host::Bundle;
 
 use super::engine::EngineOptions;
 use super::screen::ScreenOptions;
@@ -75,9 +75,9 @@ pub(crate) struct RunOptions {
     #[arg(value_hint = ValueHint::FilePath)]
     pub file_and_arguments: Vec<OsString>,
 
-    /// The pictures in an executable made by `crsn build`, by name.
+    /// What an executable made by `crsn build` carries.
     #[arg(skip)]
-    pub built_in_assets: Rc<BTreeMap<String, Vec<u8>>>,
+    pub bundle: Option<Arc<Bundle>>,
 }
 
 impl RunOptions {

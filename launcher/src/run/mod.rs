@@ -1,5 +1,6 @@
 //! Running a program.
 
+mod assets;
 mod child;
 mod files;
 mod logging;

@@ -1,7 +1,5 @@
 //! What the screen's options do, and its part in the wait loop.
 
-use std::cell::LazyCell;
-use std::io;
 use std::path::Path;
 use std::time::Duration;
 
@@ -10,7 +8,7 @@ use crsn_screen::{Host, Replay};
 use crsn_sys::Recalled;
 
 use crate::failure::Failure;
-use crate::loader::{Files, read_file};
+use crate::loader::read_file;
 use crate::options::{RunOptions, ScreenOptions};
 use crate::outputs::{Outputs, Role};
 use crate::report;
@@ -73,35 +71,15 @@ pub(super) fn hook(
         Host::window(screen.scale.map_or(1, usize::from))
     };
     let outputs = context.state::<Outputs>().clone();
-    host = host
-        .pictures(picture_reader(options, outputs.clone()))
-        .create_files(move |path| outputs.create(path))
-        .record_recalls(|context| {
-            crsn_sys::take_recalled(context).iter().map(Recalled::to_string).collect()
-        });
+    host = host.create_files(move |path| outputs.create(path)).record_recalls(|context| {
+        crsn_sys::take_recalled(context).iter().map(Recalled::to_string).collect()
+    });
     host = screen.frames.into_iter().fold(host, Host::frames);
     host = screen.screenshot.iter().fold(host, Host::screenshot);
     host = screen.record.iter().fold(host, Host::record);
     host = screen.record_input.iter().fold(host, |host, path| host.record_input(path, seed));
     host = replay.into_iter().fold(host, Host::replay);
     Ok(if screen.stats { Box::new(WithStats(host)) } else { Box::new(host) })
-}
-
-fn picture_reader(
-    options: &RunOptions,
-    outputs: Outputs,
-) -> impl FnMut(&str) -> io::Result<Vec<u8>> + use<> {
-    let built_in = options.built_in_assets.clone();
-    let program = options.file().to_owned();
-    let sandboxed = options.sandbox;
-    let files = LazyCell::new(move || Files::new(&program, sandboxed));
-    move |name| {
-        if let Some(bytes) = built_in.get(name) {
-            return Ok(bytes.clone());
-        }
-        outputs.protect(&files.find_asset(name)?, Role::Picture);
-        files.read_asset(name)
-    }
 }
 
 /// A host that reports its frames at the end.

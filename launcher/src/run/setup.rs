@@ -39,6 +39,7 @@ impl Session {
         crsn_stdio::set_log_level(machine.context(), super::logging::program_level());
         super::files::check_storage(options, machine.context())?;
         let outputs = super::files::install(options, system(options), machine.context())?;
+        super::assets::install(options, outputs.clone(), machine.context());
 
         // A run that is refused never began, so no hook is to hear of its end.
         let screen = super::screen::hook(options, replay, seed, machine.context())?;

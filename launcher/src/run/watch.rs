@@ -123,7 +123,9 @@ fn assemble(
     let assembler = files.assembler(&toolchain.registry).loader(&loader);
     let program = assembler.assemble(files.main_source()?).map_err(Failure::Assembly)?;
     options.hint_at_late_option(&program);
-    program.assets().for_each(|name| watched.borrow_mut().add(beside(&program.sources()[0], name)));
+    let watch = |name: &str| watched.borrow_mut().add(beside(&program.sources()[0], name));
+    program.assets().for_each(watch);
+    program.possible_assets().iter().flat_map(|(_, names)| names).for_each(|name| watch(name));
     Ok(program)
 }
 

@@ -74,6 +74,38 @@ fn the_executable_has_the_pictures_and_finds_others_beside_it() {
     assert_eq!(ran.success(), "3x2 123456\n3\n");
 }
 
+#[cfg(all(target_os = "linux", feature = "window"))]
+#[test]
+fn the_executable_has_the_sheets_and_maps_that_any_string_names() {
+    let sources = Scratch::with_main(
+        "(proc level name (sc-tiled _ r1 r2 (str @name)) (print r1 \"x\" r2) (ret))
+         (sc-init 8 8)
+         (sc-sheet r0 \"cells\" 2 2) (sc-cell 0 0 @r0 1) (sc-rd r1 0 0) (print r1)
+         (mkbf r0 \"maps/One.TMX\") (call level r0)
+         (mkbf r0 \"absent.tmx\") (mkbf r0 \"diary.txt\")",
+    );
+    let fixture = |name| fs::read(crate::harness::repository("conformance/screen").join(name));
+    sources.write("cells", fixture("pictures/cells.png").unwrap());
+    sources.write("maps/One.TMX", fixture("maps/zstd.tmx").unwrap());
+    sources.write("diary.txt", "for my eyes only");
+    let built = build(sources);
+    let executable = fs::read(built.path("app")).unwrap();
+    assert!(!String::from_utf8_lossy(&executable[executable.len() - 9000..]).contains("my eyes"));
+
+    let screen = crate::screen::xvfb::Xvfb::start();
+    let ran = run(Command::new(built.path("app")).env_clear().env("DISPLAY", screen.display()), "");
+    assert_eq!(ran.success(), "5\n4x3\n");
+}
+
+#[test]
+fn a_name_that_is_put_together_gets_a_note() {
+    let scratch = Scratch::with_main(
+        "(mkbf r0) (fmt @r0 \"level\" r1 \".tmx\")\n(sc-tiled _ _ _ (str @r0))",
+    );
+    let ran = run(scratch.crsn().args(["build", "main.csn", "-o", "app"]), "");
+    ran.fails(0, &["note: main.csn:2:1 loads a file whose name is made as the program runs"]);
+}
+
 #[test]
 fn the_executable_keeps_its_storage_between_runs() {
     let built =

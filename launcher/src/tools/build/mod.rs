@@ -1,23 +1,21 @@
 //! `crsn build`: a copy of this executable with a program at its end.
 
 mod brand;
-mod bundle;
+mod packing;
 mod payload;
 
-use std::cell::RefCell;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crsn::{Assembler, Loader, Source};
+use crsn_host::Bundle;
 use crsn_sys::{FileKind, replace_file};
 
 use crate::failure::{Failure, Status};
-use crate::loader::Files;
 use crate::options::RunOptions;
 use crate::outputs::{Outputs, Role};
 use crate::toolchain::Toolchain;
-use bundle::Bundle;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -35,29 +33,9 @@ pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Fa
         let why = "that is a web page's name, and `build` makes only executables";
         return Err(Failure::usage(format!("cannot write {}: {why}", output.display())));
     }
-    let files = Files::new(&options.file, false);
-    let main = files.main_source()?;
-    let packer = RefCell::new(bundle::Packer::new(&main));
-    let packing = |from: &Source, path: &str| {
-        files.load(from, path).inspect(|to| packer.borrow_mut().include(from, path, to))
-    };
-    let program = Assembler::new(&toolchain.registry)
-        .loader(&packing)
-        .assemble(main)
-        .map_err(Failure::Assembly)?;
-
-    let mut bundle = packer.into_inner().bundle;
-    for name in program.assets() {
-        if !bundle.assets.contains_key(name) {
-            let bytes = files
-                .read_asset(name)
-                .map_err(|error| Failure::usage(format!("cannot read {name}: {error}")))?;
-            bundle.assets.insert(name.to_owned(), bytes);
-        }
-    }
     let outputs = Outputs::default();
     outputs.add(output, Role::Executable);
-    outputs.protect_program(&options.file, &program);
+    let (bundle, _) = packing::pack(&toolchain.registry, &options.file, &outputs)?;
     outputs.check_clashes().map_err(|failure| match failure {
         Failure::Message(status, why) => {
             Failure::Message(status, format!("{why}, and has to go into the executable"))
@@ -105,17 +83,13 @@ pub(crate) fn run_built_in(toolchain: &Toolchain) -> Option<Result<Status, Failu
             executable.display()
         ))));
     };
-    let program =
-        match Assembler::new(&toolchain.registry).loader(&bundle).assemble(bundle.main_source()) {
-            Ok(program) => program,
-            Err(errors) => return Some(Err(Failure::Assembly(errors))),
-        };
+    let program = match bundle.assemble(&toolchain.registry) {
+        Ok(program) => program,
+        Err(errors) => return Some(Err(Failure::Assembly(errors))),
+    };
     let file_and_arguments =
         std::iter::once(executable.into()).chain(std::env::args_os().skip(1)).collect();
-    let options = RunOptions {
-        file_and_arguments,
-        built_in_assets: bundle.assets.into(),
-        ..RunOptions::default()
-    };
+    let options =
+        RunOptions { file_and_arguments, bundle: Some(Arc::new(bundle)), ..RunOptions::default() };
     Some(super::run::run_built(toolchain, &options, program))
 }

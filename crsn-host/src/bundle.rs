@@ -1,16 +1,40 @@
 //! A program with all its files, and its form as bytes.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::path::Path;
 
-use crsn::{Loader, Source};
+use crsn::{Assembler, AssemblyError, Loader, Program, Registry, Source};
 
-#[derive(Default)]
-pub(super) struct Bundle {
+/// A program with its includes and the files that it loads, as a built executable or a web page
+/// carries it.
+///
+/// ```
+/// use std::io;
+///
+/// use crsn::{Machine, Registry, Settings, Source};
+/// use crsn_host::{Bundle, StandardLibrary};
+///
+/// let registry = Registry::default();
+/// let main = Source::new("main.csn", "(halt 7)");
+/// let (mut bundle, program) = Bundle::pack(&registry, main, &StandardLibrary)?;
+/// for name in program.assets() {
+///     bundle.add_asset(name, std::fs::read(name)?);
+/// }
+/// let bytes = bundle.to_bytes();
+///
+/// let bundle = Bundle::from_bytes(&bytes).ok_or("damaged")?;
+/// let mut machine = Machine::new(bundle.assemble(&registry)?, Settings::default());
+/// machine.context().set_asset_reader(move |name, _| {
+///     bundle.asset(name).map(Vec::from).ok_or(io::ErrorKind::NotFound.into())
+/// });
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Bundle {
     /// The main file first. A file's index is its identity, so nothing tells where it was built.
     sources: Vec<SourceFile>,
-    pub assets: BTreeMap<String, Vec<u8>>,
+    assets: BTreeMap<String, Vec<u8>>,
 }
 
 struct SourceFile {
@@ -22,8 +46,33 @@ struct SourceFile {
 }
 
 impl Bundle {
-    pub fn main_source(&self) -> Source {
-        self.source(0)
+    /// Assembles a program, and keeps each source that it turns out to need.
+    pub fn pack(
+        registry: &Registry,
+        main: Source,
+        loader: &dyn Loader,
+    ) -> Result<(Self, Program), AssemblyError> {
+        let packer = RefCell::new(Packer::new(&main));
+        let packing = |from: &Source, path: &str| {
+            loader.load(from, path).inspect(|to| packer.borrow_mut().include(from, path, to))
+        };
+        let program = Assembler::new(registry).loader(&packing).assemble(main)?;
+        Ok((packer.into_inner().bundle, program))
+    }
+
+    /// Adds a file, under the name by which the program loads it.
+    pub fn add_asset(&mut self, name: &str, bytes: Vec<u8>) {
+        self.assets.insert(name.into(), bytes);
+    }
+
+    /// The file that was added under this name.
+    pub fn asset(&self, name: &str) -> Option<&[u8]> {
+        self.assets.get(name).map(Vec::as_slice)
+    }
+
+    /// The program again, from the sources in here alone.
+    pub fn assemble(&self, registry: &Registry) -> Result<Program, AssemblyError> {
+        Assembler::new(registry).loader(self).assemble(self.source(0))
     }
 
     fn source(&self, index: usize) -> Source {
@@ -32,8 +81,9 @@ impl Bundle {
         if *is_self_contained { source.self_contained() } else { source }
     }
 
-    /// Numbers are 8 bytes, low byte first. A text or a list comes after its length.
+    /// Its form as bytes, which only the same version of this crate is sure to read.
     pub fn to_bytes(&self) -> Vec<u8> {
+        // Numbers are 8 bytes, low byte first. A text or a list comes after its length.
         let mut out = Writer::default();
         out.number(self.sources.len());
         for source in &self.sources {
@@ -52,6 +102,7 @@ impl Bundle {
         out.0
     }
 
+    /// `None` if the bytes are damaged.
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let mut input = Reader(bytes);
         let sources: Vec<_> = input.list(|input| {
@@ -77,19 +128,20 @@ impl Loader for Bundle {
 }
 
 /// Fills a bundle with the sources that the assembler asks for.
-pub(super) struct Packer {
-    pub bundle: Bundle,
+struct Packer {
+    bundle: Bundle,
     indices: HashMap<String, usize>,
 }
 
 impl Packer {
-    pub fn new(main: &Source) -> Self {
-        let mut packer = Self { bundle: Bundle::default(), indices: HashMap::new() };
+    fn new(main: &Source) -> Self {
+        let bundle = Bundle { sources: Vec::new(), assets: BTreeMap::new() };
+        let mut packer = Self { bundle, indices: HashMap::new() };
         packer.add(main, Path::new(main.name()).file_name().unwrap_or_default().as_ref());
         packer
     }
 
-    pub fn include(&mut self, from: &Source, path: &str, included: &Source) {
+    fn include(&mut self, from: &Source, path: &str, included: &Source) {
         let from = self.indices[from.identity()];
         let typed = Path::new(path)
             .with_file_name(Path::new(included.name()).file_name().unwrap_or_default());
