@@ -7,7 +7,7 @@ use crsn::HookError;
 use crate::input::Action;
 use crate::size::Size;
 
-/// Something that shows frames and reports keys and a mouse, for [`Host::new`](crate::Host::new).
+/// Something that shows frames and reports input, for [`Host::new`](crate::Host::new).
 ///
 /// The host decides when a frame is due and when the program sees input, and it does the recording
 /// and replaying. So a display only has to pass pixels one way and actions the other:

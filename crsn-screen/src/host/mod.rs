@@ -33,7 +33,7 @@ type ReadFile = dyn FnMut(&str) -> io::Result<Vec<u8>>;
 pub struct Host {
     display: Attendant,
     title: Option<String>,
-    read_picture: Box<ReadFile>,
+    read_file: Option<Box<ReadFile>>,
     create_file: Box<CreateFile>,
     take_recalls: fn(&mut Context) -> Vec<String>,
     max_frames: Option<u64>,
@@ -61,9 +61,7 @@ impl Host {
         Self {
             display: Attendant::new(Box::new(display)),
             title: None,
-            read_picture: Box::new(|_| {
-                Err(io::Error::new(io::ErrorKind::Unsupported, "this host has no files"))
-            }),
+            read_file: None,
             create_file: Box::new(|path| File::create(path)),
             take_recalls: |_| Vec::new(),
             max_frames: None,
@@ -96,10 +94,10 @@ impl Host {
         Self::new(display)
     }
 
-    /// Gives `sc-load`, `sc-sheet` and `sc-tiled` the bytes of the file that they name. Without
-    /// this, each is a fault.
+    /// Gives `sc-load`, `sc-sheet` and `sc-tiled` the bytes of the file that they name, in place
+    /// of the machine's own [reader](Context::set_asset_reader).
     pub fn pictures(self, read: impl FnMut(&str) -> io::Result<Vec<u8>> + 'static) -> Self {
-        Self { read_picture: Box::new(read), ..self }
+        Self { read_file: Some(Box::new(read)), ..self }
     }
 
     /// Has `create` open the files that it writes, in place of [`File::create`].
@@ -153,7 +151,10 @@ impl Host {
                 self.stats.resume(context.now(), self.display.real_time(context));
             }
             Request::Load(name) => {
-                let file = (self.read_picture)(&name);
+                let file = match &mut self.read_file {
+                    Some(read) => read(&name),
+                    None => context.read_asset(&name),
+                };
                 context.state::<Screen>().loaded = Some((name, file));
             }
             Request::Title(title) => {

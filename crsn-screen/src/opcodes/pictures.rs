@@ -16,10 +16,11 @@ use crate::tmx;
 
 const WIDTH: Param = INT.named("width");
 const SHEET: Param = OBJ.named("sheet");
+const PNG: Param = FILE.ending_in(&[".png"]);
 const SPRITE: &[Form] = &[Form::new(&[X, Y, WIDTH, OBJ, INT.named("key").optional()])];
 const LOAD: &[Form] =
-    &[Form::new(&[WR.named("buffer"), WR.named("width"), WR.named("height"), FILE])];
-const NEW_SHEET: &[Form] = &[Form::new(&[WR, FILE, W, H]), Form::new(&[WR, WIDTH, OBJ, W, H])];
+    &[Form::new(&[WR.named("buffer"), WR.named("width"), WR.named("height"), PNG])];
+const NEW_SHEET: &[Form] = &[Form::new(&[WR, PNG, W, H]), Form::new(&[WR, WIDTH, OBJ, W, H])];
 const CELL: &[Form] =
     &[Form::new(&[X, Y, SHEET, INT.named("cell"), INT.named("scale").optional()])];
 const MAP: &[Form] = &[Form::new(&[X, Y, INT.named("columns"), OBJ, SHEET])];
@@ -27,7 +28,7 @@ const TILED: &[Form] = &[Form::new(&[
     WR.named("cells"),
     WR.named("columns"),
     WR.named("rows"),
-    FILE,
+    FILE.ending_in(&[".tmx"]),
     TEXT.named("layer").optional(),
 ])];
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::str::FromStr;
 
-use quick_xml::errors::Error;
+use quick_xml::errors::{Error, SyntaxError};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -100,7 +100,10 @@ pub(super) fn find_layer(text: &str, wanted: Option<&str>) -> Result<Layer, Prob
             }
             Ok(Event::Eof) => return Err(Problem::CutShort),
             Ok(_) => {}
-            Err(Error::Syntax(_)) if reader.get_ref().is_empty() => return Err(Problem::CutShort),
+            // All the others are of something that is never closed.
+            Err(Error::Syntax(error)) if error != SyntaxError::InvalidBangMarkup => {
+                return Err(Problem::CutShort);
+            }
             Err(_) => return Err(at_line(reader.error_position(), "the XML is not well formed")),
         }
     }

@@ -3,6 +3,7 @@
 //! This file has what is the same everywhere: scaling, and sending a frame only when it differs.
 //! The system's part is a `Native` window, of which X11 has its own.
 
+mod fit;
 #[cfg(not(target_os = "linux"))]
 mod portable;
 mod surface;
@@ -15,23 +16,25 @@ use std::time::{Duration, Instant};
 
 use crsn::HookError;
 
+use self::fit::Fit;
 #[cfg(not(target_os = "linux"))]
 use self::portable::Native;
-use self::surface::{Place, Plan};
+use self::surface::{Frame, Place, Plan};
 #[cfg(target_os = "linux")]
 use self::x11::Native;
 use crate::controls::Control;
 use crate::display::Display;
-use crate::input::{Action, Point};
+use crate::input::{Action, Bindings, Point};
 use crate::size::Size;
 
 /// minifb does not tell when a window is uncovered, so the same picture is sent again this often.
 const REPAINT: Duration = Duration::from_millis(200);
 
 thread_local! {
-    /// Where the latest window was. The next one opens there, even if it is another host's: to the
-    /// person, a program that is started again is still the same window.
-    static LATEST_PLACE: Cell<Option<Place>> = const { Cell::new(None) };
+    /// Where the latest window was, and the size that it was meant to have. The next one opens
+    /// there, even if it is another host's: to the person, a program that is started again is still
+    /// the same window.
+    static LATEST_PLACE: Cell<Option<(Place, Size)>> = const { Cell::new(None) };
 }
 
 pub(crate) struct Window {
@@ -40,6 +43,7 @@ pub(crate) struct Window {
     first_opened: Option<Instant>,
     /// What is down, as the host has been or will be told.
     held: Vec<Control>,
+    bindings: Bindings,
     mouse: Option<Point>,
     /// What the host has yet to be told.
     actions: Vec<Action>,
@@ -48,10 +52,14 @@ pub(crate) struct Window {
 
 struct Open {
     native: Native,
-    screen: Size,
-    scale: usize,
-    /// The latest frame, at the window's size. It is shared only while it is being painted.
-    frame: Arc<Vec<u32>>,
+    /// Its size before the person has changed that.
+    usual_size: Size,
+    fit: Fit,
+    /// The latest frame. It is shared only while it is being painted, and so is `fitted`.
+    pixels: Arc<Vec<u32>>,
+    /// The same at the window's size, unless that is the screen's.
+    fitted: Option<Arc<Vec<u32>>>,
+    /// `None` if the window is out of date.
     painted_at: Option<Instant>,
 }
 
@@ -62,6 +70,7 @@ impl Window {
             open: None,
             first_opened: None,
             held: Vec::new(),
+            bindings: Bindings::default(),
             mouse: None,
             actions: Vec::new(),
             is_closed: false,
@@ -76,32 +85,38 @@ impl Window {
                 Size::MAX_SIDE
             );
         }
-        let size = Size { width: screen.width * scale, height: screen.height * scale };
+        let usual_size = Size { width: screen.width * scale, height: screen.height * scale };
+        let latest = LATEST_PLACE.get();
+        let chosen = latest.filter(|&(_, size)| size == usual_size).map(|(place, _)| place.size);
+        let size = chosen.unwrap_or(usual_size);
+
+        const NO_MEMORY: &str = "the system has no more memory";
+        let pixels = Arc::new(screen.black().ok_or(NO_MEMORY)?);
+        let fit = Fit::new(screen, size);
+        let fitted = room_for(fit).ok_or(NO_MEMORY)?;
         // minifb keeps a copy too, and aborts if there is no room for it.
-        let (frame, _) = size.black().zip(size.black()).ok_or("the system has no more memory")?;
-        let native =
-            Native::open(Plan { title: printable(title), size, place: LATEST_PLACE.get() })?;
-        Ok(Open { native, screen, scale, frame: Arc::new(frame), painted_at: None })
+        size.black().ok_or(NO_MEMORY)?;
+        let place = latest.map(|(place, _)| place);
+        let native = Native::open(Plan { title: printable(title), size, place })?;
+        Ok(Open { native, usual_size, fit, pixels, fitted, painted_at: None })
     }
 
     /// Paints the window if it needs that, and takes in its events.
     fn update(&mut self) {
         let Some(open) = self.open.as_mut().filter(|_| !self.is_closed) else { return };
-        let needs_paint = open.painted_at.is_none_or(|time| time.elapsed() >= REPAINT);
-        if needs_paint {
-            open.painted_at = Some(Instant::now());
-        }
-        let report = open.native.update(needs_paint.then(|| Arc::clone(&open.frame)));
+        let frame = open.frame_to_paint();
+        let report = open.native.update(frame);
 
         self.is_closed = report.is_closed;
-        if report.place.is_some() {
-            LATEST_PLACE.set(report.place);
+        if let Some(place) = report.place {
+            LATEST_PLACE.set(Some((place, open.usual_size)));
+            open.resize(place.size);
         }
-        let mouse = report.mouse.and_then(|position| open.pixel_at(position));
+        let mouse = report.mouse.and_then(|position| open.fit.pixel_at(position));
         if std::mem::replace(&mut self.mouse, mouse) != mouse {
             self.actions.push(Action::Mouse(mouse));
         }
-        report.presses.into_iter().for_each(|action| self.note(action));
+        report.actions.into_iter().for_each(|action| self.note(action));
     }
 
     /// Drops what changes nothing, such as the repeats of a held key, to keep recordings short.
@@ -111,6 +126,10 @@ impl Window {
             Action::Up(control) if self.held.contains(&control) => {
                 self.held.retain(|&held| held != control);
             }
+            Action::Bind(key, button) if self.bindings.button_of(key) != button => {
+                self.bindings.bind(key, button);
+            }
+            Action::Char(_) | Action::Wheel(..=-1 | 1..) => {}
             _ => return,
         }
         self.actions.push(action);
@@ -129,8 +148,8 @@ impl Display for Window {
         match &mut self.open {
             // The program is about to be ended, and no new window may hide that.
             _ if self.is_closed => {}
-            Some(open) if open.screen == size => {
-                Arc::make_mut(&mut open.frame).fill(0);
+            Some(open) if open.fit.screen == size => {
+                Arc::make_mut(&mut open.pixels).fill(0);
                 open.painted_at = None;
             }
             // minifb cannot resize a window, so another takes its place.
@@ -146,9 +165,11 @@ impl Display for Window {
     }
 
     fn show(&mut self, size: Size, pixels: &[u32]) {
-        let Some(open) = self.open.as_mut().filter(|open| open.screen == size) else { return };
-        open.copy(pixels);
-        if open.painted_at.is_none() {
+        let Some(open) = self.open.as_mut().filter(|open| open.fit.screen == size) else { return };
+        // Sending a frame costs far more than comparing it.
+        if **open.pixels != *pixels {
+            Arc::make_mut(&mut open.pixels).copy_from_slice(pixels);
+            open.painted_at = None;
             self.update();
         }
     }
@@ -180,30 +201,32 @@ impl Drop for Window {
     }
 }
 
+/// Black pixels for [`Open::fitted`], unless the system has no room for them.
+fn room_for(fit: Fit) -> Option<Option<Arc<Vec<u32>>>> {
+    if fit.window == fit.screen { Some(None) } else { fit.window.black().map(Arc::new).map(Some) }
+}
+
 impl Open {
-    /// Takes a frame, and notes whether it differs: sending one costs far more than comparing it.
-    fn copy(&mut self, pixels: &[u32]) {
-        let width = self.screen.width * self.scale;
-        let bands = Arc::make_mut(&mut self.frame).chunks_mut(width * self.scale);
-        let mut widened = Vec::new();
-        for (mut row, band) in pixels.chunks(self.screen.width).zip(bands) {
-            if self.scale > 1 {
-                widened.resize(width, 0);
-                let runs = widened.chunks_exact_mut(self.scale);
-                runs.zip(row).for_each(|(run, &pixel)| run.fill(pixel));
-                row = &widened;
-            }
-            if band[..width] != *row {
-                band.chunks_exact_mut(width).for_each(|line| line.copy_from_slice(row));
-                self.painted_at = None;
-            }
+    fn frame_to_paint(&mut self) -> Option<Frame> {
+        match (self.painted_at, &mut self.fitted) {
+            (Some(time), _) if time.elapsed() < REPAINT => return None,
+            (None, Some(fitted)) => self.fit.draw(&self.pixels, Arc::make_mut(fitted).as_mut()),
+            _ => {}
         }
+        self.painted_at = Some(Instant::now());
+        let pixels = Arc::clone(self.fitted.as_ref().unwrap_or(&self.pixels));
+        Some(Frame { size: self.fit.window, pixels })
     }
 
-    /// The screen's pixel at a position in the window.
-    fn pixel_at(&self, position: [usize; 2]) -> Option<Point> {
-        let [x, y] = position.map(|coordinate| coordinate / self.scale);
-        (x < self.screen.width && y < self.screen.height)
-            .then_some(Point { x: x as u16, y: y as u16 })
+    /// With no memory for the new size, the picture stays as it is.
+    fn resize(&mut self, window: Size) {
+        let fit = Fit::new(self.fit.screen, window);
+        if fit != self.fit
+            && let Some(fitted) = room_for(fit)
+        {
+            self.fit = fit;
+            self.fitted = fitted;
+            self.painted_at = None;
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! What every system's window does through minifb alone, and the terms in which it is spoken to.
 
+use std::sync::Arc;
+
 use minifb::{MouseMode, ScaleMode, WindowOptions};
 
 use crate::input::Action;
@@ -20,27 +22,32 @@ pub(super) struct Plan {
     pub place: Option<Place>,
 }
 
+/// A picture for the whole window, which may have been resized since.
+pub(super) struct Frame {
+    pub size: Size,
+    pub pixels: Arc<Vec<u32>>,
+}
+
 /// What has happened to a window since its previous update.
 #[derive(Default)]
 pub(super) struct Report {
-    /// Presses and releases in their order, as a state of each key would miss a short tap.
-    pub presses: Vec<Action>,
+    /// Presses, releases and the like in their order, as a state of each key would miss a tap.
+    pub actions: Vec<Action>,
     /// In the window's own pixels.
     pub mouse: Option<[usize; 2]>,
-    /// `None` if it has not moved.
+    /// `None` if it has been neither moved nor resized.
     pub place: Option<Place>,
     pub is_closed: bool,
 }
 
 pub(super) struct Surface {
     pub window: minifb::Window,
-    pub size: Size,
 }
 
 impl Surface {
     pub fn open(plan: &Plan, options: WindowOptions) -> Result<Self, String> {
-        // Should the window be resized, this mode keeps the mouse on the pixel that it points at.
-        let options = WindowOptions { scale_mode: ScaleMode::UpperLeft, ..options };
+        // Frames come fitted to the window, so minifb is to copy them as they are.
+        let options = WindowOptions { resize: true, scale_mode: ScaleMode::UpperLeft, ..options };
         let opened = minifb::Window::new(&plan.title, plan.size.width, plan.size.height, options);
         let mut window = opened.map_err(|error| match error {
             minifb::Error::WindowCreate(reason) => reason,
@@ -48,16 +55,22 @@ impl Surface {
         })?;
         // Its limiter drifts; the machine keeps the deadlines.
         window.set_target_fps(0);
-        Ok(Self { window, size: plan.size })
+        Ok(Self { window })
+    }
+
+    /// As much of the window as is ever painted. A minimised one may have no pixels at all.
+    pub fn size(&self) -> Size {
+        let sides = <[usize; 2]>::from(self.window.get_size());
+        let [width, height] = sides.map(|side| side.clamp(1, Size::MAX_SIDE));
+        Size { width, height }
     }
 
     /// Paints the frame, if there is one, and lets minifb read the system's events.
-    pub fn update(&mut self, frame: Option<&[u32]>) -> Report {
-        let Size { width, height } = self.size;
+    pub fn update(&mut self, frame: Option<Frame>) -> Report {
         match frame {
-            Some(frame) => self
+            Some(Frame { size, pixels }) => self
                 .window
-                .update_with_buffer(frame, width, height)
+                .update_with_buffer(&pixels, size.width, size.height)
                 .unwrap_or_else(|error| log::warn!("a frame was not shown: {error}")),
             None => self.window.update(),
         }

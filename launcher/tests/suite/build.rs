@@ -99,9 +99,8 @@ fn the_executable_has_the_sheets_and_maps_that_any_string_names() {
 
 #[test]
 fn a_name_that_is_put_together_gets_a_note() {
-    let scratch = Scratch::with_main(
-        "(mkbf r0) (fmt @r0 \"level\" r1 \".tmx\")\n(sc-tiled _ _ _ (str @r0))",
-    );
+    let scratch =
+        Scratch::with_main("(mkbf r0) (fmt @r0 \"level\" r1 \".tmx\")\n(sc-tiled _ _ _ (str @r0))");
     let ran = run(scratch.crsn().args(["build", "main.csn", "-o", "app"]), "");
     ran.fails(0, &["note: main.csn:2:1 loads a file whose name is made as the program runs"]);
 }

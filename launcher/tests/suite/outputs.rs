@@ -45,7 +45,7 @@ fn assert_protected(code: &str, options: &str, contents: &[u8], status: i32, rol
 #[test]
 fn what_is_known_to_be_read_is_protected_before_the_run() {
     assert_protected("(include \"in.svg\")", "", b"(nop)", 2, "includes");
-    assert_protected("(sc-load r0 r1 r2 \"in.svg\")", "", &picture(), 2, "picture");
+    assert_protected("(sc-load r0 r1 r2 \"in.svg\")", "", &picture(), 2, "the program loads");
     assert_protected("", "--storage=in.svg", b"crsn storage 1\nend\n", 2, "storage");
     assert_protected("", "--replay=in.svg", RECORDING.as_bytes(), 2, "being replayed");
 }
@@ -53,7 +53,7 @@ fn what_is_known_to_be_read_is_protected_before_the_run() {
 #[test]
 fn what_turns_up_during_the_run_is_protected_too() {
     let computed = "(mkbf r3 \"in.svg\") (sc-load r0 r1 r2 (str @r3))";
-    assert_protected(computed, "", &picture(), 1, "picture");
+    assert_protected(computed, "", &picture(), 1, "the program loads");
     assert_protected("(open r0 \"in.svg\" FILE_READ)", "", b"notes", 1, "opens");
     assert_protected("(open r0 \"in.svg\" FILE_READ_RAW)", "", RECORDING.as_bytes(), 1, "opens");
     assert_protected("(open r0 \"in.svg\" FILE_APPEND)", "", b"a log", 1, "opens");

@@ -8,7 +8,6 @@ use x11_dl::xlib::{self, Display, XSizeHints, Xlib};
 
 use super::events;
 use super::layout::{Group, Keycode, Keymap, Keysym, Level};
-use crate::size::Size;
 
 /// It borrows the window, which keeps the connection open and on this thread.
 pub(super) struct Connection<'a> {
@@ -67,20 +66,16 @@ impl<'a> Connection<'a> {
         (is_known != 0).then_some(corner)
     }
 
-    /// Puts [`Connection::corner`] here. The hints replace minifb's, so they fix the size again.
-    pub fn move_to(&self, [x, y]: [i32; 2], size: Size) {
+    /// Puts [`Connection::corner`] here.
+    pub fn move_to(&self, [x, y]: [i32; 2]) {
         // SAFETY: the hints are plain numbers, for which zero is valid. The connection is open.
         unsafe {
             let mut hints = XSizeHints {
-                flags: xlib::USPosition | xlib::PWinGravity | xlib::PMinSize | xlib::PMaxSize,
+                flags: xlib::USPosition | xlib::PWinGravity,
                 x,
                 y,
                 // Otherwise the frame's corner is put there, and each new window is a bit lower.
                 win_gravity: xlib::StaticGravity,
-                min_width: size.width as c_int,
-                max_width: size.width as c_int,
-                min_height: size.height as c_int,
-                max_height: size.height as c_int,
                 ..std::mem::zeroed()
             };
             (self.library.XSetWMNormalHints)(self.display, self.window, &mut hints);

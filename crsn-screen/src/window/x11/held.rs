@@ -8,12 +8,16 @@ use std::ffi::c_uint;
 use x11_dl::xlib;
 
 use super::events::{Event, KeySet};
-use super::layout::{Group, Keycode};
+use super::layout::{Group, Keycode, Reading};
 use crate::controls::Control;
 use crate::input::Action;
 
 /// In the order of the program's numbers: left, right and middle.
 const BUTTONS: [c_uint; 3] = [xlib::Button1, xlib::Button3, xlib::Button2];
+
+/// To X11, each notch of the wheel is a click.
+const WHEEL_UP: c_uint = xlib::Button4;
+const WHEEL_DOWN: c_uint = xlib::Button5;
 
 pub(super) struct Held {
     /// Each with what it was pressed as, since the layout may change before it is released.
@@ -48,7 +52,7 @@ impl Held {
     pub fn follow(
         &mut self,
         events: &[Event],
-        name: impl Fn(Keycode, Group) -> Option<Control>,
+        name: impl Fn(Keycode, Group) -> Option<Reading>,
     ) -> Vec<Action> {
         for &event in events {
             match event {
@@ -58,6 +62,8 @@ impl Held {
                     self.press(key, &name);
                 }
                 Event::KeyUp(key) => self.release_where(|held| held == key),
+                Event::ButtonDown(WHEEL_UP) => self.actions.push(Action::Wheel(1)),
+                Event::ButtonDown(WHEEL_DOWN) => self.actions.push(Action::Wheel(-1)),
                 Event::ButtonDown(number) => self.actions.extend(button(number).map(Action::Down)),
                 Event::ButtonUp(number) => self.actions.extend(button(number).map(Action::Up)),
                 Event::Focus(has_it) => {
@@ -85,7 +91,7 @@ impl Held {
         self.has_focus || self.has_pointer_focus
     }
 
-    fn agree_with(&mut self, down: KeySet, name: impl Fn(Keycode, Group) -> Option<Control>) {
+    fn agree_with(&mut self, down: KeySet, name: impl Fn(Keycode, Group) -> Option<Reading>) {
         self.keys.append(&mut self.in_doubt);
         self.release_where(|key| !down.contains(key));
         for key in down.iter() {
@@ -95,9 +101,10 @@ impl Held {
         }
     }
 
-    fn press(&mut self, key: Keycode, name: impl Fn(Keycode, Group) -> Option<Control>) {
+    fn press(&mut self, key: Keycode, name: impl Fn(Keycode, Group) -> Option<Reading>) {
         let is_repeat = self.keys.iter().any(|&(held, _)| held == key);
-        if !is_repeat && let Some(control) = name(key, self.group) {
+        if !is_repeat && let Some(Reading { control, pad_button }) = name(key, self.group) {
+            self.actions.extend(control.is_key().then_some(Action::Bind(control, pad_button)));
             self.keys.push((key, control));
             self.actions.push(Action::Down(control));
         }

@@ -70,7 +70,22 @@ const DIGITS: RangeInclusive<Keysym> = xk::XK_0..=xk::XK_9;
 const KEYPAD_DIGITS: RangeInclusive<Keysym> = xk::XK_KP_0..=xk::XK_KP_9;
 const FUNCTION_KEYS: RangeInclusive<Keysym> = xk::XK_F1..=xk::XK_F15;
 
-pub(super) fn control(keymap: &impl Keymap, key: Keycode, active: Group) -> Option<Control> {
+/// What a key does for a program.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    /// Its `KEY_`, or failing that its button of the pad.
+    pub control: Control,
+    pub pad_button: Option<Control>,
+}
+
+/// Unlike a key's name, its button of the pad goes by its place alone.
+pub(super) fn reading(keymap: &impl Keymap, key: Keycode, active: Group) -> Option<Reading> {
+    let name = control(keymap, key, active);
+    let pad_button = in_place(&TYPING_KEYS, key).or(name).and_then(Control::usual_pad_button);
+    Some(Reading { control: name.or(pad_button)?, pad_button })
+}
+
+fn control(keymap: &impl Keymap, key: Keycode, active: Group) -> Option<Control> {
     // Someone who switches between French and Russian has French letters on their keys.
     let latin = [active, Group::FIRST].into_iter().find(|&group| is_latin(keymap, group));
     let typing_key = in_place(&TYPING_KEYS, key);

@@ -5,16 +5,15 @@
 //! on a thread that can be left behind in that handler. It works only while the host waits for its
 //! answer, so events are still read at known moments, as they would be with no thread.
 
-use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 
 use super::errors;
 use super::window::X11Window;
-use crate::window::surface::{Plan, Report};
+use crate::window::surface::{Frame, Plan, Report};
 
 enum Request {
-    Update(Option<Arc<Vec<u32>>>),
+    Update(Option<Frame>),
     SetTitle(String),
     Close,
 }
@@ -52,7 +51,7 @@ impl Native {
         self.ask(Request::SetTitle(title));
     }
 
-    pub fn update(&mut self, frame: Option<Arc<Vec<u32>>>) -> Report {
+    pub fn update(&mut self, frame: Option<Frame>) -> Report {
         match self.ask(Request::Update(frame)) {
             Answer::Updated(report) => report,
             _ => Report { is_closed: true, ..Report::default() },
@@ -90,9 +89,7 @@ fn serve(plan: &Plan, requests: &Receiver<Request>, answers: &Sender<Answer>) {
     let mut answer = Answer::Done;
     while answers.send(answer).is_ok() {
         answer = match requests.recv() {
-            Ok(Request::Update(frame)) => {
-                Answer::Updated(window.update(frame.as_deref().map(Vec::as_slice)))
-            }
+            Ok(Request::Update(frame)) => Answer::Updated(window.update(frame)),
             Ok(Request::SetTitle(title)) => {
                 window.set_title(&title);
                 Answer::Done

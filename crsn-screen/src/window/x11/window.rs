@@ -1,6 +1,10 @@
 //! One X11 window, as its own thread sees it.
 
-use minifb::WindowOptions;
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use minifb::{InputCallback, WindowOptions};
 use x11_dl::xlib::Xlib;
 
 use super::connection::Connection;
@@ -9,8 +13,9 @@ use super::held::Held;
 use super::input_method::BuiltInInputMethod;
 use super::server::{self, PixelFormat, Probe};
 use super::{errors, layout};
+use crate::input::Action;
 use crate::size::Size;
-use crate::window::surface::{Place, Plan, Report, Surface};
+use crate::window::surface::{Frame, Place, Plan, Report, Surface};
 
 /// The alpha byte of a pixel that hides what is behind the window.
 const OPAQUE: u32 = 0xff00_0000;
@@ -21,8 +26,24 @@ const NEAR_THE_MIDDLE: i32 = 64;
 pub(super) struct X11Window {
     library: Xlib,
     surface: Surface,
+    /// At the latest update.
+    size: Size,
     format: PixelFormat,
     held: Held,
+    typed: Typed,
+}
+
+/// The text that Xlib's input method has made of the keys.
+#[derive(Clone, Default)]
+struct Typed(Rc<RefCell<Vec<Action>>>);
+
+impl InputCallback for Typed {
+    fn add_char(&mut self, code_point: u32) {
+        self.0.borrow_mut().extend(match char::from_u32(code_point) {
+            Some('\r') => Some(Action::Char('\n')),
+            c => c.filter(|&c| c == '\u{8}' || !c.is_control()).map(Action::Char),
+        });
+    }
 }
 
 impl X11Window {
@@ -36,11 +57,13 @@ impl X11Window {
             WindowOptions { transparency: is_argb, borderless: is_argb, ..Default::default() };
         // A key that goes down once the window is there is meant for it, so this comes first.
         let already_down = probe.keys_down();
-        let surface = {
-            let _choice = BuiltInInputMethod::choose();
+        let mut surface = {
+            let _choice = BuiltInInputMethod::choose(&library);
             probe.check_input_method()?;
             Surface::open(plan, options)?
         };
+        let typed = Typed::default();
+        surface.window.set_input_callback(Box::new(typed.clone()));
 
         let connection = Connection::of(&library, &surface.window).ok_or("it is not on X11")?;
         connection.listen();
@@ -49,34 +72,36 @@ impl X11Window {
         }
         let desktop = connection.desktop_size();
         if let Some(corner) = plan.place.and_then(|old| corner_after(old, plan.size, desktop)) {
-            connection.move_to(corner, plan.size);
+            connection.move_to(corner);
         }
         let held = Held::new(already_down, connection.has_focus());
         drop(probe);
-        Ok(Self { library, surface, format, held })
+        Ok(Self { library, surface, size: plan.size, format, held, typed })
     }
 
     pub fn set_title(&mut self, title: &str) {
         self.surface.window.set_title(title);
     }
 
-    pub fn update(&mut self, frame: Option<&[u32]>) -> Report {
-        let mut report = match frame {
-            Some(frame) if self.format == PixelFormat::Argb => {
-                let opaque: Vec<_> = frame.iter().map(|pixel| pixel | OPAQUE).collect();
-                self.surface.update(Some(&opaque))
-            }
-            _ => self.surface.update(frame),
-        };
+    pub fn update(&mut self, mut frame: Option<Frame>) -> Report {
+        if let Some(Frame { pixels, .. }) = &mut frame
+            && self.format == PixelFormat::Argb
+        {
+            *pixels = Arc::new(pixels.iter().map(|pixel| pixel | OPAQUE).collect());
+        }
+        let mut report = self.surface.update(frame);
         let events = events::take();
         if let Some(connection) = Connection::of(&self.library, &self.surface.window) {
-            report.presses =
-                self.held.follow(&events, |key, group| layout::control(&connection, key, group));
-            if events.iter().any(|event| matches!(event, Event::MovedOrResized)) {
-                let size = self.surface.size;
+            report.actions =
+                self.held.follow(&events, |key, group| layout::reading(&connection, key, group));
+            // minifb may lag a poll behind the events that have been heard.
+            let size = self.surface.size();
+            let is_resized = std::mem::replace(&mut self.size, size) != size;
+            if is_resized || events.iter().any(|event| matches!(event, Event::MovedOrResized)) {
                 report.place = connection.corner().map(|corner| Place { corner, size });
             }
         }
+        report.actions.extend(self.typed.0.take());
         report.is_closed |= errors::is_window_destroyed();
         report
     }

@@ -11,12 +11,14 @@ mod engines;
 mod frames;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod keys;
+mod maps;
 mod pictures;
 mod recording;
 mod replay;
 #[cfg(unix)]
 mod running;
 mod tutorial;
+mod typing;
 #[cfg(unix)]
 mod watch;
 #[cfg(all(target_os = "linux", feature = "window"))]

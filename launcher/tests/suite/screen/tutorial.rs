@@ -36,9 +36,13 @@ fn screen_after(scratch: &Scratch, frames: u32) -> Picture {
 #[test]
 fn every_listing_runs_without_a_warning() {
     let all = [listings("docs/tutorial.md", "lisp"), listings("docs/screen.md", "lisp")].concat();
-    assert_eq!(all.len(), 7);
+    assert_eq!(all.len(), 8);
     for listing in all {
         let scratch = Scratch::with_main(&listing);
+        for name in ["sheet.png", "level.tmx"] {
+            let file = repository("launcher/template").join(name);
+            scratch.write(name, fs::read(file).unwrap());
+        }
         assert_eq!(run(scratch.crsn().args(["check", "main.csn"]), "").err, "");
         if listing.contains("sc-init") {
             headless(&scratch, "--frames 5 --stats --storage storage").fails(0, &["5 frames"]);

@@ -144,3 +144,48 @@ fn a_session_is_replayed_frame_for_frame() {
         assert!(frames("live.gif") == frames("window.gif"), "{pacing}");
     }
 }
+
+#[test]
+fn a_resized_window_keeps_the_shape_and_the_mouse_follows() {
+    let x = Xvfb::start();
+    let _manager = x.window_manager();
+    let scratch = Scratch::with_main(
+        "(sc-init 100 50)
+         (loop (sc-erase #0000ff) (sc-mouse r0 r1 (nov? (sc-wr r0 r1 #ff0000))) (sc-blit))",
+    );
+    let mut running = x.run(&scratch, "--screenshot last.png");
+    let window = x.window("main.csn");
+    let point_at = |place| x.xdotool(&format!("mousemove --window {window} {place}"));
+
+    // Three times fits, with margins of 25 and 75.
+    x.xdotool(&format!("windowsize --sync {window} 350 300"));
+    point_at("56 136");
+    x.expect(window, |shown| {
+        shown.size() == (350, 300)
+            && shown.count(0x0000ff) == 300 * 150 - 9
+            && [shown.at(55, 135), shown.at(57, 137)] == [0xff0000; 2]
+            && [shown.at(24, 75), shown.at(25, 74), shown.at(25, 75)] == [0, 0, 0x0000ff]
+    });
+    point_at("10 136");
+    x.expect(window, |shown| shown.count(0x0000ff) == 300 * 150);
+
+    x.xdotool(&format!("windowsize --sync {window} 50 60 mousemove 0 0"));
+    x.expect(window, |shown| shown.size() == (50, 60) && shown.count(0x0000ff) == 50 * 25);
+    x.close(window);
+    assert_eq!(running.status(), Some(0));
+    assert_eq!(Picture::png(scratch.path("last.png")).size(), (100, 50));
+}
+
+#[test]
+fn a_waiting_program_is_refitted_and_watch_keeps_the_size() {
+    let x = Xvfb::start();
+    let source = |title| format!("(sc-init 40 40) (sc-title \"{title}\") (sc-erase 7) (sslp 1000)");
+    let scratch = Scratch::with_main(source("first"));
+    let _running = x.run(&scratch, "--watch");
+    let is_fitted = |shown: &Picture| shown.size() == (130, 90) && shown.count(7) == 80 * 80;
+    let window = x.window("first");
+    x.xdotool(&format!("windowsize --sync {window} 130 90"));
+    x.expect(window, is_fitted);
+    scratch.write("main.csn", source("the-second"));
+    x.expect(x.window("the-second"), is_fitted);
+}
