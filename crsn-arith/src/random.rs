@@ -1,7 +1,7 @@
 //! Random numbers. A seed must give the same ones in every release, so the generator is a named
 //! one, and the steps from its words to ranges are spelled out here rather than left to `rand`.
 
-use crsn::extension::{Args, FLOAT, Form, INT, Opcode, Outcome, Reply, WR};
+use crsn::extension::{Args, FLOAT, Form, INT, Opcode, Outcome, Reads, Reply, Scope, WR};
 use crsn::{Context, Flags};
 use num_traits::{AsPrimitive, PrimInt, WrappingSub};
 use rand::{Rng, SeedableRng};
@@ -29,9 +29,9 @@ const RANGES: &[Form] = &[
 
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("rng", RANGES, |b| match b.count() {
-        1 => b.call(|context, _| Ok(Reply::int(generator(context).next_u64()))),
-        2 => b.call(|context, args| Ok(integer(context, [0, args.values::<1>()[0]]))),
-        _ => b.call(|context, args| Ok(integer(context, args.values()))),
+        1 => b.call_with(|mut scope, _| Ok(Reply::int(generator(&mut scope).next_u64()))),
+        2 => b.call_with(|scope, args| Ok(integer(scope, [0, args.values::<1>()[0]]))),
+        _ => b.call_with(|scope, args| Ok(integer(scope, args.values()))),
     })
     .flags("V(result); for an empty range inval alone, and nothing is written")
     .help(
@@ -40,7 +40,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
     )
     .example("(rng r0 1 6)\n(rcmp r0 1 6 (eq? (print \"a die's face\")))\n;; out: a die's face"),
     Opcode::new("frng", &[Form::new(&[WR, FLOAT.named("min"), FLOAT.named("max")])], |b| {
-        b.call(float)
+        b.call_with(float)
     })
     .flags("F(result); unless both are finite and min ≤ max, inval alone, and nothing is written")
     .help("Gives a random float from min to max.")
@@ -50,17 +50,17 @@ pub(crate) const OPCODES: &[Opcode] = &[
 ];
 
 #[inline(always)]
-fn generator(context: &mut Context) -> &mut Xoshiro256PlusPlus {
-    if context.can_record(size_of::<Generator>()) {
-        record(context);
+fn generator<'a>(scope: &'a mut Scope<'_, Reads>) -> &'a mut Xoshiro256PlusPlus {
+    if scope.can_record(size_of::<Generator>()) {
+        record(scope);
     }
-    &mut context.state::<Generator>().0
+    &mut scope.state::<Generator>().0
 }
 
 #[cold]
-fn record(context: &mut Context) {
-    let before = context.state::<Generator>().clone();
-    context.on_undo(0, |context| {
+fn record(scope: &mut Scope<'_, Reads>) {
+    let before = scope.state::<Generator>().clone();
+    scope.on_undo(0, |context| {
         *context.state() = before;
         Ok(())
     });
@@ -77,9 +77,9 @@ where
 }
 
 #[inline]
-fn integer(context: &mut Context, [min, max]: [u64; 2]) -> Reply {
+fn integer(mut scope: Scope<'_, Reads>, [min, max]: [u64; 2]) -> Reply {
     match distance::<u64>(min, max).or_else(|| distance::<i64>(min, max)) {
-        Some(distance) => Reply::int(min.wrapping_add(up_to(generator(context), distance))),
+        Some(distance) => Reply::int(min.wrapping_add(up_to(generator(&mut scope), distance))),
         None => Reply::flags(Flags::INVAL),
     }
 }
@@ -98,12 +98,12 @@ fn up_to(generator: &mut Xoshiro256PlusPlus, max: u64) -> u64 {
     }
 }
 
-fn float(context: &mut Context, args: Args<'_>) -> Outcome {
+fn float(mut scope: Scope<'_, Reads>, args: Args<'_>) -> Outcome {
     let [min, max] = args.values().map(f64::from_bits);
     if !(min.is_finite() && max.is_finite() && min <= max) {
         return Ok(Reply::flags(Flags::INVAL));
     }
-    let share = (generator(context).next_u64() >> 11) as f64 / (1u64 << 53) as f64;
+    let share = (generator(&mut scope).next_u64() >> 11) as f64 / (1u64 << 53) as f64;
     // `max - min` could overflow; a weighted sum cannot, by more than the clamp puts right.
     Ok(Reply::float((min * (1.0 - share) + max * share).clamp(min, max)))
 }

@@ -2,8 +2,8 @@
 
 use crsn::Flags;
 use crsn::extension::{
-    Builder, Compare, End, Form, Handle, INT, LIST, OBJ, Opcode, Param, RD, Reply, STRING, Test,
-    Value, WR,
+    Allocates, Builder, Compare, End, Form, Handle, INT, LIST, OBJ, Opcode, Param, RD, Reply,
+    STRING, Scope, Test, Value, WR,
 };
 
 const INDEX: Param = INT.named("index");
@@ -36,24 +36,12 @@ pub(crate) fn size(value: u64) -> usize {
 }
 
 pub(crate) const OPCODES: &[Opcode] = &[
-    Opcode::new("mkbf", CONTENTS, |b| {
-        b.call(|context, args| {
-            let created = match args.count() {
-                1 => context.create_zeroed(0),
-                _ if args.form() == 0 => context.create_zeroed(size(args.value(1))),
-                _ => match args.literal(1) {
-                    Some(text) => context.create_text(text),
-                    None => context.create_array(args.list(1)),
-                },
-            };
-            created.map(Reply::handle)
-        });
-    })
-    .help(
-        "Makes a buffer: empty, of so many zeros, of a string's code points, or of a list's \
+    Opcode::new("mkbf", CONTENTS, make)
+        .help(
+            "Makes a buffer: empty, of so many zeros, of a string's code points, or of a list's \
          values. `@handle` then reads and writes it as a queue.",
-    )
-    .example("(mkbf r0 (1 2))\n(ld @r0 3)\n(print @r0 @r0 @r0)\n;; out: 123"),
+        )
+        .example("(mkbf r0 (1 2))\n(ld @r0 3)\n(print @r0 @r0 @r0)\n;; out: 123"),
     Opcode::new("bfio", &[Form::new(&[OBJ, INT.named("mode")])], |b| {
         b.call(|context, args| {
             let mut buffer = context.array_mut(args.handle(0))?;
@@ -99,8 +87,8 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .help("Replaces the item at an index.")
     .example("(mkbf r0 \"cat\")\n(bfwr @r0 0 'b')\n(print (str @r0))\n;; out: bat"),
     Opcode::new("bfins", &[Form::new(&[OBJ, INDEX, RD])], |b| {
-        b.call_unless_failed(|context, args| {
-            let mut buffer = context.array_mut(args.handle(0))?;
+        b.call_with_unless_failed(|mut scope: Scope<'_, Allocates>, args| {
+            let mut buffer = scope.array_mut(args.handle(0))?;
             let index = size(args.value(1));
             if index > buffer.len() {
                 return Ok(Reply::flags(OUT_OF_RANGE));
@@ -145,17 +133,34 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .help("Takes the first item.")
         .example("(mkbf r0 (1 2 3))\n(bfrpop r1 @r0)\n(print r1)\n;; out: 1"),
     Opcode::new("bfpeek", &[Form::new(&[WR, OBJ])], |b| {
-        b.call(|context, args| {
-            let buffer = context.array_mut(args.handle(1))?;
-            let next =
-                if buffer.reads_from() == End::Front { buffer.first() } else { buffer.last() };
-            Ok(next.map_or(Reply::failed(Flags::EMPTY_READ), |&value| Reply::int(value)))
-        });
+        let [buffer] = b.inputs();
+        let value = b.array_peek(buffer);
+        b.int_result(value);
     })
     .flags(POP)
     .help("Gives what a read of `@handle` would, but leaves it in the buffer.")
     .example("(mkbf r0 (8 9))\n(bfpeek r1 @r0)\n(print r1 @r0)\n;; out: 88"),
 ];
+
+/// Each form is a function of its own, since programs make buffers by the million.
+fn make(b: &mut Builder<'_>) {
+    type Making<'a> = Scope<'a, Allocates>;
+    if let Some(text) = b.literal(b.count() - 1) {
+        let items: Box<[u64]> = text.chars().map(u64::from).collect();
+        b.call_with(move |mut scope: Making<'_>, _| scope.create_array(&items).map(Reply::handle));
+    } else if b.count() == 1 {
+        b.call_with(|mut scope: Making<'_>, _| scope.create_zeroed(0).map(Reply::handle));
+    } else if b.form() == 0 {
+        b.call_with(|mut scope: Making<'_>, args| {
+            let [count] = args.values();
+            scope.create_zeroed(size(count)).map(Reply::handle)
+        });
+    } else {
+        b.call_with(|mut scope: Making<'_>, args| {
+            scope.create_array(args.list(1)).map(Reply::handle)
+        });
+    }
+}
 
 fn is_out_of_range(b: &mut Builder<'_>, buffer: Value, index: Value) -> Test {
     Test::new(index, Compare::UGe, b.array_len(buffer))

@@ -1,8 +1,10 @@
 //! Buffers and maps for the Croissant virtual microcomputer.
 
 mod items;
+mod key;
 mod map;
 mod map_opcodes;
+mod ranks;
 mod statics;
 mod whole;
 

@@ -1,10 +1,14 @@
 //! The map instructions.
 
-use crsn::extension::{Args, Form, INT, OBJ, Opcode, Outcome, Param, RD, Reply, TEXT, WR};
+use crsn::extension::{
+    Allocates, Args, Builder, Edits, Form, INT, OBJ, Opcode, Outcome, Param, Permission, RD, Reads,
+    Reply, Scope, TEXT, WR,
+};
 use crsn::{Context, Flags, Handle};
 
 use crate::items::size;
-use crate::map::{Entry, Key, KeyRef, Map, Position};
+use crate::key::{Key, KeyRef, OwnedKey};
+use crate::map::{Entry, Map, Position};
 
 const KIND: &str = "map";
 const NUMBER_KEY: Param = RD.named("key");
@@ -14,9 +18,22 @@ const BY_KEY: &[Form] = &[Form::new(&[WR, OBJ, NUMBER_KEY]), Form::new(&[WR, OBJ
 const MISSING: Flags = Flags::INVAL.union(Flags::Z);
 const KEYED_READ: &str = "V(value); for a missing key it is a failed read with inval and z";
 
+/// Calls a function that is generic over its [`KeyOperand`], with the kind that was written.
+macro_rules! by_key {
+    ($b:ident, $position:literal, $call:ident, $function:ident) => {
+        match LiteralKey::at($b, $position) {
+            Some(key) => $b.$call(move |scope, args| $function(scope, args, &key)),
+            None if $b.form() == 0 => $b.$call(|scope, args| $function(scope, args, &NumberKey)),
+            None => $b.$call(|scope, args| $function(scope, args, &BufferKey)),
+        }
+    };
+}
+
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("mkmap", &[Form::new(&[WR])], |b| {
-        b.call(|context, _| context.create(Map::default()).map(Reply::handle))
+        b.call_with(|mut scope: Scope<'_, Allocates>, _| {
+            scope.create(Map::new()).map(Reply::handle)
+        })
     })
     .help(
         "Makes an empty hash map, from numbers or texts to values. It keeps its keys in the order \
@@ -28,7 +45,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new(
         "mapwr",
         &[Form::new(&[OBJ, NUMBER_KEY, RD]), Form::new(&[OBJ, TEXT_KEY, RD])],
-        |b| b.call_unless_failed(write),
+        |b| by_key!(b, 1, call_with_unless_failed, write),
     )
     .help(
         "Sets a key's value. A text key is copied, and a key that is there already keeps its \
@@ -37,18 +54,11 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .example(
         "(mkmap r0)\n(mapwr @r0 7 1)\n(mapwr @r0 7 2)\n(maprd r1 @r0 7)\n(print r1)\n;; out: 2",
     ),
-    Opcode::new("maprd", BY_KEY, |b| {
-        b.call(|context, args| {
-            let value = |map: &Map, key: KeyRef<'_>| {
-                map.find(key).1.map(|position| map.get(position).value)
-            };
-            Ok(with_key(context, args, 1, value)?.map_or(Reply::failed(MISSING), Reply::int))
-        });
-    })
-    .flags(KEYED_READ)
-    .help("Gives a key's value.")
-    .example("(mkmap r0)\n(maprd r1 @r0 \"jam\" (inval? (print \"no jam\")))\n;; out: no jam"),
-    Opcode::new("maprm", BY_KEY, |b| b.call_unless_failed(remove))
+    Opcode::new("maprd", BY_KEY, |b| by_key!(b, 2, call_with, read))
+        .flags(KEYED_READ)
+        .help("Gives a key's value.")
+        .example("(mkmap r0)\n(maprd r1 @r0 \"jam\" (inval? (print \"no jam\")))\n;; out: no jam"),
+    Opcode::new("maprm", BY_KEY, |b| by_key!(b, 2, call_with_unless_failed, remove))
         .flags(KEYED_READ)
         .help("Takes out a key, and gives its value.")
         .example(
@@ -56,8 +66,8 @@ pub(crate) const OPCODES: &[Opcode] = &[
              ;; out: 10 0",
         ),
     Opcode::new("mapsz", &[Form::new(&[WR, OBJ])], |b| {
-        b.call(|context, args| {
-            let len = context.object::<Map>(args.handle(1), KIND)?.len();
+        b.call_with(|scope: Scope<'_, Reads>, args| {
+            let len = scope.object::<Map>(args.handle(1), KIND)?.len();
             let flags = if len == 0 { Flags::EMPTY } else { Flags::empty() };
             Ok(Reply::int(len as u64).with_flags(flags))
         });
@@ -65,7 +75,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .flags("V(size), and empty if it is 0")
     .help("Gives the number of keys.")
     .example("(mkmap r0)\n(mapwr @r0 \"a\" 1)\n(mapsz r1 @r0)\n(print r1)\n;; out: 1"),
-    Opcode::new("mapkey", &[Form::new(&[WR, OBJ, INT.named("index")])], |b| b.call(nth_key))
+    Opcode::new("mapkey", &[Form::new(&[WR, OBJ, INT.named("index")])], |b| b.call_with(nth_key))
         .flags("V(result); out of range it is a failed read with ov, inval and z")
         .help(
             "Gives the key at an index of the order of insertion. A text key comes as a new \
@@ -77,83 +87,144 @@ pub(crate) const OPCODES: &[Opcode] = &[
         ),
 ];
 
-/// Looks at the map at operand `position` with the key that follows it, without copying a buffer.
-#[inline(always)]
-fn with_key<R>(
-    context: &mut Context,
-    args: Args<'_>,
-    position: usize,
-    look: impl FnOnce(&Map, KeyRef<'_>) -> R,
-) -> Outcome<R> {
-    let literal;
-    let key = if args.form() == 0 {
-        Key::Number(args.value(position + 1))
-    } else if let Some(buffer) = args.buffer(position + 1) {
-        context.charge(context.array(buffer)?.len())?;
-        Key::of_text(context.array(buffer)?)
-    } else {
-        literal = args.code_points(context, position + 1)?;
-        Key::of_text(&literal)
-    };
-    Ok(look(context.object(args.handle(position), KIND)?, key))
+/// A way to write a key. Each gets code of its own, which has no test of the key's kind.
+/// The map's handle is an instruction's first word, and the key's word, if any, the second.
+trait KeyOperand {
+    fn key<'a>(&'a self, context: &'a Context, args: Args<'_>) -> Outcome<KeyRef<'a>>;
+
+    /// Counts the work of going through a long text.
+    #[inline(always)]
+    fn charge(&self, _: &mut Scope<'_, impl Permission>, _: Args<'_>) -> Outcome<()> {
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn find<'a>(
+        &self,
+        scope: &'a mut Scope<'_, impl Permission>,
+        args: Args<'_>,
+    ) -> Outcome<(&'a Map, Option<Position>)> {
+        self.charge(scope, args)?;
+        let key = self.key(scope, args)?;
+        let map: &Map = scope.object(map_handle(args), KIND)?;
+        Ok((map, map.find(key)))
+    }
 }
 
+struct NumberKey;
+
+impl KeyOperand for NumberKey {
+    #[inline(always)]
+    fn key<'a>(&'a self, _: &'a Context, args: Args<'_>) -> Outcome<KeyRef<'a>> {
+        let [_, number] = args.values();
+        Ok(Key::Number(number))
+    }
+}
+
+/// `(str @buffer)`, which is looked up without a copy.
+struct BufferKey;
+
+impl KeyOperand for BufferKey {
+    #[inline(always)]
+    fn key<'a>(&'a self, context: &'a Context, args: Args<'_>) -> Outcome<KeyRef<'a>> {
+        let [_, buffer] = args.values();
+        context.array(Handle::new(buffer)).map(Key::of_text)
+    }
+
+    #[inline(always)]
+    fn charge(&self, scope: &mut Scope<'_, impl Permission>, args: Args<'_>) -> Outcome<()> {
+        let [_, buffer] = args.values();
+        scope.charge(scope.array(Handle::new(buffer))?.len())
+    }
+}
+
+/// A string, which is made into a key at assembly.
+struct LiteralKey {
+    key: OwnedKey,
+    len: usize,
+}
+
+impl LiteralKey {
+    fn at(b: &Builder<'_>, position: usize) -> Option<Self> {
+        let text: Vec<u64> = b.literal(position)?.chars().map(u64::from).collect();
+        Some(Self { key: Key::of_text(&text).to_owned(), len: text.len() })
+    }
+}
+
+impl KeyOperand for LiteralKey {
+    #[inline(always)]
+    fn key<'a>(&'a self, _: &'a Context, _: Args<'_>) -> Outcome<KeyRef<'a>> {
+        Ok(self.key.borrow())
+    }
+
+    #[inline(always)]
+    fn charge(&self, scope: &mut Scope<'_, impl Permission>, _: Args<'_>) -> Outcome<()> {
+        scope.charge(self.len)
+    }
+}
+
+#[inline(always)]
+fn map_handle(args: Args<'_>) -> Handle {
+    Handle::new(args.values::<1>()[0])
+}
+
+#[inline(always)]
 fn on_undo(
-    context: &mut Context,
+    scope: &mut Scope<'_, impl Permission>,
     map: Handle,
     bytes: usize,
     undo: impl FnOnce(&mut Map, &mut Context) -> Outcome<()> + Send + 'static,
 ) {
-    context.on_undo(bytes, move |context| context.with_object(map, KIND, undo));
+    scope.on_undo(bytes, move |context| context.with_object(map, KIND, undo));
 }
 
-fn write(context: &mut Context, args: Args<'_>) -> Outcome {
-    let handle = args.handle(0);
+#[inline(always)]
+fn read(mut scope: Scope<'_, Reads>, args: Args<'_>, key: &impl KeyOperand) -> Outcome {
+    let (map, found) = key.find(&mut scope, args)?;
+    Ok(found.map_or(Reply::failed(MISSING), |position| Reply::int(map.get(position).value)))
+}
+
+#[inline(always)]
+fn write(mut scope: Scope<'_, Edits>, args: Args<'_>, key: &impl KeyOperand) -> Outcome {
+    let handle = map_handle(args);
     let value = args.value(2);
-    let (hash, found) = with_key(context, args, 0, Map::find)?;
-    let written = context.with_object(handle, KIND, |map: &mut Map, context| {
-        if let Some(position) = found {
+    if let (_, Some(position)) = key.find(&mut scope, args)? {
+        return scope.with_object(handle, KIND, |map: &mut Map, mut scope| {
             let old = map.replace(position, value);
-            on_undo(context, handle, 0, move |map, _| {
+            on_undo(&mut scope, handle, 0, move |map, _| {
                 map.replace(position, old);
                 Ok(())
             });
-            return Ok(());
-        }
-        let key = if args.form() == 0 {
-            Key::Number(args.value(1))
-        } else {
-            Key::of_text(&args.code_points(context, 1)?).to_owned()
-        };
-        let entry = Entry { key, value, hash };
-        context.allocate_with(entry.bytes(), || map.reserve())?;
+            Ok(Reply::none())
+        });
+    }
+    key.charge(&mut scope, args)?;
+    let key = key.key(&scope, args)?;
+    let bytes = key.bytes();
+    let entry = Entry { key: key.to_owned(), value };
+    scope.with_object(handle, KIND, |map: &mut Map, mut scope| {
+        scope.allocate_with(bytes, || map.reserve())?;
         let position = map.push(entry);
-        on_undo(context, handle, 0, move |map, context| {
-            take(map, context, position);
+        on_undo(&mut scope, handle, 0, move |map, context| {
+            context.release(map.remove(position).bytes());
             Ok(())
         });
-        Ok(())
-    });
-    written.map(|()| Reply::none())
+        Ok(Reply::none())
+    })
 }
 
-fn take(map: &mut Map, context: &mut Context, position: Position) -> Entry {
-    let entry = map.remove(position);
-    context.release(entry.bytes());
-    entry
-}
-
-fn remove(context: &mut Context, args: Args<'_>) -> Outcome {
-    let handle = args.handle(1);
-    let (_, Some(position)) = with_key(context, args, 1, Map::find)? else {
+fn remove(mut scope: Scope<'_, Edits>, args: Args<'_>, key: &impl KeyOperand) -> Outcome {
+    let handle = map_handle(args);
+    let (_, Some(position)) = key.find(&mut scope, args)? else {
         return Ok(Reply::failed(MISSING));
     };
-    context.with_object(handle, KIND, |map: &mut Map, context| {
-        let entry = take(map, context, position);
+    scope.with_object(handle, KIND, |map: &mut Map, mut scope| {
+        let entry = map.remove(position);
         let value = entry.value;
+        scope.release(entry.bytes());
         // Undoing goes by positions, so they must stay as they are while changes are recorded.
-        if context.can_record(entry.bytes()) {
-            on_undo(context, handle, entry.bytes(), move |map, context| {
+        if scope.can_record(entry.bytes()) {
+            on_undo(&mut scope, handle, entry.bytes(), move |map, context| {
                 context.allocate(entry.bytes()).map(|()| map.restore(position, entry))
             });
         } else {
@@ -163,14 +234,15 @@ fn remove(context: &mut Context, args: Args<'_>) -> Outcome {
     })
 }
 
-fn nth_key(context: &mut Context, args: Args<'_>) -> Outcome {
-    context.with_object(args.handle(1), KIND, |map: &mut Map, context| {
+fn nth_key(mut scope: Scope<'_, Allocates>, args: Args<'_>) -> Outcome {
+    let [handle, index] = args.values();
+    scope.with_object(Handle::new(handle), KIND, |map: &mut Map, mut scope| {
         // Only the map's index of its holes changes, and no program can see that.
-        context.on_undo(0, |_| Ok(()));
-        match map.nth(size(args.value(2))).map(|position| map.get(position).key().text()) {
+        scope.on_undo(0, |_| Ok(()));
+        match map.nth(size(index)).map(|position| map.get(position).key.borrow().text()) {
             None => Ok(Reply::failed(MISSING | Flags::OV)),
             Some(Err(key)) => Ok(Reply::int(key)),
-            Some(Ok(key)) => context.create_array(&key).map(|handle| Reply::int(handle.value())),
+            Some(Ok(key)) => scope.create_array(&key).map(|handle| Reply::int(handle.value())),
         }
     })
 }

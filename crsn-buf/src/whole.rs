@@ -1,53 +1,55 @@
 //! Working with all of a buffer at once.
 
-use crsn::extension::{Args, End, Form, INT, OBJ, Opcode, Outcome, RD, Reply, TEXT, WR};
-use crsn::{Context, Flags};
+use crsn::extension::{
+    Allocates, Args, Edits, End, Form, INT, OBJ, Opcode, Outcome, RD, Reads, Reply, Scope, TEXT, WR,
+};
+use crsn::{Flags, Handle};
 
 use crate::items::size;
 
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("bfrsz", &[Form::new(&[OBJ, INT.named("size")])], |b| {
-        b.call_unless_failed(|context, args| {
-            context.array_mut(args.handle(0))?.resize(size(args.value(1))).map(|()| Reply::none())
+        b.call_with_unless_failed(|mut scope: Scope<'_, Allocates>, args| {
+            scope.array_mut(args.handle(0))?.resize(size(args.value(1))).map(|()| Reply::none())
         });
     })
     .help("Cuts a buffer to a size, or fills it up to that with zeros.")
     .example("(mkbf r0 \"croissant\")\n(bfrsz @r0 3)\n(print (str @r0))\n;; out: cro"),
     Opcode::new("bfrev", &[Form::new(&[OBJ])], |b| {
-        b.call(|context, args| change(context, args, <[u64]>::reverse))
+        b.call_with(|scope, args| change(scope, args, <[u64]>::reverse))
     })
     .help("Reverses the order of the items.")
     .example("(mkbf r0 \"stop\")\n(bfrev @r0)\n(print (str @r0))\n;; out: pots"),
     Opcode::new("bfsort", &[Form::new(&[OBJ])], |b| {
-        b.call(|context, args| {
-            change(context, args, |items| items.sort_unstable_by_key(|item| item.cast_signed()))
+        b.call_with(|scope, args| {
+            change(scope, args, |items| items.sort_unstable_by_key(|item| item.cast_signed()))
         });
     })
     .help("Sorts the items as signed integers, the lowest first.")
     .example("(mkbf r0 (3 -1 2))\n(bfsort @r0)\n(print @r0 \" \" @r0 \" \" @r0)\n;; out: -1 2 3"),
     Opcode::new("bffill", &[Form::new(&[OBJ, RD])], |b| {
-        b.call_unless_failed(|context, args| {
-            change(context, args, |items| items.fill(args.value(1)))
+        b.call_with_unless_failed(|scope, args| {
+            change(scope, args, |items| items.fill(args.value(1)))
         });
     })
     .help("Sets every item to a value.")
     .example("(mkbf r0 3)\n(bffill @r0 'z')\n(print (str @r0))\n;; out: zzz"),
     Opcode::new("bfapp", &[Form::new(&[OBJ, OBJ.named("other")])], |b| {
-        b.call(|context, args| extend(context, args, End::Back))
+        b.call_with(|scope, args| extend(scope, args, End::Back))
     })
     .help("Copies another buffer's items, or its own, to the end.")
     .example(
         "(mkbf r0 \"ab\")\n(mkbf r1 \"cd\")\n(bfapp @r0 @r1)\n(print (str @r0))\n;; out: abcd",
     ),
     Opcode::new("bfprep", &[Form::new(&[OBJ, OBJ.named("other")])], |b| {
-        b.call(|context, args| extend(context, args, End::Front))
+        b.call_with(|scope, args| extend(scope, args, End::Front))
     })
     .help("Copies another buffer's items, or its own, to the front, in their order.")
     .example(
         "(mkbf r0 \"ab\")\n(mkbf r1 \"cd\")\n(bfprep @r0 @r1)\n(print (str @r0))\n;; out: cdab",
     ),
     Opcode::new("bfslice", &[Form::new(&[WR, OBJ, INT.named("start"), INT.named("count")])], |b| {
-        b.call(slice)
+        b.call_with(slice)
     })
     .help(
         "Makes a new buffer of `count` items from `start`, or as many as there are. Both are \
@@ -55,15 +57,16 @@ pub(crate) const OPCODES: &[Opcode] = &[
     )
     .example("(mkbf r0 \"croissant\")\n(bfslice r1 @r0 6 -1)\n(print (str @r1))\n;; out: ant"),
     Opcode::new("bffind", &[Form::new(&[WR, OBJ, RD]), Form::new(&[WR, OBJ, TEXT])], |b| {
-        b.call(find)
+        b.call_with(find)
     })
     .flags("V(result), and inval if there is no match")
     .help("Gives the index of the first match of a value or a text, or -1.")
     .example("(mkbf r0 \"croissant\")\n(bffind r1 @r0 \"ss\")\n(print r1)\n;; out: 4"),
     Opcode::new("bfcmp", &[Form::new(&[OBJ, TEXT])], |b| {
-        b.call(|context, args| {
-            let text = args.code_points(context, 1)?;
-            Ok(Reply::flags(Flags::of_ordering(context.array(args.handle(0))?.cmp(&text))))
+        b.call_with(|mut scope: Scope<'_, Reads>, args| {
+            scope.charge(args.text_words(&scope, 1)?.len())?;
+            let text = args.text_words(&scope, 1)?;
+            Ok(Reply::flags(Flags::of_ordering(scope.array(args.handle(0))?.cmp(text))))
         });
     })
     .flags("eq, lt or gt")
@@ -71,40 +74,45 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .example("(mkbf r0 \"quit\")\n(bfcmp @r0 \"quit\" (eq? (print \"bye\")))\n;; out: bye"),
 ];
 
-fn change(context: &mut Context, args: Args<'_>, apply: impl FnOnce(&mut [u64])) -> Outcome {
-    apply(context.array_mut(args.handle(0))?.items_mut()?);
+fn change(mut scope: Scope<'_, Edits>, args: Args<'_>, apply: impl FnOnce(&mut [u64])) -> Outcome {
+    apply(scope.items_mut(args.handle(0))?);
     Ok(Reply::none())
 }
 
-fn extend(context: &mut Context, args: Args<'_>, end: End) -> Outcome {
-    context.array(args.handle(0))?;
-    let items = context.copy_of_array(args.handle(1))?;
-    let mut buffer = context.array_mut(args.handle(0))?;
+#[inline(always)]
+fn extend(mut scope: Scope<'_, Allocates>, args: Args<'_>, end: End) -> Outcome {
+    let [buffer, other] = args.values().map(Handle::new);
+    let mut buffer = scope.array_mut(buffer)?;
     let at = if end == End::Front { 0 } else { buffer.len() };
-    buffer.splice(at..at, &items).map(|()| Reply::none())
+    buffer.insert_array(at, other).map(|()| Reply::none())
 }
 
-fn slice(context: &mut Context, args: Args<'_>) -> Outcome {
-    let items = context.array(args.handle(1))?;
-    let rest = items.get(size(args.value(2))..).unwrap_or_default();
-    let wanted = &rest[..rest.len().min(size(args.value(3)))];
-    let mut copy = Vec::new();
-    context.reserve_scratch(&mut copy, wanted.len())?;
-    copy.extend_from_slice(wanted);
-    context.create_array(&copy).map(Reply::handle)
+#[inline(always)]
+fn slice(mut scope: Scope<'_, Allocates>, args: Args<'_>) -> Outcome {
+    let [buffer, start, count] = args.values();
+    let range = size(start)..size(start.saturating_add(count));
+    scope.create_slice(Handle::new(buffer), range).map(Reply::handle)
 }
 
-fn find(context: &mut Context, args: Args<'_>) -> Outcome {
+fn find(mut scope: Scope<'_, Reads>, args: Args<'_>) -> Outcome {
+    /// Up to this length, trying a text at every index is quicker than preparing for it.
+    const SHORT: usize = 16;
     let found = if args.form() == 0 {
         let wanted = args.value(2);
-        context.array(args.handle(1))?.iter().position(|&item| item == wanted)
+        scope.array(args.handle(1))?.iter().position(|&item| item == wanted)
     } else {
-        let text = args.code_points(context, 2)?;
-        let mut fallbacks = Vec::new();
-        context.reserve_scratch(&mut fallbacks, text.len())?;
-        find_run(context.array(args.handle(1))?, &text, &mut fallbacks)
+        scope.charge(args.text_words(&scope, 2)?.len())?;
+        let text = args.text_words(&scope, 2)?;
+        let items = scope.array(args.handle(1))?;
+        if (1..=SHORT).contains(&text.len()) {
+            items.windows(text.len()).position(|window| window[0] == text[0] && window == text)
+        } else {
+            let mut fallbacks = Vec::new();
+            scope.reserve_scratch(&mut fallbacks, text.len())?;
+            find_run(items, text, &mut fallbacks)
+        }
     };
-    context.charge(found.unwrap_or(context.array(args.handle(1))?.len()))?;
+    scope.charge(found.unwrap_or(scope.array(args.handle(1))?.len()))?;
     Ok(found
         .map_or(Reply::int(u64::MAX).with_flags(Flags::INVAL), |index| Reply::int(index as u64)))
 }

@@ -10,6 +10,7 @@ mod array_mut;
 mod assets;
 mod context;
 mod coroutines;
+mod digits;
 mod event;
 mod executable;
 mod fault;

@@ -1,9 +1,9 @@
 //! Items, as `print` takes them, turned into text.
 
-use std::fmt::Write;
 use std::slice::Iter;
 
 use super::context::Context;
+use super::digits;
 use super::handle::Handle;
 use super::reply::Outcome;
 use crate::operand::{Item, Operand, Side, Style};
@@ -20,6 +20,8 @@ pub const ITEM_FORMS: &[(&str, &str)] = &[
     ("(left WIDTH item…)", "the items, then spaces up to WIDTH code points"),
     ("(right WIDTH item…)", "spaces, then the items"),
 ];
+
+const SPACES: &str = "                                                                ";
 
 /// The character with this code point, or U+FFFD if there is none.
 #[inline]
@@ -77,42 +79,35 @@ impl Renderer<'_> {
             }
             Item::Str(_) => {
                 let words = self.context.array(Handle::new(self.word()))?;
-                let chars = words.iter().copied().map(to_char);
-                self.context.reserve_text(self.text, chars.clone().map(char::len_utf8).sum())?;
-                self.text.extend(chars);
+                if words.iter().fold(0, |bits, word| bits | word) < 0x80 {
+                    self.context.reserve_text(self.text, words.len())?;
+                    words.iter().for_each(|&word| self.text.push(char::from(word as u8 & 0x7f)));
+                } else {
+                    let chars = words.iter().copied().map(to_char);
+                    self.context
+                        .reserve_text(self.text, chars.clone().map(char::len_utf8).sum())?;
+                    self.text.extend(chars);
+                }
             }
             Item::Aligned { side, width, items } => {
                 let start = self.text.len();
                 self.items(items)?;
                 let length = self.text[start..].chars().count();
-                let padding = " ".repeat(usize::from(*width).saturating_sub(length));
-                self.context.reserve_text(self.text, padding.len())?;
-                self.text.insert_str(
-                    if *side == Side::Left { self.text.len() } else { start },
-                    &padding,
-                );
+                let padding = usize::from(*width).saturating_sub(length);
+                self.context.reserve_text(self.text, padding)?;
+                let at = if *side == Side::Left { self.text.len() } else { start };
+                for spaces in (0..padding).step_by(SPACES.len()) {
+                    self.text.insert_str(at, &SPACES[..SPACES.len().min(padding - spaces)]);
+                }
             }
         }
         Ok(())
     }
 
-    fn number(&mut self, style: Style, digits: Option<usize>) -> Outcome<()> {
+    fn number(&mut self, style: Style, places: Option<usize>) -> Outcome<()> {
         let value = self.word();
-        let width = digits.unwrap_or(0);
-        self.context.reserve_text(self.text, width)?;
-        let text = &mut *self.text;
-        // Writing to a `String` cannot fail.
-        let _ = match (style, digits) {
-            (Style::Int, None) => text.write_str(itoa::Buffer::new().format(value.cast_signed())),
-            (Style::Int, _) if value.cast_signed() < 0 => {
-                write!(text, "-{:0width$}", value.wrapping_neg())
-            }
-            (Style::Int | Style::Uint, _) => write!(text, "{value:0width$}"),
-            (Style::Hex, _) => write!(text, "{value:0width$x}"),
-            (Style::Bin, _) => write!(text, "{value:0width$b}"),
-            (Style::Float, None) => write!(text, "{:?}", f64::from_bits(value)),
-            (Style::Float, Some(decimals)) => write!(text, "{:.decimals$}", f64::from_bits(value)),
-        };
+        self.context.reserve_text(self.text, places.unwrap_or(0))?;
+        digits::write(self.text, value, style, places);
         Ok(())
     }
 }
