@@ -1,5 +1,6 @@
 //! Buffers and maps for the Croissant virtual microcomputer.
 
+mod index;
 mod items;
 mod key;
 mod map;

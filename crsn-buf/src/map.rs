@@ -3,14 +3,15 @@
 //! Entries lie in that order, and a removal leaves a hole until there are more holes than entries.
 //! (`indexmap` closes each hole at once, which takes linear time.)
 
+use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 
 use crsn::extension::{Object, to_char};
 use foldhash::SharedSeed;
 use foldhash::quality::SeedableRandomState;
-use hashbrown::HashTable;
 
+use crate::index::Index;
 use crate::key::{KeyRef, OwnedKey};
 use crate::ranks::Ranks;
 
@@ -19,7 +20,8 @@ const MAP_SIZE: usize = 136;
 
 pub(crate) struct Entry {
     pub key: OwnedKey,
-    pub value: u64,
+    /// So a write to a key that is there already is no more than a look-up.
+    pub value: Cell<u64>,
 }
 
 impl Entry {
@@ -37,15 +39,11 @@ pub(crate) struct Map {
     /// Random for each map. A program sees neither it nor any order that depends on it, so it
     /// cannot choose keys that collide.
     seed: SeedableRandomState,
-    positions: HashTable<Position>,
+    index: Index,
     entries: Vec<Option<Entry>>,
+    len: usize,
     ranks: Ranks,
     bytes: usize,
-}
-
-#[inline(always)]
-fn entry_at(entries: &[Option<Entry>], Position(position): Position) -> &Entry {
-    entries[position as usize].as_ref().expect("the table has no holes' positions")
 }
 
 fn random() -> u64 {
@@ -57,101 +55,98 @@ impl Map {
         static SHARED: LazyLock<SharedSeed> = LazyLock::new(|| SharedSeed::from_u64(random()));
         Self {
             seed: SeedableRandomState::with_seed(random(), &SHARED),
-            positions: HashTable::new(),
+            index: Index::default(),
             entries: Vec::new(),
+            len: 0,
             ranks: Ranks::default(),
             bytes: 0,
         }
     }
 
     pub fn len(&self) -> usize {
-        self.positions.len()
+        self.len
     }
 
     #[inline(always)]
-    pub fn find(&self, key: KeyRef<'_>) -> Option<Position> {
-        let is_wanted = |&position: &Position| self.get(position).key.is(key);
-        self.positions.find(key.hash(&self.seed), is_wanted).copied()
+    pub fn find(&self, key: KeyRef<'_>) -> Option<(Position, &Entry)> {
+        self.index.find(key.hash(&self.seed), |position| {
+            let entry = self.entries.get(position as usize)?.as_ref()?;
+            entry.key.is(key).then_some((Position(position), entry))
+        })
     }
 
     #[inline(always)]
-    pub fn get(&self, position: Position) -> &Entry {
-        entry_at(&self.entries, position)
+    pub fn get(&self, Position(position): Position) -> &Entry {
+        self.entries[position as usize].as_ref().expect("the position is an entry's")
     }
 
-    /// Gives back the old value.
-    #[inline]
-    pub fn replace(&mut self, Position(position): Position, value: u64) -> u64 {
-        let entry = self.entries[position as usize].as_mut();
-        entry.map_or(0, |entry| std::mem::replace(&mut entry.value, value))
+    #[inline(always)]
+    fn hash(&self, entry: &Entry) -> u64 {
+        entry.key.borrow().hash(&self.seed)
     }
 
     /// Makes room for one more entry, if the system has it.
     #[inline]
     pub fn reserve(&mut self) -> Option<()> {
-        u32::try_from(self.entries.len()).ok()?;
         self.entries.try_reserve(1).ok()?;
-        if self.positions.len() == self.positions.capacity() {
-            let mut larger = HashTable::new();
-            larger.try_reserve(2 * self.len() + 1, |_| 0).ok()?;
-            self.index_into(larger);
+        if !self.index.has_room_for(self.entries.len()) {
+            self.index = Index::with_room_for(self.entries.len())?;
+            self.fill_index();
         }
         Some(())
     }
 
-    /// Fills a table that has room for all entries. Going through them in their own order is much
-    /// kinder to the cache than letting the old table grow, which would go by hash.
     #[inline(never)]
-    fn index_into(&mut self, positions: HashTable<Position>) {
-        self.positions = positions;
-        for position in 0..self.entries.len() {
-            if self.entries[position].is_some() {
-                self.index(Position(position as u32));
+    fn fill_index(&mut self) {
+        for (entry, position) in self.entries.iter().zip(0..) {
+            if let Some(entry) = entry {
+                self.index.insert(self.hash(entry), position);
             }
         }
-    }
-
-    #[inline(always)]
-    fn index(&mut self, position: Position) {
-        let hash_at = |&at: &Position| entry_at(&self.entries, at).key.borrow().hash(&self.seed);
-        self.positions.insert_unique(hash_at(&position), position, hash_at);
     }
 
     /// Adds an entry whose key is new, after [`Map::reserve`].
     #[inline]
     pub fn push(&mut self, entry: Entry) -> Position {
         let position = Position(self.entries.len() as u32);
-        self.bytes += entry.bytes();
+        self.count_in(position, &entry);
         self.entries.push(Some(entry));
-        self.index(position);
         position
     }
 
-    pub fn remove(&mut self, position: Position) -> Entry {
-        let entry = self.entries[position.0 as usize].take().expect("the position is an entry's");
-        let hash = entry.key.borrow().hash(&self.seed);
-        if let Ok(found) = self.positions.find_entry(hash, |&other| other == position) {
-            found.remove();
-        }
+    #[inline(always)]
+    fn count_in(&mut self, Position(position): Position, entry: &Entry) {
+        self.len += 1;
+        self.bytes += entry.bytes();
+        self.index.insert(self.hash(entry), position);
+    }
+
+    pub fn remove(&mut self, Position(position): Position) -> Entry {
+        let entry = self.entries[position as usize].take().expect("the position is an entry's");
+        self.index.remove(self.hash(&entry), position);
+        self.len -= 1;
         self.bytes -= entry.bytes();
-        self.ranks.note_hole(position.0 as usize);
+        self.ranks.note_hole(position as usize);
         entry
     }
 
     /// Undoes [`Map::remove`].
     pub fn restore(&mut self, position: Position, entry: Entry) {
-        self.bytes += entry.bytes();
+        self.count_in(position, &entry);
         self.entries[position.0 as usize] = Some(entry);
-        self.index(position);
         self.ranks = Ranks::default();
     }
 
     /// Closes the holes if they outnumber the entries, which moves entries to other positions.
     pub fn tidy(&mut self) {
-        if self.entries.len() > 2 * self.len() + 8 {
+        if self.entries.len() > 2 * self.len + 8 {
             self.entries.retain(Option::is_some);
-            self.entries.shrink_to(2 * self.entries.len());
-            self.index_into(HashTable::with_capacity(2 * self.entries.len()));
+            self.entries.shrink_to(2 * self.len);
+            match Index::with_room_for(self.len) {
+                Some(smaller) => self.index = smaller,
+                None => self.index.clear(),
+            }
+            self.fill_index();
             self.ranks = Ranks::default();
         }
     }
@@ -178,11 +173,11 @@ impl Object for Map {
     fn describe(&self) -> String {
         const SHOWN: usize = 32;
         let show = |entry: &Entry| match entry.key.borrow().text() {
-            Err(key) => format!("{}: {}", key.cast_signed(), entry.value.cast_signed()),
+            Err(key) => format!("{}: {}", key.cast_signed(), entry.value.get().cast_signed()),
             Ok(key) => format!(
                 "{:?}: {}",
                 key.iter().take(SHOWN).copied().map(to_char).collect::<String>(),
-                entry.value.cast_signed()
+                entry.value.get().cast_signed()
             ),
         };
         let shown: Vec<_> = self.entries.iter().flatten().take(SHOWN).map(show).collect();

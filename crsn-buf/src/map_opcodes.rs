@@ -1,5 +1,7 @@
 //! The map instructions.
 
+use std::cell::Cell;
+
 use crsn::extension::{
     Allocates, Args, Builder, Edits, Form, INT, OBJ, Opcode, Outcome, Param, Permission, RD, Reads,
     Reply, Scope, TEXT, WR,
@@ -92,23 +94,33 @@ pub(crate) const OPCODES: &[Opcode] = &[
 trait KeyOperand {
     fn key<'a>(&'a self, context: &'a Context, args: Args<'_>) -> Outcome<KeyRef<'a>>;
 
-    /// Counts the work of going through a long text.
-    #[inline(always)]
-    fn charge(&self, _: &mut Scope<'_, impl Permission>, _: Args<'_>) -> Outcome<()> {
-        Ok(())
-    }
-
     #[inline(always)]
     fn find<'a>(
         &self,
         scope: &'a mut Scope<'_, impl Permission>,
         args: Args<'_>,
-    ) -> Outcome<(&'a Map, Option<Position>)> {
+    ) -> Outcome<Option<(Position, &'a Entry)>> {
         self.charge(scope, args)?;
         let key = self.key(scope, args)?;
         let map: &Map = scope.object(map_handle(args), KIND)?;
-        Ok((map, map.find(key)))
+        // Each kind of key gets a search of its own.
+        Ok(match key {
+            Key::Number(number) => map.find(Key::Number(number)),
+            Key::Short(packed) => map.find(Key::Short(packed)),
+            Key::Text(text) => find_text(map, text),
+        })
     }
+
+    /// Counts the work of going through a long text.
+    #[inline(always)]
+    fn charge(&self, _: &mut Scope<'_, impl Permission>, _: Args<'_>) -> Outcome<()> {
+        Ok(())
+    }
+}
+
+#[inline(never)]
+fn find_text<'a>(map: &'a Map, text: &[u64]) -> Option<(Position, &'a Entry)> {
+    map.find(Key::Text(text))
 }
 
 struct NumberKey;
@@ -180,28 +192,30 @@ fn on_undo(
 
 #[inline(always)]
 fn read(mut scope: Scope<'_, Reads>, args: Args<'_>, key: &impl KeyOperand) -> Outcome {
-    let (map, found) = key.find(&mut scope, args)?;
-    Ok(found.map_or(Reply::failed(MISSING), |position| Reply::int(map.get(position).value)))
+    let found = key.find(&mut scope, args)?;
+    Ok(found.map_or(Reply::failed(MISSING), |(_, entry)| Reply::int(entry.value.get())))
 }
 
 #[inline(always)]
 fn write(mut scope: Scope<'_, Edits>, args: Args<'_>, key: &impl KeyOperand) -> Outcome {
+    let Some((position, entry)) = key.find(&mut scope, args)? else {
+        return insert(scope, args, key);
+    };
+    let old = entry.value.replace(args.value(2));
+    on_undo(&mut scope, map_handle(args), 0, move |map, _| {
+        map.get(position).value.set(old);
+        Ok(())
+    });
+    Ok(Reply::none())
+}
+
+#[inline(never)]
+fn insert(mut scope: Scope<'_, Edits>, args: Args<'_>, key: &impl KeyOperand) -> Outcome {
     let handle = map_handle(args);
-    let value = args.value(2);
-    if let (_, Some(position)) = key.find(&mut scope, args)? {
-        return scope.with_object(handle, KIND, |map: &mut Map, mut scope| {
-            let old = map.replace(position, value);
-            on_undo(&mut scope, handle, 0, move |map, _| {
-                map.replace(position, old);
-                Ok(())
-            });
-            Ok(Reply::none())
-        });
-    }
     key.charge(&mut scope, args)?;
     let key = key.key(&scope, args)?;
     let bytes = key.bytes();
-    let entry = Entry { key: key.to_owned(), value };
+    let entry = Entry { key: key.to_owned(), value: Cell::new(args.value(2)) };
     scope.with_object(handle, KIND, |map: &mut Map, mut scope| {
         scope.allocate_with(bytes, || map.reserve())?;
         let position = map.push(entry);
@@ -215,12 +229,12 @@ fn write(mut scope: Scope<'_, Edits>, args: Args<'_>, key: &impl KeyOperand) -> 
 
 fn remove(mut scope: Scope<'_, Edits>, args: Args<'_>, key: &impl KeyOperand) -> Outcome {
     let handle = map_handle(args);
-    let (_, Some(position)) = key.find(&mut scope, args)? else {
+    let Some((position, _)) = key.find(&mut scope, args)? else {
         return Ok(Reply::failed(MISSING));
     };
     scope.with_object(handle, KIND, |map: &mut Map, mut scope| {
         let entry = map.remove(position);
-        let value = entry.value;
+        let value = entry.value.get();
         scope.release(entry.bytes());
         // Undoing goes by positions, so they must stay as they are while changes are recorded.
         if scope.can_record(entry.bytes()) {

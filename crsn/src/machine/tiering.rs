@@ -12,7 +12,7 @@ use super::code::Code;
 use super::settings::{Engine, Settings};
 use crate::interp::Patches;
 use crate::ir::{Callee, Inst, Loops, Module, Pc};
-use crate::native::{self, Compiled, Ending, Target};
+use crate::native::{self, Compiled, Ending, Runner, Target};
 use crate::operand::RoutineId;
 use crate::runtime::{Cause, Context, Exit, Stop};
 use crate::ssa::{self, ExitKind, Fragment, Speculation};
@@ -280,25 +280,30 @@ impl Tiering {
 
 /// Running native code.
 impl Tiering {
-    #[inline]
-    fn entry(&self, context: &Context) -> Option<Compiled> {
+    #[inline(always)]
+    fn entry(&self, context: &Context) -> Option<&Compiled> {
         let index = self.entry_at.get(context.fiber.pc() as usize)?.checked_sub(1)?;
-        let entries = &self.entries[index as usize];
+        let Entries { on_stack, routine } = &self.entries[index as usize];
         // A first frame's `ret` is the driver's business.
-        entries.on_stack.or(entries.routine.filter(|_| context.fiber.depth() > 0))
+        on_stack.as_ref().or_else(|| routine.as_ref().filter(|_| context.fiber.depth() > 0))
     }
 
     /// The interpreter has come to an entry. [`Exit::Unhandled`] means that it has to do the next
     /// operation itself, and [`Exit::NativeEntry`] that any engine may go on.
     pub fn enter(&mut self, code: &Code, context: &mut Context) -> Exit {
-        let (Some(mut function), Some(cache)) = (self.entry(context), code.native()) else {
-            return Exit::Unhandled;
-        };
+        let cache = code.native();
+        cache
+            .and_then(|cache| native::with_runner(cache, |runner| self.run(runner, code, context)))
+            .unwrap_or(Exit::Unhandled)
+    }
+
+    fn run(&mut self, mut runner: Runner<'_>, code: &Code, context: &mut Context) -> Exit {
+        let Some(mut function) = self.entry(context) else { return Exit::Unhandled };
         let module = &*code.executable.module;
         let mut has_switched = false;
         // A coroutine that waits goes on where it stopped, in native code again.
         loop {
-            match native::run(cache, function, context) {
+            match runner.run(function, context) {
                 None | Some(Ending::Exited(ExitKind::Safepoint, _)) => return Exit::Unhandled,
                 Some(
                     Ending::Exited(ExitKind::TurnEnded, _) | Ending::Stopped(Stop(Cause::Wait)),
@@ -322,7 +327,7 @@ impl Tiering {
                     return Exit::NativeEntry;
                 }
                 Some(Ending::Exited(kind, owner)) => {
-                    self.note_exit(code, context, function.target, kind, owner);
+                    self.note_exit(code, context, function.target, kind, *owner);
                     return Exit::Unhandled;
                 }
                 Some(Ending::Stopped(stop)) => {

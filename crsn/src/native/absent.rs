@@ -39,6 +39,14 @@ impl Cache {
     }
 }
 
-pub(crate) fn run(cache: &Cache, _: Compiled, _: &mut Context) -> Option<Ending> {
-    match *cache {}
+pub(crate) struct Runner<'a>(&'a Cache);
+
+pub(crate) fn with_runner<R>(cache: &Cache, trips: impl FnOnce(Runner<'_>) -> R) -> Option<R> {
+    Some(trips(Runner(cache)))
+}
+
+impl<'a> Runner<'a> {
+    pub fn run(&mut self, _: &Compiled, _: &mut Context) -> Option<Ending<'a>> {
+        match *self.0 {}
+    }
 }

@@ -42,78 +42,117 @@ impl Workspace {
     }
 }
 
-/// Runs one of the cache's functions. The context must run the executable that the cache was made
-/// for, with its fiber at the function's entry. `None` if the machine is too near a limit, which
-/// the interpreter keeps exactly.
-#[inline]
-pub(crate) fn run(cache: &Cache, function: Compiled, context: &mut Context) -> Option<Ending> {
-    let calls_left = context.depth_limit().saturating_sub(context.fiber.depth()).min(MOST_FRAMES);
-    if calls_left <= DEEPEST_INLINING + 1 || context.meter.fuel < function.margin {
-        return None;
-    }
-    let mut workspace = WORKSPACE.try_with(Cell::take).ok()?.or_else(Workspace::new)?;
-    let Workspace { stack, scratch, spill } = &mut *workspace;
-    match function.target {
-        Target::OnStack(_) => scratch[0] = context.fiber.frame_address() as u64,
-        // Those that the frame has no room for are never read, and the margin holds them.
-        Target::Routine(routine) => {
-            let count = context.module.entry(routine).arguments.into();
-            for (word, offset) in scratch[..count].iter_mut().zip(1..) {
-                *word = *context.fiber.register_at(offset);
-            }
-        }
-    }
-    context.addresses.scratch = scratch.as_mut_ptr().expose_provenance();
-    context.addresses.spill = spill.as_mut_ptr().expose_provenance();
-
-    // SAFETY: the addresses are those of code with these signatures, which the cache keeps alive.
-    // That code touches the context, the frame and the workspace, to which no reference is in use
-    // until it returns, and objects only within the bounds that it reads from the context. Each of
-    // its frames uses up at least one of `calls_left`, so they fit on the stack and in the spill.
-    let status = corosensei::on_stack(stack, || unsafe {
-        let trampoline: unsafe extern "C" fn(*mut Context, usize, usize) -> usize =
-            std::mem::transmute(ptr::with_exposed_provenance::<()>(cache.trampoline));
-        trampoline(context, function.address, calls_left)
-    });
-
-    let ending = if context.has_panicked {
-        Ending::Stopped(context.take_stop())
-    } else if status <= BANK_SIZE {
-        for (&result, offset) in scratch[..status].iter().zip(1..) {
-            *context.fiber.register_at(-offset) = result;
-        }
-        assert!(
-            context.fiber.pop_frame(&context.module),
-            "a routine is entered only with a caller"
-        );
-        Ending::Returned
-    } else {
-        let spilled =
-            &spill[..(context.addresses.spill - spill.as_ptr().addr()) / size_of::<u64>()];
-        take_over_frames(status, spilled, context).unwrap_or_else(Ending::Stopped)
-    };
-    WORKSPACE.set(Some(workspace));
-    Some(ending)
+/// The means to run a cache's functions. One serves many trips, as when coroutines take turns.
+pub(crate) struct Runner<'a> {
+    cache: &'a Cache,
+    scratch: &'a mut [u64; SCRATCH_WORDS],
+    spill: &'a mut [u64],
 }
 
-/// Rebuilds the interpreter's frames, from the outermost native one in. Each function has spilled
-/// its callee's status and then its own values, after the callee had done the same.
+/// `None` if there is no memory for a runner.
 #[inline]
-fn take_over_frames(
-    mut status: usize,
+pub(crate) fn with_runner<R>(cache: &Cache, trips: impl FnOnce(Runner<'_>) -> R) -> Option<R> {
+    let mut workspace = WORKSPACE.try_with(Cell::take).ok()?.or_else(Workspace::new)?;
+    let Workspace { stack, scratch, spill } = &mut *workspace;
+    let result = corosensei::on_stack(stack, || trips(Runner { cache, scratch, spill }));
+    WORKSPACE.set(Some(workspace));
+    Some(result)
+}
+
+impl<'a> Runner<'a> {
+    /// The context must run the executable that the cache was made for, with its fiber at the
+    /// function's entry. `None` if the machine is too near a limit, which the interpreter keeps
+    /// exactly.
+    #[inline(always)]
+    pub fn run(&mut self, function: &Compiled, context: &mut Context) -> Option<Ending<'a>> {
+        let cache = self.cache;
+        let Self { scratch, spill, .. } = self;
+        let calls_left = context.depth_limit().saturating_sub(context.fiber.depth());
+        if calls_left <= DEEPEST_INLINING + 1 || context.meter.fuel < function.margin {
+            return None;
+        }
+        match function.target {
+            Target::OnStack(_) => scratch[0] = context.fiber.frame_address() as u64,
+            // Those that the frame has no room for are never read, and the margin holds them.
+            Target::Routine(routine) => {
+                let count = context.module.entry(routine).arguments.into();
+                for (word, offset) in scratch[..count].iter_mut().zip(1..) {
+                    *word = *context.fiber.register_at(offset);
+                }
+            }
+        }
+        context.addresses.scratch = scratch.as_mut_ptr().expose_provenance();
+        context.addresses.spill = spill.as_mut_ptr().expose_provenance();
+
+        // SAFETY: the addresses are those of code with these signatures, which the cache keeps
+        // alive. That code touches the context, the frame and the workspace, to which no reference
+        // is in use until it returns, and objects only within the bounds that it reads from the
+        // context. Each of its frames uses up a call, so they fit on the stack and in the spill.
+        let status = unsafe {
+            let trampoline: unsafe extern "C" fn(*mut Context, usize, usize) -> usize =
+                std::mem::transmute(ptr::with_exposed_provenance::<()>(cache.trampoline));
+            trampoline(context, function.address, calls_left.min(MOST_FRAMES))
+        };
+
+        if context.has_panicked {
+            return Some(Ending::Stopped(context.take_stop()));
+        }
+        if status <= BANK_SIZE {
+            for (&result, offset) in scratch[..status].iter().zip(1..) {
+                *context.fiber.register_at(-offset) = result;
+            }
+            let has_caller = context.fiber.pop_frame(&context.module);
+            assert!(has_caller, "a routine is entered only with a caller");
+            return Some(Ending::Returned);
+        }
+        let mut exit = exit_at(cache, status);
+        if let Some(pc) = exit.point.in_place {
+            context.fiber.pc = pc;
+        } else {
+            let words = (context.addresses.spill - spill.as_ptr().addr()) / size_of::<u64>();
+            match take_over_frames(cache, exit, &spill[..words], context) {
+                Ok(innermost) => exit = innermost,
+                Err(stop) => {
+                    context.stop = None;
+                    return Some(Ending::Stopped(stop));
+                }
+            }
+        }
+        let Exit { point, owner } = exit;
+        Some(match (context.stop.take(), point.kind) {
+            (Some(stop), _) => Ending::Stopped(stop),
+            // A loop's safepoint shares the exit of its guards.
+            (None, ExitKind::Deoptimised) if context.meter.fuel < owner.margin => {
+                Ending::Exited(ExitKind::Safepoint, owner)
+            }
+            (None, kind) => Ending::Exited(kind, owner),
+        })
+    }
+}
+
+#[inline(always)]
+fn exit_at(_: &Cache, status: usize) -> &Exit {
+    // SAFETY: a status that is no count of results is the address of an exit in the cache.
+    unsafe { &*ptr::with_exposed_provenance(status) }
+}
+
+/// Rebuilds the interpreter's frames, from the outermost native one in, and gives the last one's
+/// exit. Each function has spilled its callee's status and then its own values, after the callee
+/// had done the same.
+#[inline(never)]
+fn take_over_frames<'a>(
+    cache: &'a Cache,
+    mut exit: &'a Exit,
     mut spilled: &[u64],
     context: &mut Context,
-) -> Outcome<Ending> {
-    let stop = context.stop.take();
+) -> Outcome<&'a Exit> {
     let mut is_outermost = true;
     loop {
-        // SAFETY: a status that is no count of results is the address of an exit in the cache.
-        let Exit { point, owner } = unsafe { &*ptr::with_exposed_provenance(status) };
         let own;
-        (spilled, own) = spilled.split_at(spilled.len() - point.spilled);
+        (spilled, own) = spilled.split_at(spilled.len() - exit.point.spilled);
         let mut values = own.iter().copied();
-        let callee = (point.kind == ExitKind::InCall).then(|| values.next()).flatten();
-        for (pc, offsets) in &point.frames {
+        let callee = (exit.point.kind == ExitKind::InCall).then(|| values.next()).flatten();
+        for (pc, offsets) in &exit.point.frames {
             if std::mem::take(&mut is_outermost) {
                 context.fiber.jump(&context.module, *pc);
             } else {
@@ -123,12 +162,7 @@ fn take_over_frames(
                 *context.fiber.register_at(offset) = value;
             }
         }
-        let Some(callee) = callee else {
-            // A loop's safepoint shares the exit of its guards.
-            let is_low = context.meter.fuel < owner.margin && point.kind == ExitKind::Deoptimised;
-            let kind = if is_low { ExitKind::Safepoint } else { point.kind };
-            return Ok(stop.map_or(Ending::Exited(kind, *owner), Ending::Stopped));
-        };
-        status = callee as usize;
+        let Some(callee) = callee else { return Ok(exit) };
+        exit = exit_at(cache, callee as usize);
     }
 }

@@ -29,11 +29,11 @@ pub(crate) struct Compiled {
 }
 
 /// How a trip into native code ended. The fiber has all the frames again.
-pub(crate) enum Ending {
+pub(crate) enum Ending<'a> {
     /// The routine has returned to its caller.
     Returned,
     /// This function's exit, at the fiber's next operation.
-    Exited(ExitKind, Compiled),
+    Exited(ExitKind, &'a Compiled),
     /// That operation has been tried, and gave this.
     Stopped(Stop),
 }

@@ -16,12 +16,12 @@ mod interface;
 mod translate;
 
 #[cfg(not(feature = "jit"))]
-pub(crate) use absent::{Cache, listing, probe, run};
+pub(crate) use absent::{Cache, Runner, listing, probe, with_runner};
 #[cfg(feature = "jit")]
 pub(crate) use cache::Cache;
 #[cfg(feature = "jit")]
 pub(crate) use compiler::{listing, probe};
 #[cfg(feature = "jit")]
-pub(crate) use execute::run;
+pub(crate) use execute::{Runner, with_runner};
 pub use interface::NativeUnavailable;
 pub(crate) use interface::{Compiled, Ending, Target};

@@ -90,8 +90,13 @@ impl WordArray {
     pub fn vacate(&mut self, key: u64, kept: usize) {
         self.key = key;
         if self.storage.len() > kept {
-            *self = Self::vacant(key);
+            self.drop_storage();
         }
+    }
+
+    #[inline(never)]
+    fn drop_storage(&mut self) {
+        *self = Self::vacant(self.key);
     }
 
     fn set_storage(&mut self, words: Vec<u64>, capacity: usize) {

@@ -63,7 +63,7 @@ impl Context {
     }
 
     /// Ends the current task's turn. With a value it waits until that is read.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn yield_turn(&mut self, value: Option<u64>) {
         let Some(value) = value else { return self.tasks.requeue = true };
         self.cannot_undo(UNDO_OBSTACLE);
@@ -80,7 +80,7 @@ impl Context {
 
     /// The value that the current task's read has been waiting for. It is the task's even if its
     /// source has been deleted since.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_delivered(&mut self) -> Option<u64> {
         let value = self.tasks.find(self.tasks.current)?.delivered.take()?;
         self.cannot_undo(UNDO_OBSTACLE);
@@ -110,7 +110,7 @@ impl Context {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read_task(&mut self, id: TaskId) -> Outcome<Taken> {
         self.cannot_undo(UNDO_OBSTACLE);
         let tasks = &mut self.tasks;

@@ -151,8 +151,35 @@ impl Scheduler {
         self.find(id).expect("the task exists")
     }
 
+    /// Parks the current task's frames and takes those of the next in line, if that is all that
+    /// there is to do. Returns whether it was.
+    #[inline(always)]
+    pub fn try_pass_turn(&mut self, fiber: &mut Box<Fiber>) -> bool {
+        let current = self.current;
+        let Some(&next) = self.ready.front() else { return false };
+        let indices = [current, next].map(|id| id.index as usize);
+        let Ok([Some(from), Some(to)]) = self.tasks.get_disjoint_mut(indices) else { return false };
+        let is_usual = self.sleepers.is_empty()
+            && from.serial == current.serial
+            && !matches!(from.role, Role::HostCall)
+            && to.serial == next.serial
+            && to.fiber.is_live();
+        if !is_usual {
+            return false;
+        }
+        self.parked_frames += frames_of(current, fiber);
+        self.parked_frames -= frames_of(next, &to.fiber);
+        std::mem::swap(fiber, &mut from.fiber);
+        std::mem::swap(fiber, &mut to.fiber);
+        self.current = next;
+        self.ready.pop_front();
+        if std::mem::take(&mut self.requeue) {
+            self.ready.push_back(current);
+        }
+        true
+    }
+
     /// Whether a task has frames that wait for its next turn.
-    #[inline]
     pub fn is_parked(&self, id: TaskId) -> bool {
         let task = self.tasks.get(id.index as usize).and_then(Option::as_ref);
         task.is_some_and(|task| task.serial == id.serial && task.fiber.is_live())
@@ -206,7 +233,7 @@ impl Scheduler {
         readers.into_iter().chain(joiners).for_each(|waiter| self.make_ready(waiter));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn make_ready(&mut self, id: TaskId) {
         if is_full(&self.ready) {
             prune(&mut self.ready, &self.tasks);
@@ -215,7 +242,7 @@ impl Scheduler {
     }
 
     /// Puts the current task in one of the lists of those that wait for `id`.
-    #[inline]
+    #[inline(always)]
     pub fn wait_for(&mut self, id: TaskId, list: impl Fn(&mut Task) -> &mut VecDeque<TaskId>) {
         if is_full(list(self.get(id))) {
             let mut waiters = std::mem::take(list(self.get(id)));

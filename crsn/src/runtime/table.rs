@@ -118,8 +118,9 @@ impl<O> Table<O> {
         if next.0.cast_signed() > 0 {
             self.vacant.push(index as u32);
         }
-        let vacant = Slot { handle: next, content: Content::Vacant };
-        std::mem::replace(&mut self.slots[index], vacant).content
+        let slot = &mut self.slots[index];
+        slot.handle = next;
+        std::mem::replace(&mut slot.content, Content::Vacant)
     }
 
     fn take(&mut self, handle: Handle, next: Handle) -> (Content<O>, WordArray) {

@@ -76,7 +76,7 @@ impl Context {
         buffering_of(&self.buffering, handle, is_output).filter(|_| applies)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(&mut self, handle: Handle, access: Access) -> Outcome<Taken> {
         if self.objects.is_array(handle) {
             return self.take_from_array(handle, access);

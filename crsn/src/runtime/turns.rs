@@ -34,21 +34,14 @@ impl Context {
 
     /// [`Context::next_turn`] in the usual case, which an engine can do without leaving its loop:
     /// no clock to read, no debugger, and a next task that is under way. Returns whether it was.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn try_next_turn(&mut self) -> bool {
-        let tasks = &mut self.tasks;
-        let is_usual = tasks.next_alarm().is_none()
-            && self.journal.is_none()
-            && tasks.host_call != Some(tasks.current);
-        let next = tasks.ready.front().copied().filter(|&next| is_usual && tasks.is_parked(next));
-        let Some(next) = next else { return false };
-        tasks.ready.pop_front();
-        if std::mem::take(&mut tasks.requeue) {
-            tasks.make_ready(tasks.current);
+        self.fiber.trim(&self.module);
+        let has_passed = self.journal.is_none() && self.tasks.try_pass_turn(&mut self.fiber);
+        if has_passed {
+            self.reload_globals();
         }
-        self.swap_frames(next);
-        self.reload_globals();
-        true
+        has_passed
     }
 
     fn switch_to(&mut self, next: TaskId) -> Outcome<()> {
@@ -71,7 +64,6 @@ impl Context {
         Ok(())
     }
 
-    #[inline(always)]
     fn swap_frames(&mut self, next: TaskId) {
         let tasks = &mut self.tasks;
         let frames = frames_of(tasks.current, &self.fiber);
@@ -99,7 +91,7 @@ impl Context {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn reload_globals(&mut self) {
         if self.module.caches_globals {
             self.fiber.reload_globals(&self.module, self.fiber.top(), &self.globals);

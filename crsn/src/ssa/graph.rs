@@ -192,6 +192,8 @@ pub(crate) struct ExitPoint {
     pub kind: ExitKind,
     pub frames: Vec<(Pc, Vec<i16>)>,
     pub spilled: usize,
+    /// Where the frame is, if there is only one and none of its values is spilled.
+    pub in_place: Option<Pc>,
 }
 
 pub(crate) struct Loop {

@@ -65,6 +65,15 @@ fn write_back(function: &mut Function, block: Block, snapshot: SnapshotId, frame
     function.block_mut(block).end = Terminator::Return(results);
     let offsets =
         |values: Vec<(i16, Value)>| values.into_iter().map(|(offset, _)| offset).collect();
+    let in_place = match snapshot.frames[..] {
+        [(pc, _)] if spilled.is_empty() => Some(pc),
+        _ => None,
+    };
     let frames = snapshot.frames.into_iter().map(|(pc, values)| (pc, offsets(values))).collect();
-    function.exits.push(ExitPoint { kind: snapshot.kind, frames, spilled: spilled.len() });
+    function.exits.push(ExitPoint {
+        kind: snapshot.kind,
+        frames,
+        spilled: spilled.len(),
+        in_place,
+    });
 }
