@@ -51,6 +51,8 @@ pub use machine::{
     Stage, StageError,
 };
 pub use native::NativeUnavailable;
+#[cfg(target_arch = "wasm32")]
+pub use native::set_linker;
 pub use opcode::Extension;
 pub use program::{Instruction, Meaning, Program, Symbol};
 pub use register::{Bank, Register};

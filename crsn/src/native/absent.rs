@@ -1,8 +1,7 @@
-//! What stands in for the native engine in a build without the `jit` feature.
+//! What stands in for a back end in a build without the `jit` feature.
 
-use super::interface::{Compiled, Ending, NativeUnavailable, Target};
-use crate::runtime::{Context, Executable, Feedback};
-use crate::ssa::{Fragment, Function};
+use super::interface::{Definition, NativeUnavailable};
+use crate::ssa::{Function, Symbol};
 
 fn absent<T>() -> Result<T, NativeUnavailable> {
     Err(NativeUnavailable::because("this build lacks the `jit` feature"))
@@ -16,37 +15,36 @@ pub(crate) fn listing(_: &Function) -> Result<String, NativeUnavailable> {
     absent()
 }
 
-/// There is never one.
-pub(crate) enum Cache {}
+pub(crate) struct Compiler;
 
-impl Cache {
-    pub fn new(_: &Executable) -> Result<Self, NativeUnavailable> {
+impl Compiler {
+    pub fn new() -> Result<Self, NativeUnavailable> {
         absent()
     }
 
-    pub fn latest(&self, _: Target) -> Option<Compiled> {
-        match *self {}
+    pub fn define(
+        &mut self,
+        _: &Function,
+        _: &dyn Fn(Symbol) -> usize,
+    ) -> Result<Option<Definition>, NativeUnavailable> {
+        absent()
     }
 
-    pub fn compile(
-        &self,
-        _: &Executable,
-        _: &Fragment,
-        _: &Feedback,
-        _: Option<Compiled>,
-    ) -> Result<Option<Compiled>, NativeUnavailable> {
-        match *self {}
+    pub fn trampoline(&mut self, _: bool) -> Result<usize, NativeUnavailable> {
+        absent()
     }
 }
 
-pub(crate) struct Runner<'a>(&'a Cache);
+pub(crate) struct Stack;
 
-pub(crate) fn with_runner<R>(cache: &Cache, trips: impl FnOnce(Runner<'_>) -> R) -> Option<R> {
-    Some(trips(Runner(cache)))
-}
+impl Stack {
+    pub const MOST_FRAMES: usize = 1;
 
-impl<'a> Runner<'a> {
-    pub fn run(&mut self, _: &Compiled, _: &mut Context) -> Option<Ending<'a>> {
-        match *self.0 {}
+    pub fn new() -> Option<Self> {
+        None
+    }
+
+    pub fn run<R>(&mut self, code: impl FnOnce() -> R) -> R {
+        code()
     }
 }

@@ -9,16 +9,14 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
 
-use super::compiler::Compiler;
-use super::interface::{Compiled, NativeUnavailable, Target};
+use super::backend::Compiler;
+use super::interface::{Compiled, Definition, NativeUnavailable, Target};
 use crate::headroom;
 use crate::ir::{Inst, Routine};
 use crate::operand::RoutineId;
 use crate::runtime::{Executable, Feedback};
 use crate::ssa::{self, ExitPoint, Fragment, Liveness, Request, RoutineEntry, Speculation, Symbol};
 
-/// In bytes, for a routine, which may recurse. One with a larger frame is left to its loops.
-pub(super) const LARGEST_FRAME: usize = 2048;
 /// A function is compiled this often for new feedback, before it speculates less.
 const MOST_RETRIES: u8 = 4;
 
@@ -128,10 +126,9 @@ impl Cache {
         let points = std::mem::take(&mut function.exits).into_iter();
         let exits: Vec<_> = points.map(|point| Exit { point, owner: compiled }).collect();
         let resolve = |symbol| self.address_of(symbol, executable, &exits).expose_provenance();
-        let (address, frame_size) = state.compiler.define(&function, &resolve)?;
-        if fragment.routine.is_some() && frame_size > LARGEST_FRAME {
-            return Ok(None);
-        }
+        let definition = state.compiler.define(&function, &resolve)?;
+        let is_fit = |it: &Definition| it.may_recurse || fragment.routine.is_none();
+        let Some(Definition { address, .. }) = definition.filter(is_fit) else { return Ok(None) };
 
         compiled.address = address;
         state.exits.push(exits);

@@ -4,27 +4,19 @@
 use std::cell::Cell;
 use std::ptr;
 
-use corosensei::stack::DefaultStack;
-
-use super::cache::{Cache, Exit, LARGEST_FRAME};
+use super::backend::Stack;
+use super::cache::{Cache, Exit};
 use super::interface::{Compiled, Ending, Target};
 use crate::register::BANK_SIZE;
 use crate::runtime::{Context, Outcome};
 use crate::ssa::{DEEPEST_INLINING, ExitKind, SCRATCH_WORDS, SPILLED_IN_CALL};
 
-/// Native code has a stack of its own, since deep recursion needs more than a thread has. Pages
-/// are only used when they are touched.
-const STACK_SIZE: usize = 64 << 20;
-/// The part of it that is kept for the first function and for extensions' functions.
-const STACK_RESERVE: usize = 8 << 20;
-/// A deeper recursion moves its frames to the interpreter's stack, and goes on.
-const MOST_FRAMES: usize = (STACK_SIZE - STACK_RESERVE) / (LARGEST_FRAME + 32);
 /// Every frame's values, with room for all the registers of the innermost and its inlined ones.
-const SPILL_WORDS: usize = MOST_FRAMES * SPILLED_IN_CALL + 1024;
+const SPILL_WORDS: usize = Stack::MOST_FRAMES * SPILLED_IN_CALL + 1024;
 
 /// The memory that a trip needs. It holds nothing between trips, so a thread's machines share one.
 struct Workspace {
-    stack: DefaultStack,
+    stack: Stack,
     scratch: [u64; SCRATCH_WORDS],
     spill: Vec<u64>,
 }
@@ -38,7 +30,7 @@ impl Workspace {
     #[cold]
     fn new() -> Option<Box<Self>> {
         let spill = bytemuck::allocation::try_zeroed_vec(SPILL_WORDS).ok()?;
-        Some(Box::new(Self { stack: DefaultStack::new(STACK_SIZE).ok()?, scratch: [0; _], spill }))
+        Some(Box::new(Self { stack: Stack::new()?, scratch: [0; _], spill }))
     }
 }
 
@@ -54,7 +46,7 @@ pub(crate) struct Runner<'a> {
 pub(crate) fn with_runner<R>(cache: &Cache, trips: impl FnOnce(Runner<'_>) -> R) -> Option<R> {
     let mut workspace = WORKSPACE.try_with(Cell::take).ok()?.or_else(Workspace::new)?;
     let Workspace { stack, scratch, spill } = &mut *workspace;
-    let result = corosensei::on_stack(stack, || trips(Runner { cache, scratch, spill }));
+    let result = stack.run(|| trips(Runner { cache, scratch, spill }));
     WORKSPACE.set(Some(workspace));
     Some(result)
 }
@@ -91,7 +83,7 @@ impl<'a> Runner<'a> {
         let status = unsafe {
             let trampoline: unsafe extern "C" fn(*mut Context, usize, usize) -> usize =
                 std::mem::transmute(ptr::with_exposed_provenance::<()>(cache.trampoline));
-            trampoline(context, function.address, calls_left.min(MOST_FRAMES))
+            trampoline(context, function.address, calls_left.min(Stack::MOST_FRAMES))
         };
 
         if context.has_panicked {

@@ -1,5 +1,4 @@
-//! What the machine knows of native code, whether or not this build can make any.
-#![cfg_attr(not(feature = "jit"), allow(dead_code))]
+//! What the machine knows of native code, whichever back end has made it.
 
 use std::fmt;
 
@@ -26,6 +25,14 @@ pub(crate) struct Compiled {
     pub(super) address: usize,
     /// The fuel that it needs to start.
     pub(super) margin: i64,
+}
+
+/// What a back end has made of a function.
+pub(crate) struct Definition {
+    pub address: usize,
+    /// Whether the stack has room for a frame of its size at each call. A routine with a larger one
+    /// is left to its loops.
+    pub may_recurse: bool,
 }
 
 /// How a trip into native code ended. The fiber has all the frames again.

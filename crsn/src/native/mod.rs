@@ -1,27 +1,24 @@
-//! The native engine: optimised code, turned into machine code by Cranelift.
+//! The native engine: optimised code, turned into machine code by Cranelift or, in a browser, into
+//! WebAssembly.
 //!
 //! It has only the usual paths. For anything else, be it a fault, a wait or Ctrl-C, it writes its
 //! frames back and the interpreter goes on, so none of that is implemented twice.
 
-#[cfg(not(feature = "jit"))]
+#[cfg(not(any(feature = "jit", target_arch = "wasm32")))]
 mod absent;
-#[cfg(feature = "jit")]
+mod backend;
 mod cache;
-#[cfg(feature = "jit")]
-mod compiler;
-#[cfg(feature = "jit")]
+#[cfg(all(feature = "jit", not(target_arch = "wasm32")))]
+mod cranelift;
 mod execute;
 mod interface;
-#[cfg(feature = "jit")]
-mod translate;
+#[cfg(target_arch = "wasm32")]
+mod wasm;
 
-#[cfg(not(feature = "jit"))]
-pub(crate) use absent::{Cache, Runner, listing, probe, with_runner};
-#[cfg(feature = "jit")]
+pub(crate) use backend::{listing, probe};
 pub(crate) use cache::Cache;
-#[cfg(feature = "jit")]
-pub(crate) use compiler::{listing, probe};
-#[cfg(feature = "jit")]
 pub(crate) use execute::{Runner, with_runner};
 pub use interface::NativeUnavailable;
 pub(crate) use interface::{Compiled, Ending, Target};
+#[cfg(target_arch = "wasm32")]
+pub use wasm::set_linker;

@@ -8,6 +8,9 @@
 //! Optimised code has only the cases that the interpreter has seen. A *guard* checks for the
 //! others, and *deoptimises*: it writes the frames back, and the interpreter goes on.
 
+// Without a back end, the graph is only printed.
+#![cfg_attr(not(feature = "jit"), allow(unused_imports))]
+
 mod build;
 mod dominators;
 mod editor;
@@ -29,4 +32,6 @@ pub(crate) use graph::{
     Address, Block, CallTarget, Condition, ExitKind, ExitPoint, Function, Node, Symbol, Terminator,
     Value,
 };
+#[cfg(target_arch = "wasm32")]
+pub(crate) use helpers::Helper;
 pub(crate) use pipeline::optimise;

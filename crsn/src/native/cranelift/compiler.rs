@@ -12,12 +12,13 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, ModuleError, default_libcall_names};
 
-use super::interface::NativeUnavailable;
+use super::stack::LARGEST_FRAME;
 use super::translate::{signature, translate};
+use crate::native::interface::{Definition, NativeUnavailable};
 use crate::runtime::Context;
 use crate::ssa::{Function, REGISTER_ARGUMENTS, Symbol};
 
-pub(super) struct Compiler {
+pub(crate) struct Compiler {
     /// Dropping one would leak its code.
     module: ManuallyDrop<JITModule>,
     context: cranelift_codegen::Context,
@@ -84,17 +85,16 @@ impl Compiler {
         })
     }
 
-    /// Gives the function's address, and the bytes of its frame.
     pub fn define(
         &mut self,
         function: &Function,
         resolve: &dyn Fn(Symbol) -> usize,
-    ) -> Result<(usize, usize), NativeUnavailable> {
+    ) -> Result<Option<Definition>, NativeUnavailable> {
         let id = self.declare(CallConv::Tail, function.parameters, function.results)?;
         let itself = self.module.declare_func_in_func(id, &mut self.context.func);
         let builder = FunctionBuilder::new(&mut self.context.func, &mut self.builder_context);
         translate(builder, function, self.module.target_config(), itself, resolve);
-        self.finish(id)
+        self.finish(id).map(Some)
     }
 
     /// The C function `(context, function, calls_left) -> status`. It puts the context in its
@@ -135,7 +135,7 @@ impl Compiler {
         b.ins().return_(&results[..1]);
         b.seal_all_blocks();
         b.finalize(self.module.target_config());
-        self.finish(id).map(|(address, _)| address)
+        self.finish(id).map(|definition| definition.address)
     }
 
     fn declare(
@@ -150,7 +150,7 @@ impl Compiler {
         declared.map_err(NativeUnavailable::because)
     }
 
-    fn finish(&mut self, id: FuncId) -> Result<(usize, usize), NativeUnavailable> {
+    fn finish(&mut self, id: FuncId) -> Result<Definition, NativeUnavailable> {
         self.context.set_disasm(log::log_enabled!(log::Level::Trace));
         if let Err(error) = self.module.define_function(id, &mut self.context) {
             debug_assert!(!matches!(error, ModuleError::Compilation(_)), "{error:?}");
@@ -163,7 +163,8 @@ impl Compiler {
         log::trace!("{}", compiled.vcode.as_deref().unwrap_or_default());
         let frame_size =
             compiled.buffer.frame_layout().map_or(usize::MAX, |it| it.frame_to_fp_offset as usize);
-        Ok((self.module.get_finalized_function(id).expose_provenance(), frame_size))
+        let address = self.module.get_finalized_function(id).expose_provenance();
+        Ok(Definition { address, may_recurse: frame_size <= LARGEST_FRAME })
     }
 }
 
