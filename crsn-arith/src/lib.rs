@@ -17,6 +17,7 @@ pub use random::seed;
 /// The instructions, and the constants `PI`, `PI_2`, `TAU` and `E`.
 pub fn extension() -> Extension {
     Extension::new("arithmetic")
+        .reports_handles()
         .opcodes(integer::OPCODES)
         .opcodes(bits::OPCODES)
         .opcodes(float::OPCODES)

@@ -14,6 +14,7 @@ use crsn::Extension;
 /// The instructions, and the `BFIO_` constants.
 pub fn extension() -> Extension {
     let extension = Extension::new("buffers")
+        .reports_handles()
         .opcodes(items::OPCODES)
         .opcodes(whole::OPCODES)
         .opcodes(statics::OPCODES)

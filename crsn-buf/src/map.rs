@@ -12,7 +12,7 @@ use foldhash::SharedSeed;
 use foldhash::quality::SeedableRandomState;
 
 use crate::index::Index;
-use crate::key::{KeyRef, OwnedKey};
+use crate::key::{Key, KeyRef, OwnedKey};
 use crate::ranks::Ranks;
 
 /// What an empty map counts toward the memory limit.
@@ -168,6 +168,21 @@ impl Object for Map {
 
     fn memory(&self) -> usize {
         MAP_SIZE + self.bytes
+    }
+
+    fn reports_handles(&self) -> bool {
+        true
+    }
+
+    fn each_word(&self, visit: &mut dyn FnMut(u64)) {
+        for entry in self.entries.iter().flatten() {
+            visit(entry.value.get());
+            match &entry.key {
+                Key::Number(number) => visit(*number),
+                Key::Text(words) => words.iter().copied().for_each(&mut *visit),
+                Key::Short(_) => {}
+            }
+        }
     }
 
     fn describe(&self) -> String {

@@ -28,6 +28,7 @@ fn find(context: &mut Context, args: Args<'_>) -> Outcome {
     }
     let name = Box::<str>::from(name);
     let handle = context.create_zeroed(0)?;
+    context.hold(handle);
     context.state::<Statics>().0.insert(name.clone(), handle);
     context.on_undo(name.len(), move |context| {
         let Statics(statics) = context.state();

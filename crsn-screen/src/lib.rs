@@ -57,6 +57,7 @@ pub use size::Size;
 /// The screen's instructions and constants. A machine that has them needs a [`Host`].
 pub fn extension() -> Extension {
     let screen = Extension::new("screen")
+        .reports_handles()
         .opcodes(opcodes::FRAMES)
         .opcodes(opcodes::DRAWING)
         .opcodes(opcodes::PICTURES)

@@ -23,6 +23,7 @@ pub use terminal::{TerminalHook, resume_terminal, suspend_terminal};
 /// `cout_r`.
 pub fn extension() -> Extension {
     let extension = Extension::new("stdio")
+        .reports_handles()
         .opcodes(print::OPCODES)
         .opcodes(lines::OPCODES)
         .opcodes(logging::OPCODES);

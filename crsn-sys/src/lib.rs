@@ -38,6 +38,7 @@ pub use storage::{Recalled, StorageHook, record_storage, replay_storage, take_re
 /// The system instructions and the `FILE_` constants.
 pub fn extension() -> Extension {
     let extension = Extension::new("sys")
+        .reports_handles()
         .opcodes(environment::OPCODES)
         .opcodes(file::OPCODES)
         .opcodes(process::OPCODES)

@@ -38,6 +38,8 @@ impl Cpu<'_> {
             Inst::Nop => {}
             Inst::Tick if self.context.meter.tick() => {}
             Inst::Tick => return Ok(Some(Exit::OutOfSteps)),
+            Inst::Poll if self.context.memory.is_poll_due() => self.context.poll()?,
+            Inst::Poll => {}
 
             Inst::Move { dst, src } => self.set(dst, self.value(src)),
             Inst::Unary { op, dst, a } => self.set(dst, op.apply(self.get(a))),

@@ -98,6 +98,13 @@ impl Registry {
         Some((self.0.families.get(stem)?, width.parse().ok()?))
     }
 
+    /// See [`Extension::reports_handles`].
+    pub(crate) fn reports_handles(&self, opcode: &Opcode) -> bool {
+        let others = self.0.extensions.iter().filter(|extension| !extension.reports_handles);
+        let mut tables = others.flat_map(|extension| &extension.opcodes);
+        !tables.any(|table| table.as_ptr_range().contains(&std::ptr::from_ref(opcode)))
+    }
+
     pub(crate) fn devices(&self) -> &[Device] {
         &self.0.devices
     }

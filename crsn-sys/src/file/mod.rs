@@ -1,5 +1,6 @@
 //! Files as streams.
 
+mod census;
 mod descriptor;
 
 use std::fs::OpenOptions;
@@ -12,6 +13,7 @@ use crsn::extension::{
     Taken, WR,
 };
 
+use self::census::Counted;
 use self::descriptor::Descriptor;
 use crate::config::Config;
 use crate::{failure, waiting};
@@ -85,15 +87,17 @@ fn open(context: &mut Context, args: Args<'_>) -> Outcome {
     {
         report(context, Path::new(&*path));
     }
+    let counted = census::count(context);
     let handle = match opened {
         Ok((file, Access::Read, unit)) => {
-            context.create(InputFile { stream: InputStream::new(file), unit })
+            context.create(InputFile { stream: InputStream::new(file), unit, _counted: counted })
         }
         Ok((file, Access::Write | Access::Append, unit)) => {
             let is_terminal = file.is_terminal();
             context.create(OutputFile {
                 stream: OutputStream::new(file).line_buffered(is_terminal),
                 unit,
+                _counted: counted,
             })
         }
         Err(error) if error.kind() == ErrorKind::WouldBlock => Err(waiting::try_again(context)),
@@ -118,6 +122,7 @@ fn options(access: Access) -> OpenOptions {
 struct InputFile {
     stream: InputStream,
     unit: Unit,
+    _counted: Counted,
 }
 
 /// The host waits only for its own input, so a file that has nothing yet must ask to be tried
@@ -156,6 +161,7 @@ impl Object for InputFile {
 struct OutputFile {
     stream: OutputStream,
     unit: Unit,
+    _counted: Counted,
 }
 
 impl Object for OutputFile {

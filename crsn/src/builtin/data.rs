@@ -75,6 +75,18 @@ pub(super) const OPCODES: &[Opcode] = &[
              given out again.",
         )
         .example("(mkbf r0)\n(del @r0)\n(ld @r0 1)\n;; status: 1\n;; err: deleted"),
+    Opcode::new("gc", &[Form::new(&[])], |b| {
+        b.call(|context, _| {
+            context.start_collecting();
+            Ok(Reply::none())
+        });
+    })
+    .starts_collector()
+    .help(
+        "Frees the objects whose handle is in no register, variable or reachable object, now and \
+         from here on. `del` still works.",
+    )
+    .example("(gc)\n(mkbf r0 \"lost\")\n(mkbf r0 \"kept\")\n(print (str @r0))\n;; out: kept"),
 ];
 
 /// `whole` with `bits` at the offset of an operand.

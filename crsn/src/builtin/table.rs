@@ -5,6 +5,7 @@ use crate::opcode::Extension;
 
 pub(crate) fn extension() -> Extension {
     Extension::new("built-in")
+        .reports_handles()
         .opcodes(directives::OPCODES)
         .opcodes(control::OPCODES)
         .opcodes(data::OPCODES)

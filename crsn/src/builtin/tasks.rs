@@ -38,10 +38,12 @@ pub(super) const OPCODES: &[Opcode] = &[
     .help("Gives the microseconds since the program started. It never goes back.")
     .example("(time r0)\n(mslp 1)\n(time r1)\n(cmp r1 r0 (gt? (print \"later\")))\n;; out: later"),
     Opcode::new("spawn", &[Form::new(&[WR, ROUTINE, PASSED])], |b| {
+        let start = b.emitter.here();
         b.call(|context, args| {
             let (routine, arguments) = args.words.split_first().expect("the form has a routine");
             context.spawn(*routine, arguments).map(Reply::handle)
         });
+        b.emitter.poll_after(start);
         b.helper(&[], |context, _| Err(context.let_spawned_run()));
     })
     .help(

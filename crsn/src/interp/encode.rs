@@ -156,6 +156,7 @@ impl Encoder<'_> {
                 op(Step::Unhandled, 0, 0, 0)
             }
             Inst::Tick => op(Step::Tick, 0, 0, 0),
+            Inst::Poll => op(Step::Poll, 0, 0, 0),
             Inst::Move { dst, src } => with(&Step::Move, at(dst), 0, src),
             Inst::Unary { op: unary, dst, a } => op(Step::Unary(unary), at(dst), only(a), 0),
             // In this order the operand that has just been computed can be chained.

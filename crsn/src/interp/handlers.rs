@@ -73,14 +73,14 @@ const IDIOMS: &[[Step; 3]] = &[
 ];
 
 #[rustfmt::skip]
-const OTHERS: [Step; 32] = {
+const OTHERS: [Step; 33] = {
     use Step::*;
     [
         Move(Reg), Move(Imm), Load(Reg), Load(Imm), Store(Reg), Store(Imm), Take(Reg), Take(Imm),
         Put(Reg), Put(Imm), StoreAt, Len, Check, Pure, GetGlobal, SetGlobal, Jump, Table, Call,
         CallIndirect, Ret, Yield, Host, LoadElement, StoreElement, ReadWindow, WriteWindow, Tick,
         NativeEntry, Unhandled, Reversed(self::Binary::FAdd),
-        Reversed(self::Binary::FMul),
+        Reversed(self::Binary::FMul), Poll,
     ]
 };
 
@@ -129,6 +129,7 @@ impl Step {
             Unhandled => 29,
             Reversed(self::Binary::FAdd) => 30,
             Reversed(self::Binary::FMul) => 31,
+            Poll => 32,
             Reversed(_) => panic!("only the float sum and product are reversed"),
             Unary(op) => FIRST_UNARY + op as usize,
             Binary(op, src) => FIRST_BINARY + 2 * op as usize + src as usize,

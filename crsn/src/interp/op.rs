@@ -102,6 +102,7 @@ pub(super) enum Step {
     LoadElement,
     StoreElement,
     Tick,
+    Poll,
     /// Native code starts here.
     NativeEntry,
     /// The reference engine carries this one out.

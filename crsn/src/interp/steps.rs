@@ -127,6 +127,8 @@ impl Cpu<'_, '_> {
 
             Step::Tick if self.context.meter.tick() => {}
             Step::Tick => return leave(Leave::OutOfSteps),
+            Step::Poll if self.context.memory.is_poll_due() => return leave(Leave::Unhandled),
+            Step::Poll => {}
             Step::NativeEntry => return Break(Leave::NativeEntry),
             Step::Unhandled => return leave(Leave::Unhandled),
         }

@@ -74,6 +74,8 @@ pub(crate) enum Inst {
     Nop,
     /// Counts a cycle, or stops before it if none is left.
     Tick,
+    /// Collects garbage, if that is due.
+    Poll,
     Move {
         dst: Reg,
         src: Val,
@@ -227,6 +229,16 @@ impl Inst {
     pub fn may_wait(self) -> bool {
         use Inst::*;
         matches!(self, Take { .. } | Put { .. } | Host { .. } | Yield { .. })
+    }
+
+    /// The temporaries of a read that may wait for a coroutine, which hold what its instruction has
+    /// read so far. They are those before its own two.
+    pub fn earlier_temps(self) -> impl Iterator<Item = Reg> {
+        let status = match self {
+            Self::Take { status, access: Access::Mode, .. } => status.temp_index(),
+            _ => None,
+        };
+        (0..status.unwrap_or(0).saturating_sub(1) as u16).map(Reg::temp)
     }
 
     /// Whether it can be left out when nothing reads its destination.

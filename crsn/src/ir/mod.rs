@@ -11,6 +11,7 @@ mod module;
 mod ordered;
 mod print;
 mod reg;
+mod roots;
 mod summary;
 
 pub use arith::{Binary, Compare, Unary};
@@ -21,4 +22,5 @@ pub(crate) use loops::Loops;
 pub(crate) use module::{Entry, Mode, Module, Routine, Unit};
 pub(crate) use print::lower_case;
 pub(crate) use reg::{Reg, RegSet};
+pub(crate) use roots::find_roots;
 pub(crate) use summary::{lay_out_frames, summarise};

@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 
 use super::dataflow;
 use super::frame::Layout;
-use super::inst::{Callee, Effect, Inst, Pc, Site, Val};
+use super::inst::{Access, Callee, Effect, Inst, Pc, Site, SiteKind, Val};
 use super::reg::{Reg, RegSet};
 use crate::operand::RoutineId;
 use crate::register::{BANK_SIZE, Bank};
@@ -49,6 +49,10 @@ pub(crate) struct Unit {
     pub writes_globals: u16,
     /// The most that a call of it may do to objects.
     pub effect: Effect,
+    /// Whether a call of it may call Rust or wait, and so come to a collection.
+    pub may_collect: bool,
+    /// The registers that keep objects alive, in a traced module.
+    pub roots: RegSet,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,6 +97,8 @@ pub(crate) struct Module {
     pub skip_targets: Vec<(u32, Pc)>,
     /// Whether the program has any constant buffer.
     pub has_constants: bool,
+    /// Whether the code keeps its roots, and polls.
+    pub is_traced: bool,
 
     /// The rest is known once the frames are laid out. This is each operation's unit.
     pub unit_of_inst: Vec<u32>,
@@ -152,6 +158,22 @@ impl Module {
         }
     }
 
+    /// The most results of any routine.
+    pub fn most_results(&self) -> u8 {
+        self.units.iter().map(|unit| unit.results.1).max().unwrap_or(0)
+    }
+
+    /// The most `resN` that an operation may set, given [`Module::most_results`].
+    pub fn results_of(&self, inst: Inst, most_of_any: u8) -> u8 {
+        match inst {
+            Inst::Call { callee, .. } => {
+                self.callee_unit(callee).map_or(most_of_any, |unit| unit.results.1)
+            }
+            Inst::Host { site } if self.sites[site as usize].kind == SiteKind::Join => most_of_any,
+            _ => 0,
+        }
+    }
+
     /// Where an operation may jump, a computed skip aside.
     pub fn targets(&self, pc: Pc) -> &[Pc] {
         match &self.insts[pc as usize] {
@@ -185,6 +207,7 @@ impl Module {
             Inst::Host { site } => visit_all(&self.sites[site as usize].words),
             Inst::Nop
             | Inst::Tick
+            | Inst::Poll
             | Inst::GetGlobal { .. }
             | Inst::Jump { .. }
             | Inst::Call { .. }
@@ -216,7 +239,24 @@ impl Module {
             _ => RegSet::EMPTY,
         };
         self.each_operand(inst, |reg| uses |= RegSet::of(reg));
-        uses
+        if self.is_traced { uses | self.roots_at(unit, inst) } else { uses }
+    }
+
+    /// The registers that a collection may look at while the frame is at an operation.
+    pub fn roots_at(&self, unit: &Unit, inst: Inst) -> RegSet {
+        use Inst::*;
+        match inst {
+            Call { callee: Callee::Direct(routine), .. }
+                if !self.unit_of(self.entry(routine)).may_collect =>
+            {
+                RegSet::EMPTY
+            }
+            Take { access: Access::Mode, .. } => {
+                unit.roots | inst.earlier_temps().take(Reg::TRACKED).collect()
+            }
+            Tick | Poll | Call { .. } | Yield { .. } | Host { .. } | Finish => unit.roots,
+            _ => RegSet::EMPTY,
+        }
     }
 
     /// The registers that an operation always overwrites.

@@ -41,7 +41,7 @@ impl Module {
 
     fn describe(&self, inst: Inst) -> String {
         match inst {
-            Inst::Nop | Inst::Tick | Inst::Finish => lower_case(inst),
+            Inst::Nop | Inst::Tick | Inst::Poll | Inst::Finish => lower_case(inst),
             Inst::Move { dst, src } => format!("{dst:?} = {src:?}"),
             Inst::Unary { op, dst, a } => format!("{dst:?} = {} {a:?}", lower_case(op)),
             Inst::Binary { op, dst, a, b } => format!("{dst:?} = {} {a:?}, {b:?}", lower_case(op)),

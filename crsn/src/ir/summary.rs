@@ -2,7 +2,7 @@
 
 use super::dataflow::Graph;
 use super::frame::Layout;
-use super::inst::{Callee, Effect, Inst, SiteKind};
+use super::inst::{Callee, Effect, Inst};
 use super::module::{Mode, Module};
 use super::reg::{Reg, RegSet};
 use crate::register::{BANK_SIZE, Bank};
@@ -47,6 +47,7 @@ pub(crate) fn summarise(module: &mut Module) {
         let all = own | callees;
         unit.writes_globals = all as u16;
         unit.effect = EFFECTS.into_iter().rfind(|&it| all & bit(it) != 0).unwrap_or_default();
+        unit.may_collect = EFFECTS.into_iter().any(|it| all & bit(it) != 0);
     }
     drop_needless_reloads(module);
 }
@@ -71,7 +72,7 @@ fn drop_needless_reloads(module: &mut Module) {
 /// Gives each unit a frame with the registers that its code names, and room for the results of
 /// its calls. This is the last pass.
 pub(crate) fn lay_out_frames(module: &mut Module) {
-    let most_of_any = module.units.iter().map(|unit| unit.results.1).max().unwrap_or(0);
+    let most_of_any = module.most_results();
     let mut most_passed = module.routines.iter().map(|it| it.entry.arguments).max().unwrap_or(0);
     module.unit_of_inst.reserve_exact(module.insts.len());
     for index in 0..module.units.len() {
@@ -79,6 +80,7 @@ pub(crate) fn lay_out_frames(module: &mut Module) {
         if module.mode == Mode::Observed {
             RegSet::VISIBLE.iter().for_each(|reg| layout.include(reg));
         }
+        module.units[index].roots.iter().for_each(|root| layout.include(root));
         for pc in module.units[index].range.clone() {
             module.unit_of_inst.push(index as u32);
             let inst = module.inst(pc);
@@ -87,16 +89,7 @@ pub(crate) fn lay_out_frames(module: &mut Module) {
             if let Inst::Call { count, .. } | Inst::Ret { count } = inst {
                 most_passed = most_passed.max(count);
             }
-            let results = match inst {
-                Inst::Call { callee, .. } => {
-                    module.callee_unit(callee).map_or(most_of_any, |unit| unit.results.1)
-                }
-                Inst::Host { site } if module.sites[site as usize].kind == SiteKind::Join => {
-                    most_of_any
-                }
-                _ => 0,
-            };
-            if let Some(last) = results.checked_sub(1) {
+            if let Some(last) = module.results_of(inst, most_of_any).checked_sub(1) {
                 layout.include(Reg::banked(Bank::Result, last.into()));
             }
         }

@@ -15,7 +15,7 @@ use crate::opcode::{Builder, Emitter, Flow, Formula, Label};
 use crate::operand::Place;
 use crate::program::Assembled;
 use crate::register::{BANK_SIZE, Bank};
-use crate::runtime::{Buffering, Executable, FaultKind};
+use crate::runtime::{Buffering, Executable, FaultKind, Handle};
 
 /// Generous figures for the memory that lowering takes, in bytes.
 const FOR_EACH_SLOT: usize = 128;
@@ -45,6 +45,7 @@ pub(crate) fn lower(
     emitter.labels = vec![Pc::MAX; facts.slots.len()];
     emitter.module.mode = mode;
     emitter.module.has_constants = program.presets.has_constants();
+    emitter.module.is_traced = program.collects();
     emitter.module.routines = (program.routines.iter())
         .map(|routine| Routine {
             name: routine.to_string().into(),
@@ -59,6 +60,9 @@ pub(crate) fn lower(
     let buffering = (program.registry.devices().iter())
         .map(|device| {
             let (region, is_output, highest) = device.buffering?;
+            // A device has to hear of each handle that it is given.
+            let is_watched = is_output && emitter.module.is_traced;
+            let highest = highest.min(if is_watched { Handle::LOWEST - 1 } else { u64::MAX });
             Some(Buffering { region: emitter.region(region), is_output, highest })
         })
         .collect();
@@ -74,6 +78,9 @@ pub(crate) fn lower(
     let Emitter { mut module, functions, regions, .. } = lowering.emitter;
     module.skip_targets.sort_unstable();
     ir::summarise(&mut module);
+    if module.is_traced {
+        ir::find_roots(&mut module);
+    }
     if passes == Passes::AsTheModeSays && mode != Mode::Reference {
         ir::optimise(&mut module);
     }
@@ -94,7 +101,11 @@ impl Lowering<'_> {
     fn unit(&mut self, slots: &[u32]) -> Result<(), FaultKind> {
         let start = self.emitter.here();
         let unit = self.emitter.module.units.len() as u32;
-        let live = self.choose_registers(slots);
+        let mut live = self.choose_registers(slots);
+        if self.emitter.module.is_traced {
+            // Calls fill these even if no instruction names them.
+            live |= RegSet::bank(Bank::Argument) | RegSet::bank(Bank::Result);
+        }
         if unit == 0 {
             self.emitter.module.root = self.entry(unit, live, 0);
         }
@@ -170,6 +181,9 @@ impl Lowering<'_> {
         emitter.bind(Label(index));
         emitter.release_temps(0);
         emitter.mnemonic = slot.opcode.name();
+        emitter.may_keep_handles =
+            emitter.module.is_traced && !self.program.registry.reports_handles(slot.opcode);
+        let start = emitter.here();
         let is_counted = emitter.module.mode.is_counted();
         if facts.skip_target {
             emitter.module.skip_targets.push((index, emitter.here()));
@@ -209,6 +223,7 @@ impl Lowering<'_> {
             formula.store(emitter, facts.stored);
             flags = Some(&formula);
         }
+        emitter.poll_after(start);
         if let Some(flags) = flags.filter(|_| !facts.tested.is_empty()).cloned() {
             self.formulas.insert(index, flags);
         }

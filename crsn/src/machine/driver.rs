@@ -30,12 +30,14 @@ impl Machine {
         let code = self.prepare(budget.is_some())?;
         self.context.meter.set_budget(budget.unwrap_or(u64::MAX));
         let jumps = budget.filter(|_| !code.mode().is_counted());
+        self.context.heap.holds_new = false;
         let ending = self.run_engines(&code, jumps);
         self.hand_over(ending)
     }
 
     /// Flushes what the host should have when a run returns.
     pub(super) fn hand_over(&mut self, ending: Result<Event, Fault>) -> Result<Event, Fault> {
+        self.context.heap.holds_new = self.context.heap.is_traced;
         let is_wait = |event: &&Event| matches!(event, Event::Sleeping(_) | Event::Blocked(_));
         self.context.wait = ending.iter().find(is_wait).cloned();
         let is_over = matches!(ending, Err(_) | Ok(Event::Exited(_)));
@@ -279,6 +281,7 @@ impl Machine {
             Role::Root => return self.fail(FaultKind::NoCaller),
             Role::HostCall => {
                 self.abandon_call();
+                self.context.hold_all(&results);
                 return Break(Ok(Event::Returned(results)));
             }
             Role::Coroutine => {

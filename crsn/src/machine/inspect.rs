@@ -56,7 +56,7 @@ impl Frame<'_> {
     /// A register as this frame sees it.
     pub fn register(self, register: Register) -> u64 {
         match register.bank() {
-            Bank::Global => self.machine.global(register.index()),
+            Bank::Global => self.machine.context.globals[register.index()],
             _ => self.get(register.into()),
         }
     }
@@ -95,7 +95,9 @@ impl Machine {
     /// # Panics
     /// If the index is 16 or more.
     pub fn global(&self, index: usize) -> u64 {
-        self.context.globals[index]
+        let value = self.context.globals[index];
+        self.context.hold(Handle::new(value));
+        value
     }
 
     /// Sets one of `g0` to `g15`.

@@ -96,9 +96,14 @@ impl Machine {
     }
 
     fn begin_call(&mut self, routine: RoutineId, arguments: &[u64]) {
+        self.context.hold_all(arguments);
+        let is_at_tick = self.context.module.mode.is_counted() && self.is_between_instructions();
         let tasks = &mut self.context.tasks;
         match self.state {
-            State::Running => tasks.ready.push_front(tasks.current),
+            State::Running => {
+                tasks.get(tasks.current).is_set_aside = !is_at_tick;
+                tasks.ready.push_front(tasks.current);
+            }
             State::New => tasks.ready.push_front(TaskId::ROOT),
             State::Switching | State::Idle(_) => {}
             State::Faulted(_) => return,

@@ -52,6 +52,8 @@ impl Machine {
             history: None,
         };
         let created = program.0.presets.create(&mut machine.context);
+        machine.context.heap.is_traced = program.0.collects();
+        machine.context.heap.holds_new = machine.context.heap.is_traced;
         if let Some(fault) = machine.fault_of(created) {
             machine.state = State::Faulted(fault);
         }

@@ -61,6 +61,7 @@ impl Machine {
             return self.run_for(cycles);
         }
         self.forget_history();
+        self.context.heap.holds_new = false;
         let mut ending = Ok(Event::Paused);
         for _ in 0..cycles {
             let before = self.cycles();

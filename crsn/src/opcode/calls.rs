@@ -123,6 +123,10 @@ impl Builder<'_> {
         value: Value,
         otherwise: impl Fn(&mut Context, Args<'_>) -> Outcome + Send + Sync + 'static,
     ) {
+        if self.emitter.may_keep_handles && size_of::<K::Element>() == size_of::<u64>() {
+            // A call holds what it is given, but the store itself is none.
+            self.helper(&[value], |_, _| Ok(Reply::none()));
+        }
         let kind = SiteKind::Store(self.emitter.region(RegionSpec::of::<Keyed<K>>()));
         let read = Read::of(&[column, row, value]);
         let (_, status) = self.site(kind, Effect::Anything, bind(otherwise), read, 0);
@@ -254,7 +258,11 @@ impl Builder<'_> {
         let site = Site { name: self.emitter.mnemonic, words, outputs, status, effect, kind };
         self.emitter.when(&self.required, |emitter| {
             emitter.push(Inst::Host { site: emitter.functions.len() as u32 });
-            emitter.functions.push(bind(read.inputs, shape.0, output_count));
+            let mut function = bind(read.inputs, shape.0, output_count);
+            if emitter.may_keep_handles {
+                function = function.holding_handles(shape.0, output_count);
+            }
+            emitter.functions.push(function);
             emitter.module.sites.push(site);
         });
         (values, Value(Val::Reg(status)))

@@ -10,7 +10,9 @@ use smallvec::SmallVec;
 
 use super::targets::Blocks;
 use super::value::Test;
-use crate::ir::{Binary, Inst, Module, Pc, Reg, RegSet, RegionId, Unary, Val};
+use crate::ir::{
+    Access, Binary, Callee, Inst, Module, Pc, Reg, RegSet, RegionId, SiteKind, Unary, Val,
+};
 use crate::register::{Bank, Register};
 use crate::runtime::{Function, RegionSpec};
 
@@ -29,6 +31,8 @@ pub(crate) struct Emitter {
     /// The slot being lowered, and its mnemonic.
     pub origin: u32,
     pub mnemonic: &'static str,
+    /// Whether its extension might keep a handle without telling the collector.
+    pub may_keep_handles: bool,
     /// The globals that the unit keeps a copy of in its frame.
     pub cached: RegSet,
     pub labels: Vec<Pc>,
@@ -63,6 +67,25 @@ impl Emitter {
     pub fn falls_through(&self) -> bool {
         self.labelled == Some(self.here())
             || self.module.insts.last().is_some_and(|inst| inst.goes_on())
+    }
+
+    /// Gives the collector its chance, if the code from `start` on may have taken memory or waited.
+    pub fn poll_after(&mut self, start: Pc) {
+        let calls_for_it = |inst: &Inst| match *inst {
+            Inst::Take { access, .. } => access == Access::Mode,
+            Inst::Host { site } => {
+                matches!(self.module.sites[site as usize].kind, SiteKind::Plain | SiteKind::Join)
+            }
+            Inst::Call { callee, .. } => matches!(callee, Callee::Guarded(_)),
+            Inst::Put { .. } | Inst::Yield { .. } => true,
+            _ => false,
+        };
+        if self.module.is_traced
+            && self.falls_through()
+            && self.module.insts[start as usize..].iter().any(calls_for_it)
+        {
+            self.push(Inst::Poll);
+        }
     }
 
     /// Frees the temporaries from `first` on.

@@ -12,6 +12,7 @@ pub struct Extension {
     pub(crate) opcodes: Vec<&'static [Opcode]>,
     pub(crate) constants: Vec<(&'static str, u64)>,
     pub(crate) devices: Vec<Device>,
+    pub(crate) reports_handles: bool,
 }
 
 /// An object that every machine has from its start, under a constant's name.
@@ -26,12 +27,27 @@ pub(crate) struct Device {
 impl Extension {
     /// An extension with nothing in it yet.
     pub fn new(name: &'static str) -> Self {
-        Self { name, opcodes: Vec::new(), constants: Vec::new(), devices: Vec::new() }
+        Self {
+            name,
+            opcodes: Vec::new(),
+            constants: Vec::new(),
+            devices: Vec::new(),
+            reports_handles: false,
+        }
     }
 
     /// Adds a table of instructions.
     pub fn opcodes(mut self, table: &'static [Opcode]) -> Self {
         self.opcodes.push(table);
+        self
+    }
+
+    /// Says that its instructions keep a handle only with
+    /// [`Context::hold`](crate::Context::hold), or in an object that
+    /// [reports it](Object::reports_handles). Without this, `(gc)` frees no object that they have
+    /// made or been given.
+    pub fn reports_handles(mut self) -> Self {
+        self.reports_handles = true;
         self
     }
 

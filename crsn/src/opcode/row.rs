@@ -49,6 +49,7 @@ pub(crate) struct Behaviour {
     pub flow: Flow,
     pub keeps_flags: bool,
     pub reads_flags: bool,
+    pub starts_collector: bool,
 }
 
 /// An instruction: its name, forms, meaning and documentation. The assembler, the engines and all
@@ -79,6 +80,7 @@ impl Opcode {
             flow: Flow::Next,
             keeps_flags: false,
             reads_flags: false,
+            starts_collector: false,
         };
         Self { name, forms, widths: None, behaviour, help: "", flags: "none", example: "" }
     }
@@ -120,6 +122,11 @@ impl Opcode {
 
     pub(crate) const fn reads_flags(mut self) -> Self {
         self.behaviour.reads_flags = true;
+        self
+    }
+
+    pub(crate) const fn starts_collector(mut self) -> Self {
+        self.behaviour.starts_collector = true;
         self
     }
 

@@ -31,6 +31,7 @@ pub(crate) struct Assembled {
     pub definitions: Vec<Definition>,
     /// The buffers that every machine makes before the first instruction.
     pub presets: Presets,
+    collects: OnceLock<bool>,
     /// What machines have made of it, by [`Mode`], for other machines to share. Only they know
     /// its type.
     pub code: [OnceLock<Arc<dyn Any + Send + Sync>>; Mode::COUNT],
@@ -111,8 +112,15 @@ impl Assembled {
             procs: Vec::new(),
             expansions: Vec::new(),
             definitions: Vec::new(),
+            collects: OnceLock::new(),
             code: Default::default(),
         }
+    }
+
+    /// Whether it has a `(gc)`.
+    pub fn collects(&self) -> bool {
+        let is_gc = |slot: &Slot| slot.opcode.behaviour.starts_collector;
+        *self.collects.get_or_init(|| self.slots.iter().any(is_gc))
     }
 
     pub fn slot(&self, index: u32) -> &Slot {

@@ -246,6 +246,8 @@ impl WordArray {
             let spare = (self.len / 2)
                 .max(self.len.clamp(3, SMALL))
                 .min(affordable.saturating_sub(needed) / 2);
+            // What seems to be used may be garbage.
+            let spare = if memory.overdraft > 0 { spare.max(self.len / 32) } else { spare };
             self.grow_to(needed.saturating_add(spare).max(self.capacity()), memory)?;
         }
         self.has_grown_at_front |= end == End::Front;

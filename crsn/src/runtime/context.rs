@@ -12,6 +12,7 @@ use super::event::Event;
 use super::feedback::Feedback;
 use super::fiber::Fiber;
 use super::handle::Handle;
+use super::heap::Heap;
 use super::journal::Journal;
 use super::memory::{Memory, out_of_memory};
 use super::meter::Meter;
@@ -69,6 +70,16 @@ pub trait Object: Any + Send {
         0
     }
 
+    /// Whether [`Object::each_word`] gives every handle that it keeps. If not, `(gc)` frees no
+    /// object that has been written to it, or that its reads and writes have made.
+    fn reports_handles(&self) -> bool {
+        false
+    }
+
+    /// Gives `(gc)` each word that it holds and that may be a handle. Those objects then live as
+    /// long as this one.
+    fn each_word(&self, _visit: &mut dyn FnMut(u64)) {}
+
     /// Its contents in a line, for a debugger.
     fn describe(&self) -> String {
         self.kind().into()
@@ -113,6 +124,7 @@ pub struct Context {
     pub(crate) globals: [u64; BANK_SIZE],
     pub(crate) objects: Table<Box<dyn Object>>,
     pub(crate) memory: Memory,
+    pub(crate) heap: Heap,
     pub(crate) meter: Meter,
     pub(crate) tasks: Scheduler,
     /// The current task's frames.
@@ -162,6 +174,7 @@ impl Context {
             device_count: objects.len(),
             objects,
             memory: Memory::new(limits.max_memory),
+            heap: Heap::default(),
             meter: Meter::new(limits.max_steps),
             tasks: Scheduler::new(limits.max_depth),
             fiber: Box::default(),

@@ -46,6 +46,7 @@ impl Context {
     pub(crate) fn spawn(&mut self, routine: u64, arguments: &[u64]) -> Outcome<Handle> {
         let (handle, id) = self.add_task(Role::Coroutine, routine, arguments)?;
         self.tasks.ready.push_front(id);
+        self.collect_if_frames_pile_up();
         Ok(handle)
     }
 

@@ -104,6 +104,17 @@ impl Fiber {
         position.map(|position| self.stack[position] = value).is_some()
     }
 
+    /// The values of a frame's roots.
+    pub fn roots(&self, module: &Module, frame: FrameRef) -> impl Iterator<Item = u64> {
+        let offsets = module.unit_at(frame.pc).root_offsets();
+        offsets.map(move |offset| self.stack[frame.base + offset as usize])
+    }
+
+    /// All of the top frame, with the arguments of a call that it is about to make.
+    pub fn top_words(&self, module: &Module) -> &[u64] {
+        &self.stack[self.base..][..module.unit_at(self.pc).layout.size() + module.margin]
+    }
+
     /// Brings a frame's copies of the globals up to date.
     pub fn reload_globals(&mut self, module: &Module, frame: FrameRef, globals: &[u64; BANK_SIZE]) {
         let unit = module.unit_at(frame.pc);

@@ -6,9 +6,11 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+use smallvec::SmallVec;
+
 use super::args::{Args, Inputs};
 use super::context::Context;
-use super::reply::{MAX_REPLY_VALUES, Outcome, STOPPED, Stop};
+use super::reply::{MAX_REPLY_VALUES, Outcome, Reply, STOPPED, Stop};
 
 /// It takes its [`Function::data`], the context, and the address of its words, which it replaces
 /// with the reply's values. It gives the reply's status word, or [`STOPPED`].
@@ -39,6 +41,18 @@ impl Function {
             bound: Box::new(Bound { function, inputs, word_count, has_more_outputs: outputs > 1 }),
             room: word_count.max(MAX_REPLY_VALUES),
         }
+    }
+
+    /// The same function, for an extension that might keep any handle that it makes or is given.
+    pub fn holding_handles(self, word_count: usize, outputs: usize) -> Self {
+        let call = move |context: &mut Context, args: Args<'_>| {
+            context.hold_all(args.words);
+            let mut words = SmallVec::<[u64; 8]>::from_slice(args.words);
+            words.resize(self.room, 0);
+            let status = context.holding_new(true, |context| self.call(context, &mut words))?;
+            Ok(Reply { values: std::array::from_fn(|index| words[index]), status })
+        };
+        Self::new(call, Inputs::default(), word_count, outputs)
     }
 
     pub fn data(&self) -> *const () {

@@ -11,6 +11,9 @@ pub(super) const ENTRY_SIZE: usize = 64;
 pub struct Handle(pub(super) u64);
 
 impl Handle {
+    /// No smaller word is a handle.
+    pub(crate) const LOWEST: u64 = GENERATION;
+
     /// A register's value, as a handle.
     #[inline]
     pub const fn new(value: u64) -> Self {

@@ -10,13 +10,18 @@ use crate::headroom;
 pub(crate) struct Memory {
     pub used: usize,
     pub limit: usize,
+    /// How far an instruction may go past the limit, since a collection follows it. This is the
+    /// most garbage that there can be.
+    pub overdraft: usize,
+    /// The use from which a poll has something to do.
+    pub poll_at: usize,
     /// The use past which [`Memory::check_headroom`] is due.
     next_check: usize,
 }
 
 impl Memory {
     pub fn new(limit: usize) -> Self {
-        Self { used: 0, limit, next_check: 1 << 20 }
+        Self { used: 0, limit, overdraft: 0, poll_at: usize::MAX, next_check: 1 << 20 }
     }
 
     #[inline]
@@ -31,7 +36,18 @@ impl Memory {
 
     #[inline]
     pub fn check(&self, bytes: usize) -> Outcome<()> {
-        if bytes <= self.available() { Ok(()) } else { Err(self.exceeded()) }
+        if bytes <= self.available() { Ok(()) } else { self.check_overdraft(bytes) }
+    }
+
+    #[cold]
+    fn check_overdraft(&self, bytes: usize) -> Outcome<()> {
+        let left = self.limit.saturating_add(self.overdraft).saturating_sub(self.used);
+        if bytes <= left.min(self.limit) { Ok(()) } else { Err(self.exceeded()) }
+    }
+
+    #[inline]
+    pub fn is_poll_due(&self) -> bool {
+        self.used >= self.poll_at
     }
 
     /// Counts `bytes` if the limit allows them and `allocate` gets them from the system.

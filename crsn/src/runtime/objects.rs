@@ -74,7 +74,7 @@ impl Context {
         let bytes = len.saturating_mul(size_of::<u64>());
         let insert = || self.objects.insert_array(len, fill);
         let handle = self.memory.allocate_with(bytes.saturating_add(OBJECT_OVERHEAD), insert)?;
-        if self.journal.is_some() {
+        if self.journal.is_some() || self.heap.holds_new {
             self.record_insert(handle);
         }
         Ok(handle)
@@ -93,6 +93,7 @@ impl Context {
 
     #[cold]
     fn record_insert(&mut self, handle: Handle) {
+        self.note_found(handle);
         self.note_change(handle, 0..0);
         self.keep_undo(0, move |context| {
             let (content, array) = context.objects.undo_insert(handle);
@@ -277,6 +278,19 @@ impl Context {
             journal.expect_undo(handle);
         }
         self.lend(handle, change)
+    }
+
+    /// [`Context::lend_for_change`] for a read or a write, in which the object may keep any handle.
+    #[inline(always)]
+    pub(super) fn lend_for_transfer<R>(
+        &mut self,
+        handle: Handle,
+        transfer: impl FnOnce(&mut dyn Object, &mut Self) -> Outcome<R>,
+    ) -> Outcome<R> {
+        self.lend_for_change(handle, |object, context| {
+            let holds = context.heap.is_traced && !object.reports_handles();
+            context.holding_new(holds || context.heap.holds_new, |it| transfer(object, it))
+        })
     }
 
     /// The fault for a handle that does not lead to a `wanted`.

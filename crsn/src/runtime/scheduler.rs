@@ -65,6 +65,9 @@ pub(crate) struct Task {
     pub delivered: Option<u64>,
     /// See `Context::copy_for_instruction`.
     pub copies: Vec<Handle>,
+    /// A call by the host has come in the middle of one of its instructions, so any word of its top
+    /// frame may be a handle's only copy.
+    pub is_set_aside: bool,
     pub readers: VecDeque<TaskId>,
     pub joiners: VecDeque<TaskId>,
 }
@@ -134,6 +137,7 @@ impl Scheduler {
             arguments: arguments.into(),
             delivered: None,
             copies: Vec::new(),
+            is_set_aside: false,
             readers: VecDeque::new(),
             joiners: VecDeque::new(),
         });
@@ -143,6 +147,19 @@ impl Scheduler {
     #[inline]
     pub fn find(&mut self, id: TaskId) -> Option<&mut Task> {
         self.tasks[id.index as usize].as_mut().filter(|task| task.serial == id.serial)
+    }
+
+    pub fn peek(&self, id: TaskId) -> Option<&Task> {
+        self.tasks[id.index as usize].as_ref().filter(|task| task.serial == id.serial)
+    }
+
+    /// The root, a call by the host, and timers that have deleted themselves.
+    pub fn without_handles(&self) -> impl Iterator<Item = (TaskId, &Task)> {
+        (0..).zip(&self.tasks).filter_map(|(index, task)| {
+            let task = task.as_ref()?;
+            let has_handle = matches!(task.role, Role::Coroutine | Role::Timer { .. });
+            (!has_handle).then_some((TaskId { index, serial: task.serial }, task))
+        })
     }
 
     /// A task that is known to exist, such as one whose handle is live.

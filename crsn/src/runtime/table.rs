@@ -247,6 +247,25 @@ impl<O> Table<O> {
         objects.map(|slot| slot.handle)
     }
 
+    /// The handles of all that is no array.
+    pub fn others(&self) -> impl Iterator<Item = Handle> {
+        let is_other = |slot: &&Slot<O>| !matches!(slot.content, Content::Vacant | Content::Array);
+        self.slots.iter().filter(is_other).map(|slot| slot.handle)
+    }
+
+    pub fn tasks(&self) -> impl Iterator<Item = (Handle, TaskId)> {
+        self.slots.iter().filter_map(|slot| match slot.content {
+            Content::Task(id) => Some((slot.handle, id)),
+            _ => None,
+        })
+    }
+
+    /// The handle of the array at an index, unless that is a constant.
+    #[inline]
+    pub fn mutable_array_at(&self, index: usize) -> Option<Handle> {
+        Some(Handle(self.arrays[index].key)).filter(|handle| handle.index() == index)
+    }
+
     /// How many entries have ever been used.
     pub fn len(&self) -> usize {
         self.slots.len()

@@ -34,14 +34,15 @@ pub(crate) fn buffering_of(
 impl Context {
     /// A read of `@handle`.
     pub fn read(&mut self, handle: Handle) -> Outcome<Taken> {
-        self.take(handle, Access::Mode)
+        let taken = self.take(handle, Access::Mode)?;
+        Ok(taken.inspect(|&value| self.note_found(Handle::new(value))))
     }
 
     /// A line from a stream; see [`Object::read_line`](crate::extension::Object::read_line).
     pub fn read_line(&mut self, handle: Handle) -> Outcome<Taken<Vec<u64>>> {
         match self.objects.content(handle) {
             Some(Content::Object(_)) => {
-                self.lend_for_change(handle, |object, context| object.read_line(context))
+                self.lend_for_transfer(handle, |object, context| object.read_line(context))
             }
             _ => Err(self.wrong_object(handle, "stream")),
         }
@@ -56,7 +57,7 @@ impl Context {
     pub fn write_text(&mut self, handle: Handle, text: &str) -> Outcome<Flags> {
         if let Some(Content::Object(_)) = self.objects.content(handle) {
             return self
-                .lend_for_change(handle, |object, context| object.write_text(context, text));
+                .lend_for_transfer(handle, |object, context| object.write_text(context, text));
         }
         if let Some(array) = self.objects.array_mut(handle).filter(|_| self.journal.is_none())
             && array.writes_to == End::Back
@@ -108,7 +109,7 @@ impl Context {
         }
         match (self.objects.content(handle), access) {
             (Some(Content::Object(_)), Access::Mode) => {
-                self.lend_for_change(handle, |object, context| object.read(context))
+                self.lend_for_transfer(handle, |object, context| object.read(context))
             }
             _ => Err(self.wrong_object(handle, "buffer")),
         }
@@ -127,7 +128,13 @@ impl Context {
         }
         match (self.objects.content(handle), access) {
             (Some(Content::Object(_)), Access::Mode) => {
-                self.lend_for_change(handle, |object, context| object.write(context, value))
+                self.lend_for_transfer(handle, |object, context| {
+                    let failure = object.write(context, value)?;
+                    if failure.is_empty() {
+                        context.note_found(Handle::new(value));
+                    }
+                    Ok(failure)
+                })
             }
             (Some(Content::Task(_)), Access::Mode) => Ok(Flags::INVAL),
             _ => Err(self.wrong_object(handle, "buffer")),

@@ -46,6 +46,7 @@ impl Context {
 
     fn switch_to(&mut self, next: TaskId) -> Outcome<()> {
         let previous = self.tasks.current;
+        self.tasks.get(next).is_set_aside = false;
         if next == previous && self.fiber.is_live() {
             return Ok(());
         }

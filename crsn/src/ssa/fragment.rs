@@ -50,13 +50,13 @@ pub(crate) struct Request<'a> {
     pub is_compiled: &'a dyn Fn(RoutineId) -> bool,
 }
 
-/// A routine's operations without the ticks, which come to nothing.
+/// A routine's operations without the ticks and polls, which come to next to nothing.
 pub(super) fn size(module: &Module, routine: RoutineId) -> usize {
     const FAR_TOO_LONG: usize = 1000;
     module
         .body(routine)
         .take(FAR_TOO_LONG)
-        .filter(|&pc| !matches!(module.inst(pc), Inst::Tick))
+        .filter(|&pc| !matches!(module.inst(pc), Inst::Tick | Inst::Poll))
         .count()
 }
 

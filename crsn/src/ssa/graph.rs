@@ -161,7 +161,8 @@ pub(crate) enum ExitKind {
     Unsupported,
     /// A guard has failed.
     Deoptimised,
-    /// The machine is interrupted, or near a limit that only the interpreter keeps exactly.
+    /// The machine is interrupted, due for a collection, or near a limit that only the interpreter
+    /// keeps exactly.
     Safepoint,
     /// The operation was tried, and its stop is in the context.
     Stopped,

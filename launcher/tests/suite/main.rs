@@ -2,6 +2,7 @@
 
 mod benchmarks;
 mod build;
+mod collector;
 mod command_line;
 mod completions;
 mod conformance;

@@ -154,7 +154,9 @@ impl Builder<'_> {
 
     fn live_across_call(&mut self) -> RegSet {
         let pc = self.pc();
-        self.liveness.after(self.module, pc) - self.module.kills(self.module.inst(pc))
+        let inst = self.module.inst(pc);
+        let roots = self.module.roots_at(self.module.unit_at(pc), inst);
+        (self.liveness.after(self.module, pc) - self.module.kills(inst)) | roots
     }
 
     /// Leaves the call to the interpreter if the callee is not compiled, or is not a routine that

@@ -199,6 +199,7 @@ impl Builder<'_> {
             Inst::Take { dst, status, handle, access } => self.take(dst, status, handle, access),
             Inst::Put { status, handle, value, access } => self.put(status, handle, value, access),
             Inst::Host { site } => self.host(site),
+            Inst::Poll => self.poll_collector(),
             Inst::Nop
             | Inst::Skip { .. }
             | Inst::Finish
@@ -230,6 +231,15 @@ impl Builder<'_> {
         }
         let value = self.binary(op, a, b);
         self.define(dst, value);
+    }
+
+    /// A collection needs all the frames in the interpreter's form.
+    fn poll_collector(&mut self) {
+        let [used, due] = [offset_of!(Context, memory.used), offset_of!(Context, memory.poll_at)]
+            .map(|offset| self.context_field::<usize>(offset));
+        let is_early = Condition::new(self.load(used), Compare::ULt, self.load(due));
+        self.exit_unless(is_early, ExitKind::Safepoint);
+        self.go_on();
     }
 
     fn global(&mut self, index: u8) -> Address {

@@ -5,6 +5,7 @@ mod calls;
 mod examples;
 mod extensions;
 mod history;
+mod holding;
 mod limits;
 mod ports;
 
