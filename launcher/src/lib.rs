@@ -102,7 +102,7 @@ impl Launcher {
 /// fuzzing; not a stable API.
 #[doc(hidden)]
 pub fn format_source(registry: &Registry, bytes: &[u8]) -> Option<Vec<u8>> {
-    tools::fmt::format(registry, "", bytes).ok()
+    crsn_tools::fmt::format(registry, "", bytes).ok()
 }
 
 /// Makes the guide's code a test.

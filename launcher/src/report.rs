@@ -1,125 +1,30 @@
-//! Errors and faults, as people read them on standard error.
+//! Errors and faults, written to standard error.
 
-use std::borrow::Cow;
-use std::fmt::Write as _;
 use std::io::{self, IsTerminal, Write as _};
-use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use crsn::{Diagnostic, Fault, FaultKind, Location, Severity};
+use crsn::{Diagnostic, Fault};
+use crsn_tools::report::Reporter;
 
 use crate::process::streams;
 
-const MOST_SHOWN: usize = 20;
-
 pub(crate) fn error(message: &str) {
-    show(&[Group::with_title(Level::ERROR.primary_title(message))]);
+    write(&reporter().error(message));
 }
 
 pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) {
-    for diagnostic in diagnostics.iter().take(MOST_SHOWN) {
-        let level =
-            if diagnostic.severity() == Severity::Warning { Level::WARNING } else { Level::ERROR };
-        let main = quote(
-            Group::with_title(level.primary_title(diagnostic.message())),
-            diagnostic.location(),
-            AnnotationKind::Primary,
-        );
-        let main = main.elements(diagnostic.help().map(|help| Level::HELP.message(help)));
-        let notes = diagnostic.notes().map(|(text, location)| note(text, location));
-        show(&std::iter::once(main).chain(notes).collect::<Vec<_>>());
-        write("");
-    }
-    if diagnostics.len() > MOST_SHOWN {
-        write(&format!("There are more; only the first {MOST_SHOWN} are shown."));
-    }
-}
-
-/// The option that sets the limit which a fault is about.
-fn option_behind(kind: &FaultKind) -> Option<&'static str> {
-    match kind {
-        FaultKind::StepLimit(_) => Some("--max-steps"),
-        FaultKind::MemoryLimit(_) => Some("--max-memory"),
-        FaultKind::DepthLimit(_) => Some("--max-depth"),
-        _ => None,
+    if !diagnostics.is_empty() {
+        write(&reporter().diagnostics(diagnostics));
     }
 }
 
 pub(crate) fn fault(fault: &Fault) {
-    const LONGEST_MESSAGE: usize = 4000;
-    const MOST_MACRO_USES: usize = 4;
-    let message = match fault.message().char_indices().nth(LONGEST_MESSAGE) {
-        Some((end, _)) => Cow::from(format!("{}…", &fault.message()[..end])),
-        None => match option_behind(fault.kind()) {
-            Some(option) => format!("{fault} ({option})", fault = fault.message()).into(),
-            None => fault.message().into(),
-        },
-    };
-    let title = Level::ERROR.with_name("fault").primary_title(message);
-    let mut groups =
-        vec![quote(Group::with_title(title), fault.location(), AnnotationKind::Primary)];
-    let uses: Vec<_> = fault.stack()[0].macro_uses().collect();
-    let ends = uses
-        .iter()
-        .enumerate()
-        .filter(|&(level, _)| level + 1 < MOST_MACRO_USES || level + 1 == uses.len());
-    groups.extend(
-        ends.map(|(_, (name, location))| note(format!("in this use of `{name}`"), location)),
-    );
-    show(&groups);
-    if fault.stack().iter().any(|entry| entry.routine().is_some()) {
-        write(&call_stack(fault));
-    }
+    write(&reporter().fault(fault));
 }
 
-fn call_stack(fault: &Fault) -> String {
-    let mut text = String::from("call stack, innermost first:");
-    let mut next_level = 0;
-    for entry in fault.stack() {
-        if entry.level() > next_level {
-            let _ = write!(text, "\n  … {} more frames …", entry.level() - next_level);
-        }
-        next_level = entry.level() + 1;
-        let _ = write!(text, "\n  {} at {}", entry.routine().unwrap_or("<root>"), entry.location());
-        if let Some((name, location)) = entry.macro_uses().last() {
-            let _ = write!(text, " (in `{name}` at {location})");
-        }
-    }
-    text
-}
-
-fn note<'a>(text: impl Into<Cow<'a, str>>, location: &'a Location) -> Group<'a> {
-    quote(Group::with_title(Level::NOTE.primary_title(text)), location, AnnotationKind::Context)
-}
-
-/// Adds the place and its line, or as much of a long line as is worth reading.
-fn quote<'a>(group: Group<'a>, location: &'a Location, kind: AnnotationKind) -> Group<'a> {
-    const CONTEXT: usize = 100;
-    let text = location.source().text();
-    let Range { start, end } = location.range();
-    let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
-    let line_end = start + text[start..].find('\n').unwrap_or(text.len() - start);
-    let shown = text.floor_char_boundary(line_start.max(start.saturating_sub(CONTEXT)))
-        ..text.floor_char_boundary(line_end.min(start + CONTEXT));
-    let marked = start - shown.start..end.min(shown.end) - shown.start;
-    let snippet = Snippet::source(&text[shown.clone()])
-        .line_start(location.line())
-        .annotation(kind.span(marked));
-    let path = location.source().name();
-    if shown.start == line_start && !shown.is_empty() {
-        return group.element(snippet.path(path));
-    }
-    // A snippet would count the column from the start of what is shown.
-    group
-        .element(Origin::path(path).line(location.line()).char_column(location.column()))
-        .element(snippet)
-}
-
-fn show(groups: &[Group<'_>]) {
+fn reporter() -> Reporter {
     let wants_colour = io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let renderer = if wants_colour { Renderer::styled() } else { Renderer::plain() };
-    write(&renderer.term_width(240).render(groups));
+    Reporter::new(wants_colour)
 }
 
 /// If standard error is closed or full, there is nowhere left to say so.

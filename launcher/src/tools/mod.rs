@@ -8,7 +8,6 @@ pub(crate) mod debug;
 pub(crate) mod doc;
 pub(crate) mod fmt;
 pub(crate) mod lsp;
-mod notation;
 mod profile;
 pub(crate) mod run;
 pub(crate) mod test;

@@ -7,8 +7,8 @@ use std::io::{self, Write as _};
 use std::ops::ControlFlow::Break;
 
 use crsn::{Bank, Change, Coroutine, Engine, Flags, Frame, Handle, Machine, Program, Register};
+use crsn_tools::notation;
 
-use super::notation;
 use crate::failure::{Failure, Status};
 use crate::options::RunOptions;
 use crate::process::streams;

@@ -1,8 +1,7 @@
 //! The commands, as they are typed.
 
 use crsn::{Flags, near_miss};
-
-use crate::tools::notation::clipped;
+use crsn_tools::notation::clipped;
 
 pub(super) enum Command {
     Nothing,

@@ -1,8 +1,8 @@
 //! The debugger's state, which all its commands share.
 
 use crsn::{Frame, Program};
+use crsn_tools::scope::Scope;
 
-use super::names::Scope;
 use super::places::{self, Place};
 use super::prompt::Prompt;
 use super::stops::Stops;

@@ -3,10 +3,10 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use crsn::Bank;
+use crsn_tools::scope::Operand;
 
 use super::command::{self, Command, Selection};
 use super::debugger::{Debugger, Done, Problem, say};
-use super::names::Operand;
 use super::prompt::Input;
 use crate::process::signals;
 use crate::report;

@@ -4,7 +4,6 @@ mod command;
 mod debugger;
 mod dialogue;
 mod motion;
-mod names;
 mod places;
 mod prompt;
 mod stops;

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use crsn::{Bank, Coroutine, Frame, Machine, Register};
+use crsn_tools::notation;
 
 use super::command::Motion;
 use super::debugger::{Debugger, Done, Phase, Problem, say};
@@ -10,7 +11,6 @@ use super::places::is_included_definition;
 use crate::process::signals;
 use crate::report;
 use crate::run::{Ending, Stepped};
-use crate::tools::notation;
 
 /// Where a run is to stop, unless something stops it earlier.
 #[derive(Clone, Copy)]

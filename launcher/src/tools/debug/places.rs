@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crsn::{Instruction, Location, Meaning, Program, Source, Symbol, near_miss};
-
-use super::names::starts_routine;
-use crate::tools::notation::clipped;
+use crsn_tools::notation::clipped;
+use crsn_tools::scope::starts_routine;
 
 pub(super) struct Place {
     pub location: Location,

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use crsn::{Bank, Coroutine, Frame, Machine, Meaning, Program, Register, Symbol};
+use crsn_tools::notation;
+use crsn_tools::scope::{Operand, Scope};
 
 use super::command::{Condition, Relation};
-use super::names::{Operand, Scope};
 use super::places::Place;
-use crate::tools::notation;
 
 /// They share one run of numbers.
 #[derive(Default)]

@@ -5,11 +5,11 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use crsn::{Bank, Context, Coroutine, Frame, Handle, Location, Register, Source};
+use crsn_tools::notation::{self, clipped};
+use crsn_tools::scope::{Operand, Scope};
 
 use super::debugger::{Debugger, Done, say};
-use super::names::{Operand, Scope};
 use super::places;
-use crate::tools::notation::{self, clipped};
 
 const ITEMS_SHOWN: usize = 100;
 const LINES_AROUND: usize = 5;

@@ -3,9 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use crsn::{Coroutine, Cycle, Meaning, Program};
+use crsn_tools::notation;
 
 use super::call_tree::{CallTree, NodeId};
-use crate::tools::notation;
 
 /// An index of [`Profile::routines`]. The default is the root.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

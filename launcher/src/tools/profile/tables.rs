@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crsn::Program;
+use crsn_tools::notation;
 
 use super::counts::Profile;
-use crate::tools::notation;
 
 const MOST_ROWS: usize = 30;
 

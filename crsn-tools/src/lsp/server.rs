@@ -1,6 +1,6 @@
 //! The life of a session, and which function answers which message.
 
-use crsn::Registry;
+use crsn::{Loader, Registry};
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::Uri;
 use lsp_types::notification::{self as notice, Notification as _};
@@ -21,23 +21,31 @@ enum Stage {
     ShutDown,
 }
 
-pub(super) struct Server {
-    pub editor: Option<EditorProcess>,
+/// One session with an editor.
+pub struct Server {
+    pub(super) editor: Option<EditorProcess>,
     stage: Stage,
     workspace: Workspace,
     published: Published,
 }
 
 impl Server {
-    pub fn new(registry: &Registry) -> Self {
+    /// `closed` finds the included files that the editor does not have open.
+    pub fn new(registry: &Registry, closed: Box<dyn Loader>) -> Self {
         Self {
             editor: None,
             stage: Stage::Starting,
-            workspace: Workspace::new(registry.clone()),
+            workspace: Workspace::new(registry.clone(), closed),
             published: Published::default(),
         }
     }
 
+    /// Names the editor's process, which the session is not to outlive.
+    pub fn end_with(&mut self, process: Option<u32>) {
+        self.editor = process.and_then(EditorProcess::new);
+    }
+
+    /// Whether the editor has asked for that.
     pub fn is_shut_down(&self) -> bool {
         self.stage == Stage::ShutDown
     }

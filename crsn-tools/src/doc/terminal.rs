@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use super::legend::NOTATION;
 use super::library::Module;
 use super::topic::Topic;
-use crate::tools::notation::padded;
+use crate::notation::padded;
 
 const WIDTH: usize = 80;
 

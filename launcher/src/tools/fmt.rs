@@ -1,12 +1,12 @@
-//! Formatting files in place.
+//! `crsn fmt`: formatting files in place.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crsn::{MAX_SOURCE_SIZE, Registry};
 use crsn_sys::{FileKind, replace_file};
+use crsn_tools::fmt::{Unformattable, format};
 
-use super::formatting::{Unformattable, format};
 use crate::failure::{self, Failure, Status};
 use crate::loader::{read_file, read_limited};
 use crate::report;

@@ -8,7 +8,8 @@ use super::tree::File;
 use super::{encode, layout};
 
 /// Why a file is left as it is.
-pub(crate) enum Unformattable {
+pub enum Unformattable {
+    /// It cannot be read.
     Syntax(Vec<Diagnostic>),
     /// It would grow past the largest source, or a stray `'` or `#!` would read differently in its
     /// new place.
@@ -16,11 +17,7 @@ pub(crate) enum Unformattable {
 }
 
 /// A file's bytes in the one layout, with its encoding and its line ends.
-pub(crate) fn format(
-    registry: &Registry,
-    name: &str,
-    original: &[u8],
-) -> Result<Vec<u8>, Unformattable> {
+pub fn format(registry: &Registry, name: &str, original: &[u8]) -> Result<Vec<u8>, Unformattable> {
     let source = Arc::new(Source::new(name, original));
     let file = read(&source).map_err(Unformattable::Syntax)?;
     let text = layout::lay_out(&file, registry).ok_or(Unformattable::WouldChange)?;

@@ -8,7 +8,7 @@ use lsp_types::{Hover, HoverContents, HoverParams, MarkupContent, MarkupKind};
 use super::cursor::Cursor;
 use super::refusal::Answer;
 use super::workspace::Workspace;
-use crate::tools::doc::{Markdown, Plain, Topic, value_text};
+use crate::doc::{Markdown, Plain, Topic, value_text};
 
 pub(super) fn hover(workspace: &Workspace, params: HoverParams) -> Answer<Option<Hover>> {
     let Some(cursor) = Cursor::new(workspace, &params.text_document_position_params) else {

@@ -2,15 +2,19 @@
 
 use crsn::{Assembler, Bank, Frame, Meaning, Program, Register, Source, Symbol, near_miss};
 
-use crate::tools::notation::clipped;
+use crate::notation::clipped;
 
+/// What a name stands for.
 #[derive(Clone, Copy)]
-pub(super) enum Operand {
+pub enum Operand {
+    /// A register, by its own name or an alias.
     Register(Register),
+    /// A constant or a literal.
     Constant(u64),
 }
 
 impl Operand {
+    /// As this frame sees it.
     pub fn value(self, frame: Frame<'_>) -> u64 {
         match self {
             Self::Register(register) => frame.register(register),
@@ -34,19 +38,21 @@ fn is_local(symbol: Symbol<'_>) -> bool {
 }
 
 /// Whether a routine starts at this slot.
-pub(super) fn starts_routine(program: &Program, slot: usize) -> bool {
+pub fn starts_routine(program: &Program, slot: usize) -> bool {
     program.symbols().any(
         |symbol| matches!(symbol.meaning(), Meaning::Routine { slot: start, .. } if start == slot),
     )
 }
 
+/// The names at one slot.
 #[derive(Clone, Copy)]
-pub(super) struct Scope<'a> {
+pub struct Scope<'a> {
     program: &'a Program,
     slot: usize,
 }
 
 impl<'a> Scope<'a> {
+    /// For a frame that is about to run this slot.
     pub fn new(program: &'a Program, slot: usize) -> Self {
         // A routine's arguments have their values on entry, but their names only one slot later.
         Self { program, slot: slot + usize::from(starts_routine(program, slot)) }

@@ -16,13 +16,14 @@ use super::capabilities::Capabilities;
 use super::document::{Document, identity_of};
 use super::program::{Place, Program};
 use super::{position, uri};
-use crate::loader::{Files, read_file};
 
 const LIBRARY_PREFIX: &str = "std/";
 
 pub(super) struct Workspace {
     pub registry: Registry,
     pub editor: Capabilities,
+    /// Finds the files that are not open.
+    closed: Box<dyn Loader>,
     /// Where to look for closed files that use a name, by real path and as the editor names them.
     folders: BTreeMap<PathBuf, Uri>,
     /// What the editor called each file that it has opened, by identity.
@@ -39,10 +40,11 @@ pub(super) fn is_built_in(source: &Source) -> bool {
 }
 
 impl Workspace {
-    pub fn new(registry: Registry) -> Self {
+    pub fn new(registry: Registry, closed: Box<dyn Loader>) -> Self {
         Self {
             registry,
             editor: Capabilities::default(),
+            closed,
             folders: BTreeMap::new(),
             known_uris: BTreeMap::new(),
             documents: Vec::new(),
@@ -143,9 +145,8 @@ impl Workspace {
         let mut identities = BTreeSet::new();
         self.folders.keys().for_each(|folder| find_sources(folder, &mut identities));
         (identities.iter().filter(|identity| self.document(identity).is_none()))
-            .filter_map(|identity| {
-                Some(Source::new(identity, read_file(Path::new(identity), MAX_SOURCE_SIZE).ok()?))
-            })
+            .filter(|path| fs::metadata(path).is_ok_and(|it| it.len() <= MAX_SOURCE_SIZE as u64))
+            .filter_map(|identity| Some(Source::new(identity, fs::read(identity).ok()?)))
             .map(|source| self.analyse(source))
             .filter(|program| definitions.iter().any(|place| program.has(&place.identity)))
             .collect()
@@ -213,7 +214,7 @@ fn find_sources(folder: &Path, identities: &mut BTreeSet<String>) {
 impl Loader for Workspace {
     fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
         let including = Path::new(from.identity());
-        let on_disk = |path: &str| Files::new(including, false).load(from, path);
+        let on_disk = |path: &str| self.closed.load(from, path);
         if path.starts_with(LIBRARY_PREFIX) {
             return on_disk(path);
         }

@@ -6,7 +6,7 @@ use super::position;
 use super::refusal::Answer;
 use super::surrogates::STAND_IN;
 use super::workspace::Workspace;
-use crate::tools::fmt;
+use crate::fmt;
 
 /// Text that does not parse gets no edits and no complaint, since editors ask at every save.
 pub(super) fn format(

@@ -14,7 +14,7 @@ use super::cursor::{Cursor, Surroundings};
 use super::hover::{describe, explain, summary};
 use super::refusal::Answer;
 use super::workspace::Workspace;
-use crate::tools::doc::{Topic, item_forms, value_text};
+use crate::doc::{Topic, item_forms, value_text};
 
 pub(super) const TRIGGERS: [&str; 5] = ["(", ":", "@", "&", "."];
 

@@ -1,0 +1,10 @@
+//! The formatter.
+
+mod encode;
+mod formatting;
+mod layout;
+mod loops;
+mod page;
+mod tree;
+
+pub use formatting::{Unformattable, format};
