@@ -1,6 +1,7 @@
 //! What the host lets a program see and do.
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
 use crsn::extension::{Context, Outcome, Stop};
 
@@ -12,7 +13,7 @@ use crate::storage_place::Place;
 #[must_use]
 pub struct Config {
     pub(crate) arguments: Vec<String>,
-    pub(crate) has_wall_clock: bool,
+    pub(crate) wall_clock: Option<fn() -> Duration>,
     has_system: bool,
     storage: Option<Place>,
     pub(crate) on_open: Option<fn(&mut Context, &Path)>,
@@ -26,7 +27,12 @@ impl Config {
 
     /// Lets `clock` tell the real date.
     pub fn allow_wall_clock(self) -> Self {
-        Self { has_wall_clock: true, ..self }
+        self.wall_clock(|| SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default())
+    }
+
+    /// Lets `clock` ask a function for the time since the start of 1970.
+    pub fn wall_clock(self, now: fn() -> Duration) -> Self {
+        Self { wall_clock: Some(now), ..self }
     }
 
     /// Allows `open`, `exec` and `getenv`, with all the rights of the host's process.

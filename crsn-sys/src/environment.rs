@@ -1,7 +1,5 @@
 //! Arguments, environment variables and the date.
 
-use std::time::SystemTime;
-
 use crsn::extension::{Args, Context, Form, Opcode, Outcome, Reply, TEXT, UINT, WR};
 
 use crate::Config;
@@ -56,11 +54,7 @@ fn getenv(context: &mut Context, args: Args<'_>) -> Outcome {
 }
 
 fn clock(context: &mut Context, _: Args<'_>) -> Outcome {
-    let has_wall_clock = context.state::<Config>().has_wall_clock;
-    let time = if has_wall_clock {
-        SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
-    } else {
-        context.now()
-    };
+    let wall_clock = context.state::<Config>().wall_clock;
+    let time = wall_clock.map_or_else(|| context.now(), |now| now());
     Ok(Reply::int(time.as_micros() as u64))
 }

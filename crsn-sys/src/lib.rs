@@ -33,7 +33,9 @@ pub use disk::{FileKind, check_writable, follow_links, replace_file};
 pub use process::take_child;
 #[doc(hidden)]
 pub use storage::reformat_storage;
-pub use storage::{Recalled, StorageHook, record_storage, replay_storage, take_recalled};
+pub use storage::{
+    MemoryStorage, Recalled, StorageHook, record_storage, replay_storage, take_recalled,
+};
 
 /// The system instructions and the `FILE_` constants.
 pub fn extension() -> Extension {

@@ -10,9 +10,9 @@ use std::sync::{Mutex, PoisonError};
 use super::mode::{self, Mode, Original};
 use crate::descriptors::write_if_possible;
 
-const RESET_COLORS: &[u8] = b"\x1b[0m";
-const SHOW_CURSOR: &[u8] = b"\x1b[?25h";
-const HIDE_CURSOR: &[u8] = b"\x1b[?25l";
+pub(super) const RESET_COLORS: &[u8] = b"\x1b[0m";
+pub(super) const SHOW_CURSOR: &[u8] = b"\x1b[?25h";
+pub(super) const HIDE_CURSOR: &[u8] = b"\x1b[?25l";
 
 static CHANGES: Mutex<Changes> = Mutex::new(Changes::NONE);
 /// A request to suspend has found the record locked.

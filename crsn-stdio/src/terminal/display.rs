@@ -1,15 +1,19 @@
 //! The cursor, colours and the screen's size.
 
-use crossterm::style::{Color, ResetColor, SetBackgroundColor, SetForegroundColor};
-use crossterm::terminal::{self, Clear, ClearType};
-use crossterm::{Command, cursor};
 use crsn::extension::{Args, Form, INT, Opcode, Outcome, Reply, TEXT, WR};
 use crsn::{Context, Flags};
 use unicode_width::UnicodeWidthChar;
 
+use super::changes::{HIDE_CURSOR, RESET_COLORS, SHOW_CURSOR};
+use super::console;
 use super::state::Terminal;
 
 const FLAGS: &str = "only those of a failed read or write";
+const CLEAR: &[u8] = b"\x1b[2J\x1b[1;1H";
+/// What a colour's sequence starts with.
+const FOREGROUND: &str = "\x1b[38";
+const BACKGROUND: &str = "\x1b[48";
+
 const SIZE_FORMS: &[Form] = &[
     Form::new(&[WR.named("columns"), WR.named("rows")]),
     Form::new(&[WR.named("columns"), WR.named("rows"), TEXT]),
@@ -62,31 +66,25 @@ pub(super) const OPCODES: &[Opcode] = &[
 ];
 
 /// Sends a command through `@cout`'s buffer, so that it keeps its place among the text.
-fn emit(context: &mut Context, command: impl Command) -> Outcome<Flags> {
+fn emit(context: &mut Context, command: &[u8]) -> Outcome<Flags> {
     if !context.state::<Terminal>().has_display {
         return Ok(Flags::empty());
     }
     // A Windows console takes these sequences only once it has been asked whether it does.
     #[cfg(windows)]
     crossterm::ansi_support::supports_ansi();
-    context.output().write_bytes(sequence(command).as_bytes())
-}
-
-fn sequence(command: impl Command) -> String {
-    let mut sequence = String::new();
-    command.write_ansi(&mut sequence).expect("writing to a `String` cannot fail");
-    sequence
+    context.output().write_bytes(command)
 }
 
 fn clear(context: &mut Context, _: Args<'_>) -> Outcome {
-    Ok(Reply::flags(emit(context, Clear(ClearType::All))? | emit(context, cursor::MoveTo(0, 0))?))
+    emit(context, CLEAR).map(Reply::flags)
 }
 
 fn move_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
     // Terminals stop the cursor at their edges, but some cannot read larger numbers.
     const FARTHEST: i64 = 9998;
     let [x, y] = args.values().map(|value| value.cast_signed().clamp(0, FARTHEST) as u16);
-    emit(context, cursor::MoveTo(x, y)).map(Reply::flags)
+    emit(context, format!("\x1b[{};{}H", y + 1, x + 1).as_bytes()).map(Reply::flags)
 }
 
 fn show_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
@@ -95,8 +93,7 @@ fn show_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
     if terminal.has_display {
         terminal.change(|changes| changes.note_cursor(is_hidden));
     }
-    let flags = if is_hidden { emit(context, cursor::Hide) } else { emit(context, cursor::Show) };
-    flags.map(Reply::flags)
+    emit(context, if is_hidden { HIDE_CURSOR } else { SHOW_CURSOR }).map(Reply::flags)
 }
 
 fn set_colors(context: &mut Context, args: Args<'_>) -> Outcome {
@@ -105,29 +102,29 @@ fn set_colors(context: &mut Context, args: Args<'_>) -> Outcome {
     {
         return Ok(Reply::none());
     }
-    let color = |position| {
-        args.optional(position).map(u64::to_le_bytes).map(|[b, g, r, ..]| Color::Rgb { r, g, b })
+    let color = |position, start| {
+        let [b, g, r, ..] = args.optional(position)?.to_le_bytes();
+        Some(format!("{start};2;{r};{g};{b}m"))
     };
+    let foreground = color(0, FOREGROUND);
+    let background = color(1, BACKGROUND);
     terminal.change(|changes| {
-        let [foreground, background] = changes.colors();
-        *foreground = color(0).map(SetForegroundColor).map(sequence).unwrap_or_default();
+        let [noted_foreground, noted_background] = changes.colors();
+        *noted_foreground = foreground.clone().unwrap_or_default();
         // A foreground alone leaves the background as it is.
-        if color(0).is_none() || color(1).is_some() {
-            *background = color(1).map(SetBackgroundColor).map(sequence).unwrap_or_default();
+        if foreground.is_none() || background.is_some() {
+            *noted_background = background.clone().unwrap_or_default();
         }
     });
-    let mut flags = match color(0) {
-        Some(foreground) => emit(context, SetForegroundColor(foreground))?,
-        None => emit(context, ResetColor)?,
-    };
-    if let Some(background) = color(1) {
-        flags |= emit(context, SetBackgroundColor(background))?;
+    let mut flags = emit(context, foreground.as_ref().map_or(RESET_COLORS, String::as_bytes))?;
+    if let Some(background) = background {
+        flags |= emit(context, background.as_bytes())?;
     }
     Ok(Reply::flags(flags))
 }
 
 fn size(context: &mut Context, _: Args<'_>) -> Outcome {
-    let known = context.state::<Terminal>().has_display.then(terminal::size).and_then(Result::ok);
+    let known = context.state::<Terminal>().has_display.then(console::size).and_then(Result::ok);
     let (columns, rows) =
         known.filter(|&(columns, rows)| columns > 0 && rows > 0).unwrap_or((80, 24));
     Ok(Reply::values([columns.into(), rows.into()]))

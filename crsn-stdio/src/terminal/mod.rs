@@ -1,6 +1,7 @@
 //! The terminal: keys, the cursor and colours, and putting back what a program has changed.
 
 mod changes;
+mod console;
 mod display;
 mod keyboard;
 mod keys;

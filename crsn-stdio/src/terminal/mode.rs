@@ -87,9 +87,8 @@ mod platform {
 mod platform {
     use std::io;
 
-    use crossterm::terminal;
-
     use super::Mode;
+    use crate::terminal::console;
 
     pub struct Original;
 
@@ -99,11 +98,11 @@ mod platform {
         }
 
         pub fn change_to(&self, _: Mode) -> io::Result<()> {
-            terminal::enable_raw_mode()
+            console::enable_raw_mode()
         }
 
         pub fn put_back(self) {
-            let _ = terminal::disable_raw_mode();
+            let _ = console::disable_raw_mode();
         }
     }
 

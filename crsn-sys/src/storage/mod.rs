@@ -1,6 +1,7 @@
 //! Values kept by name between runs.
 
 mod format;
+mod in_memory;
 mod locked;
 mod mirror;
 mod transcript;
@@ -13,6 +14,7 @@ use crsn::extension::{Args, Context, Form, Opcode, Outcome, Param, RD, Reply, St
 use crsn::{Hook, HookError};
 
 pub use self::format::reformat_storage;
+pub use self::in_memory::MemoryStorage;
 use self::mirror::{Mirror, Problem};
 use self::transcript::Transcript;
 pub use self::transcript::{Recalled, record_storage, replay_storage, take_recalled};
@@ -45,7 +47,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
 ];
 
 fn store(context: &mut Context, args: Args<'_>) -> Outcome {
-    context.state::<Config>().require_storage("store")?;
+    require_storage(context, "store")?;
     context.cannot_undo("it changed the storage file");
     let key = args.text(context, 0)?;
     let is_buffer = args.literal(1).is_some() || args.buffer(1).is_some();
@@ -55,21 +57,24 @@ fn store(context: &mut Context, args: Args<'_>) -> Outcome {
         Value::Number(args.value(1))
     };
     context.with_state(|transcript: &mut Transcript, context| {
-        if !transcript.is_replay() {
-            with_file(context, "store", |file, context| {
+        match (transcript.is_replay(), MemoryStorage::is_used(context)) {
+            (true, _) => {}
+            (false, true) => MemoryStorage::set(context, &key, &value)?,
+            (false, false) => with_file(context, "store", |file, context| {
                 file.mirror.set(&file.path, file.audience, &key, &value, context)
-            })?;
+            })?,
         }
         transcript.note_store(&key, &value, context).map(|()| Reply::none())
     })
 }
 
 fn recall(context: &mut Context, args: Args<'_>) -> Outcome {
-    context.state::<Config>().require_storage("recall")?;
+    require_storage(context, "recall")?;
     let key = args.text(context, 1)?;
     let value = context.with_state(|transcript: &mut Transcript, context| {
         let value = match transcript.answer(&key, context)? {
             Some(value) => value,
+            None if MemoryStorage::is_used(context) => MemoryStorage::get(context, &key),
             None => with_file(context, "recall", |file, context| {
                 file.mirror.get(&file.path, &key, context)
             })?,
@@ -81,6 +86,13 @@ fn recall(context: &mut Context, args: Args<'_>) -> Outcome {
         Some(Value::Buffer(items)) => Reply::handle(context.create_array(&items)?),
         None => failure::missing(),
     })
+}
+
+fn require_storage(context: &mut Context, instruction: &str) -> Outcome<()> {
+    if MemoryStorage::is_used(context) {
+        return Ok(());
+    }
+    context.state::<Config>().require_storage(instruction).map(drop)
 }
 
 /// The storage of a machine that has used it.

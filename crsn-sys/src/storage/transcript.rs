@@ -75,7 +75,7 @@ pub fn replay_storage(context: &mut Context, recalled: impl IntoIterator<Item = 
     for Recalled { since, key, value } in recalled {
         match since {
             Some(recall) => player.changes.entry(recall).or_default().push((key, value)),
-            None => _ = player.known.0.insert(key, Entry { value, counted: 0 }),
+            None => player.known.put(&key, value),
         }
     }
     context.state::<Transcript>().player = Some(player);
@@ -144,7 +144,7 @@ impl Transcript {
 
 /// Keys, each with its value or known to have none.
 #[derive(Default)]
-struct Known(BTreeMap<String, Entry>);
+pub(super) struct Known(BTreeMap<String, Entry>);
 
 struct Entry {
     value: Option<Value>,
@@ -153,11 +153,16 @@ struct Entry {
 }
 
 impl Known {
-    fn get(&self, key: &str) -> Option<&Option<Value>> {
+    /// Sets what comes from the host, which does not add to the program's memory.
+    pub fn put(&mut self, key: &str, value: Option<Value>) {
+        self.0.entry(key.into()).or_insert(Entry { value: None, counted: 0 }).value = value;
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Option<Value>> {
         self.0.get(key).map(|entry| &entry.value)
     }
 
-    fn set(&mut self, key: &str, value: Option<Value>, context: &mut Context) -> Outcome<()> {
+    pub fn set(&mut self, key: &str, value: Option<Value>, context: &mut Context) -> Outcome<()> {
         let items = match &value {
             Some(Value::Buffer(items)) => size_of_val(items.as_slice()),
             Some(Value::Number(_)) | None => 0,

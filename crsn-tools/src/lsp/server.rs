@@ -50,6 +50,16 @@ impl Server {
         self.stage == Stage::ShutDown
     }
 
+    /// Takes a message as JSON, for an editor that is in this process, and gives the replies.
+    pub fn replies_to(&mut self, message: Value) -> serde_json::Result<Vec<Value>> {
+        let replies = match serde_json::from_value(message)? {
+            Message::Request(request) => self.answer(request),
+            Message::Notification(notice) => self.notice(notice),
+            Message::Response(_) => Vec::new(),
+        };
+        replies.into_iter().map(serde_json::to_value).collect()
+    }
+
     /// The response, after any diagnostics that a change on disk has brought.
     pub fn answer(&mut self, Request { id, method, params }: Request) -> Vec<Message> {
         let mut replies = Vec::new();

@@ -185,8 +185,10 @@ impl Workspace {
     }
 
     fn copy_of(&self, module: &Source) -> Option<PathBuf> {
-        let folder =
-            self.library_copy.get_or_init(|| TempDir::with_prefix("crsn-std-").ok()).as_ref()?;
+        // A web page has no files, and to ask for the temporary folder panics there.
+        let create = || TempDir::with_prefix("crsn-std-").ok();
+        let has_files = cfg!(not(target_family = "wasm"));
+        let folder = self.library_copy.get_or_init(|| has_files.then(create)?).as_ref()?;
         let path = folder.path().join(module.identity().strip_prefix(LIBRARY_PREFIX)?);
         if !path.exists() {
             fs::write(&path, module.text()).ok()?;

@@ -67,6 +67,11 @@ impl<'a> Instruction<'a> {
         self.index as usize
     }
 
+    /// The [name](crate::extension::Opcode::name) of its row.
+    pub fn name(self) -> &'static str {
+        self.program.slot(self.index).opcode.name()
+    }
+
     /// The form that it was assembled from.
     pub fn location(self) -> Location {
         self.program.locate(self.program.slot(self.index).span)
