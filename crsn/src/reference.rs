@@ -65,7 +65,7 @@ impl Cpu<'_> {
                 let targets = &self.module.skip_targets;
                 let found = targets.binary_search_by_key(&self.get(slot), |it| it.0.into());
                 // Only the slot past the last has no code.
-                return self.jump(targets[found.map_err(|_| Stop::exit(0))?].1);
+                return self.jump(targets[found.map_err(|_| Stop::finish())?].1);
             }
             Inst::Call { callee, count } => return self.call(callee, count.into()).map(|()| None),
             Inst::Ret { .. } => {
@@ -76,7 +76,7 @@ impl Cpu<'_> {
                 self.context.fiber.advance(self.module);
                 return Ok(Some(Exit::TurnEnded));
             }
-            Inst::Finish => return Err(Stop::exit(0)),
+            Inst::Finish => return Err(Stop::finish()),
 
             Inst::Check { handle } => _ = self.context.array(self.handle(Val::Reg(handle)))?,
             Inst::Len { dst, handle } => {

@@ -2,12 +2,13 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 use hashbrown::HashMap;
 
 use crate::builtin;
 use crate::opcode::{Device, Extension, Opcode};
-use crate::runtime::Handle;
+use crate::runtime::{Context, Handle};
 
 /// The instructions, constants and objects that programs can use. Clones share one table.
 #[derive(Clone)]
@@ -103,6 +104,12 @@ impl Registry {
         let others = self.0.extensions.iter().filter(|extension| !extension.reports_handles);
         let mut tables = others.flat_map(|extension| &extension.opcodes);
         !tables.any(|table| table.as_ptr_range().contains(&std::ptr::from_ref(opcode)))
+    }
+
+    /// See [`Extension::busy_until`].
+    pub(crate) fn busy_until(&self, context: &mut Context) -> Duration {
+        let times = self.0.extensions.iter().map(|extension| (extension.busy_until)(context));
+        times.max().unwrap_or_default()
     }
 
     pub(crate) fn devices(&self) -> &[Device] {

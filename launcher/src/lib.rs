@@ -49,6 +49,7 @@ impl Launcher {
             crsn_stdio::extension(),
             crsn_sys::extension(),
             crsn_screen::extension(),
+            crsn_sound::extension(),
         ];
         Self { extensions, hooks: Vec::new() }
     }

@@ -30,6 +30,7 @@ pub(crate) enum Role {
     Screenshot,
     Animation,
     Recording,
+    Audio,
     FlameGraph,
     Executable,
 }
@@ -48,6 +49,7 @@ impl fmt::Display for Role {
             Self::Screenshot => "also the file of --screenshot",
             Self::Animation => "also the file of --record",
             Self::Recording => "also the file of --record-input",
+            Self::Audio => "also the file of --record-audio",
             Self::FlameGraph => "also the file of --profile",
             Self::Executable => "also the file of --output",
         })

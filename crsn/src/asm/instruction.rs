@@ -13,6 +13,7 @@ use crate::operand::{Leaf, Operand};
 use crate::program::Slot;
 use crate::register::BANK_SIZE;
 use crate::sexp::{Kind, Sexp};
+use crate::source::Span;
 
 /// Each takes room in its routine's frame.
 const MAX_OBJECT_READS: usize = 256;
@@ -52,6 +53,23 @@ fn has_shape(sexp: &Sexp, kind: ParamKind) -> bool {
     }
 }
 
+/// Puts a literal text through its parameter's own check, if that has one.
+fn check_text(operand: &Operand, param: Param, sexp: &Sexp) -> Parsed<()> {
+    let (Operand::Text(text), Some(check)) = (operand, param.check) else { return Ok(()) };
+    let Err((place, what)) = check(text) else { return Ok(()) };
+    let Span { file, start, end } = sexp.span;
+    // With an escape in it, or by a constant's name, the text is not what the source shows.
+    let is_verbatim =
+        matches!(sexp.kind, Kind::String(_)) && (end - start) as usize == text.len() + 2;
+    Err(match text.char_indices().nth(place).filter(|_| is_verbatim) {
+        Some((offset, sign)) => {
+            let start = start + 1 + offset as u32;
+            Problem::new(Span { file, start, end: start + sign.len_utf8() as u32 }, what)
+        }
+        None => Problem::new(sexp.span, format!("{what} (at character {})", place + 1)),
+    })
+}
+
 impl Assembly<'_> {
     pub(super) fn instruction(
         &mut self,
@@ -81,6 +99,10 @@ impl Assembly<'_> {
                 width,
                 count - position - 1,
             );
+            let parsed = parsed.and_then(|operand| {
+                check_text(&operand, spelling.param(position), parts.node.child(sexp).sexp)?;
+                Ok(operand)
+            });
             // The program will not run, but the other operands may have errors of their own.
             operands.push(self.check(parsed).unwrap_or(Operand::Discard));
         }

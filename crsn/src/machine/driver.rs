@@ -3,6 +3,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::time::Duration;
 
 use super::code::Code;
 use super::fault::Fault;
@@ -16,6 +17,9 @@ use crate::register::Bank;
 use crate::runtime::{
     Cause, Event, Exit, FaultKind, Fiber, FrameRef, Outcome, Reason, Role, Status, Stop, TaskId,
 };
+
+/// See [`Stop::retry_by`].
+const RETRY_INTERVAL: Duration = Duration::from_millis(2);
 
 /// Either go on, or end the run with this.
 type Progress = ControlFlow<Result<Event, Fault>>;
@@ -178,7 +182,10 @@ impl Machine {
             _ => {}
         }
         if let (Some(status), None) = (self.status, context.tasks.host_call) {
-            return Break(Ok(Event::Exited(status)));
+            return Break(Ok(match self.state {
+                State::Idle(until) if context.now() < until => Event::Sleeping(until),
+                _ => Event::Exited(status),
+            }));
         }
         self.state = State::Running;
         match context.next_turn() {
@@ -207,6 +214,14 @@ impl Machine {
         let event = match reason {
             Reason::Fault(kind) => return self.unwind(code, kind),
             Reason::Exit(status) => return self.exit(status),
+            Reason::Finish => return self.finish(),
+            Reason::Retry { by } => {
+                let soon = self.context.now().saturating_add(RETRY_INTERVAL);
+                let tasks = &mut self.context.tasks;
+                tasks.sleep(tasks.current, if tasks.has_others() { by.min(soon) } else { by });
+                self.state = State::Switching;
+                return Continue(());
+            }
             Reason::Blocked { until } => return Break(Ok(Event::Blocked(until))),
             Reason::Sleep { until, attention } => {
                 self.context.tasks.sleep(self.context.tasks.current, until);
@@ -299,6 +314,18 @@ impl Machine {
         *self.context.fiber = Fiber::default();
         self.state = State::Switching;
         Continue(())
+    }
+
+    /// The program has run past its end, which comes once its extensions are done.
+    fn finish(&mut self) -> Progress {
+        let until = self.program().registry().clone().busy_until(&mut self.context);
+        let exited = self.exit(0);
+        if until <= self.context.now() {
+            return exited;
+        }
+        self.context.cannot_undo("it waited for the end");
+        self.state = State::Idle(until);
+        Break(Ok(Event::Sleeping(until)))
     }
 
     fn exit(&mut self, status: u8) -> Progress {

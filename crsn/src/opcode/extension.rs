@@ -1,7 +1,9 @@
 //! A group of instructions, constants and devices under one name.
 
+use std::time::Duration;
+
 use super::row::Opcode;
-use crate::runtime::{Keyed, Object, RegionKey, RegionSpec, new_port};
+use crate::runtime::{Context, Keyed, Object, RegionKey, RegionSpec, new_port};
 
 /// A named group of instructions, constants and objects, to be put in a
 /// [`Registry`](crate::Registry).
@@ -13,6 +15,7 @@ pub struct Extension {
     pub(crate) constants: Vec<(&'static str, u64)>,
     pub(crate) devices: Vec<Device>,
     pub(crate) reports_handles: bool,
+    pub(crate) busy_until: fn(&mut Context) -> Duration,
 }
 
 /// An object that every machine has from its start, under a constant's name.
@@ -33,6 +36,7 @@ impl Extension {
             constants: Vec::new(),
             devices: Vec::new(),
             reports_handles: false,
+            busy_until: |_| Duration::ZERO,
         }
     }
 
@@ -55,6 +59,12 @@ impl Extension {
     pub fn constant(mut self, name: &'static str, value: u64) -> Self {
         self.constants.push((name, value));
         self
+    }
+
+    /// Lets what the extension has begun come to its end: a program that runs past its last
+    /// instruction first sleeps until this time of the machine's clock. `halt` does not.
+    pub fn busy_until(self, busy_until: fn(&mut Context) -> Duration) -> Self {
+        Self { busy_until, ..self }
     }
 
     /// Gives every machine an object whose handle is the constant `name`, as `cout` is. It cannot

@@ -48,6 +48,7 @@ pub(crate) enum Repeat {
 }
 
 type ParseFn = fn(&mut Syntax<'_, '_>, &Sexp) -> Result<(), String>;
+type CheckFn = fn(&str) -> Result<(), (usize, String)>;
 
 /// One operand of a [`Form`](crate::extension::Form).
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +60,7 @@ pub struct Param {
     pub(crate) sliced: bool,
     pub(crate) parse: Option<ParseFn>,
     pub(crate) endings: &'static [&'static str],
+    pub(crate) check: Option<CheckFn>,
     notation: &'static str,
     role: Option<&'static str>,
 }
@@ -112,6 +114,7 @@ impl Param {
             sliced: false,
             parse: None,
             endings: &[],
+            check: None,
             notation,
             role: None,
         }
@@ -124,6 +127,12 @@ impl Param {
         parse: fn(&mut Syntax<'_, '_>, &Sexp) -> Result<(), String>,
     ) -> Self {
         Self { parse: Some(parse), ..Self::new(ParamKind::Custom, notation) }
+    }
+
+    /// Has the assembler check a text that is a literal. `check` gives the place of a mistake,
+    /// counted in characters from 0, and says what is wrong.
+    pub const fn checked(self, check: fn(&str) -> Result<(), (usize, String)>) -> Self {
+        Self { check: Some(check), ..self }
     }
 
     /// Says what it is for: `RD.named("count")` shows as `Rd'count`.

@@ -105,6 +105,8 @@ pub(crate) enum Cause {
 pub(crate) enum Reason {
     Fault(FaultKind),
     Exit(u8),
+    /// The program has run past its end.
+    Finish,
     Blocked {
         until: Option<Duration>,
     },
@@ -115,6 +117,10 @@ pub(crate) enum Reason {
     Sleep {
         until: Duration,
         attention: bool,
+    },
+    /// A sleep after which the operation is tried again.
+    Retry {
+        by: Duration,
     },
     /// A joined task's results, for `res0` onwards.
     Results(Box<[u64]>),
@@ -153,6 +159,10 @@ impl Stop {
         Self::new(Reason::Exit(status))
     }
 
+    pub(crate) fn finish() -> Self {
+        Self::new(Reason::Finish)
+    }
+
     /// Hands control to the host with [`Event::Blocked`](crate::Event::Blocked). The same call is
     /// made again when the machine next runs, so it must be safe to repeat.
     pub fn blocked() -> Self {
@@ -179,6 +189,12 @@ impl Stop {
     /// the machine's clock.
     pub fn sleep_until(deadline: Duration) -> Self {
         Self::new(Reason::Sleep { until: deadline, attention: false })
+    }
+
+    /// Ends the coroutine's turn, and makes the same call again by this time of the machine's
+    /// clock: every few milliseconds, if other coroutines could change what it waits for.
+    pub fn retry_by(deadline: Duration) -> Self {
+        Self::new(Reason::Retry { by: deadline })
     }
 
     /// [`Stop::attention`], and then [`Stop::sleep_until`].

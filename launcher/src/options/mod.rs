@@ -5,6 +5,7 @@ mod engine;
 mod late;
 mod run;
 mod screen;
+mod sound;
 mod values;
 mod watching;
 

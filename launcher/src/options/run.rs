@@ -10,6 +10,7 @@ use crsn_host::Bundle;
 
 use super::engine::EngineOptions;
 use super::screen::ScreenOptions;
+use super::sound::SoundOptions;
 use super::watching::{ProfileOptions, TraceOptions};
 use super::{late, values};
 use crate::report;
@@ -38,6 +39,9 @@ pub(crate) struct RunOptions {
 
     #[command(flatten)]
     pub screen: ScreenOptions,
+
+    #[command(flatten)]
+    pub sound: SoundOptions,
 
     /// Fault instead of running more than N cycles
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Limits")]

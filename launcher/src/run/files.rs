@@ -14,6 +14,7 @@ pub(super) fn install(
 ) -> Result<Outputs, Failure> {
     let outputs = Outputs::default();
     options.screen.outputs().for_each(|(path, role)| outputs.add(path, role));
+    options.sound.record_audio.iter().for_each(|path| outputs.add(path, Role::Audio));
     options.profiling.profile.iter().flatten().for_each(|path| outputs.add(path, Role::FlameGraph));
     if outputs.is_empty() {
         system.install(context);

@@ -7,6 +7,7 @@ mod logging;
 mod screen;
 mod session;
 mod setup;
+mod sound;
 mod step;
 mod ticker;
 mod watch;

@@ -47,6 +47,7 @@ impl Session {
         host.add_hook(Box::new(TerminalHook::default()));
         host.add_hook(Box::new(crsn_sys::StorageHook::default()));
         host.add_hook(screen);
+        host.add_hook(super::sound::hook(options, &outputs));
         host.add_hook(Box::new(outputs));
         Ok(host.into())
     }

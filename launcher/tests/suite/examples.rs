@@ -89,7 +89,9 @@ fn snake_is_steered_and_keeps_its_best_score() {
 
 #[test]
 fn the_guides_programs_print_what_they_show() {
-    for (page, count) in [("docs/scripting", 10), ("docs/storage", 1), ("README", 1)] {
+    for (page, count) in
+        [("docs/scripting", 10), ("docs/sound", 2), ("docs/storage", 1), ("README", 1)]
+    {
         let scratch = Scratch::new();
         let text = fs::read_to_string(repository(&format!("{page}.md"))).unwrap();
         for (number, block) in text.split("```lisp\n").skip(1).enumerate() {

@@ -23,7 +23,7 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }
 
-/// The binary, with no display and no settings from the environment.
+/// The binary, with no display, no sound device and no settings from the environment.
 pub fn crsn() -> Command {
     isolated(env!("CARGO_BIN_EXE_crsn"))
 }
@@ -41,6 +41,8 @@ fn isolated(program: &str) -> Command {
     for variable in ["RUST_LOG", "NO_COLOR", "DISPLAY", "WAYLAND_DISPLAY"] {
         command.env_remove(variable);
     }
+    // No test is to reach the loudspeakers.
+    command.env("PULSE_SERVER", "none");
     command
 }
 

@@ -30,6 +30,7 @@ mod replacing;
 mod reports;
 mod screen;
 mod signals;
+mod sound;
 mod storage;
 mod system;
 mod terminal;
