@@ -1,7 +1,6 @@
 //! What sound costs, and its pitch, gaps and delay at a null sink. The first argument may name
 //! another `crsn` to measure.
 
-#[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/suite/sound/server.rs"]
 mod server;
 #[expect(dead_code, reason = "the tests use the rest")]

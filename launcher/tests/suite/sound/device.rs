@@ -84,9 +84,10 @@ fn an_effect_is_heard_while_the_program_waits_and_ends_when_it_is_stopped() {
     playing.press_enter();
     server.listen_until(|heard| periods_of(heard, 441.0) > 20);
     playing.press_enter();
+    server.forget();
     server.listen_until(|heard| {
-        let end = heard.milliseconds() - 1;
-        heard.part(end - 300..end).is_silent()
+        let end = heard.milliseconds();
+        end > 301 && heard.part(end - 301..end - 1).is_silent()
     });
     assert_eq!(playing.finish().err, "");
 }
