@@ -18,6 +18,7 @@ pub use random::seed;
 pub fn extension() -> Extension {
     Extension::new("arithmetic")
         .reports_handles()
+        .gives_way_except(include_str!("reserved.txt"))
         .opcodes(integer::OPCODES)
         .opcodes(bits::OPCODES)
         .opcodes(float::OPCODES)

@@ -10,7 +10,7 @@ const INDEX: Param = INT.named("index");
 const CONTENTS: &[Form] = &[
     Form::new(&[WR, INT.named("count").optional()]),
     Form::new(&[WR, STRING]),
-    Form::new(&[WR, LIST]),
+    Form::new(&[WR, LIST.or_string()]),
 ];
 const OUT_OF_RANGE: Flags = Flags::OV.union(Flags::INVAL);
 const INDEXED_READ: &str = "V(value); out of range it is a failed read with ov, inval and z";

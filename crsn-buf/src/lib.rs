@@ -15,6 +15,7 @@ use crsn::Extension;
 pub fn extension() -> Extension {
     let extension = Extension::new("buffers")
         .reports_handles()
+        .gives_way_except(include_str!("reserved.txt"))
         .opcodes(items::OPCODES)
         .opcodes(whole::OPCODES)
         .opcodes(statics::OPCODES)

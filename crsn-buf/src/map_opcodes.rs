@@ -15,6 +15,7 @@ use crate::map::{Entry, Map, Position};
 const KIND: &str = "map";
 const NUMBER_KEY: Param = RD.named("key");
 const TEXT_KEY: Param = TEXT.named("key");
+const VALUE: Param = RD.or_string();
 /// The form with a number key is first, here and for `mapwr`.
 const BY_KEY: &[Form] = &[Form::new(&[WR, OBJ, NUMBER_KEY]), Form::new(&[WR, OBJ, TEXT_KEY])];
 const MISSING: Flags = Flags::INVAL.union(Flags::Z);
@@ -46,7 +47,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
     ),
     Opcode::new(
         "mapwr",
-        &[Form::new(&[OBJ, NUMBER_KEY, RD]), Form::new(&[OBJ, TEXT_KEY, RD])],
+        &[Form::new(&[OBJ, NUMBER_KEY, VALUE]), Form::new(&[OBJ, TEXT_KEY, VALUE])],
         |b| by_key!(b, 1, call_with_unless_failed, write),
     )
     .help(

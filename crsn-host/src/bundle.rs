@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::path::Path;
 
-use crsn::{Assembler, AssemblyError, Loader, Program, Registry, Source};
+use crsn::{Assembler, AssemblyError, DataFile, Loader, Program, Registry, Source};
 
 /// A program with its includes and the files that it loads, as a built executable or a web page
 /// carries it.
@@ -43,6 +43,8 @@ struct SourceFile {
     is_self_contained: bool,
     /// Which source each path that it includes turned out to mean.
     includes: BTreeMap<String, usize>,
+    /// The bytes at each path that it embeds.
+    embedded: BTreeMap<String, Vec<u8>>,
 }
 
 impl Bundle {
@@ -52,12 +54,9 @@ impl Bundle {
         main: Source,
         loader: &dyn Loader,
     ) -> Result<(Self, Program), AssemblyError> {
-        let packer = RefCell::new(Packer::new(&main));
-        let packing = |from: &Source, path: &str| {
-            loader.load(from, path).inspect(|to| packer.borrow_mut().include(from, path, to))
-        };
-        let program = Assembler::new(registry).loader(&packing).assemble(main)?;
-        Ok((packer.into_inner().bundle, program))
+        let packer = Packer::new(loader, &main);
+        let program = Assembler::new(registry).loader(&packer).assemble(main)?;
+        Ok((packer.finish(), program))
     }
 
     /// Adds a file, under the name by which the program loads it.
@@ -81,6 +80,10 @@ impl Bundle {
         if *is_self_contained { source.self_contained() } else { source }
     }
 
+    fn file_of(&self, source: &Source) -> Option<&SourceFile> {
+        self.sources.get(source.identity().parse::<usize>().ok()?)
+    }
+
     /// Its form as bytes, which only the same version of this crate is sure to read.
     pub fn to_bytes(&self) -> Vec<u8> {
         // Numbers are 8 bytes, low byte first. A text or a list comes after its length.
@@ -94,11 +97,9 @@ impl Bundle {
             for (path, &index) in &source.includes {
                 out.bytes(path).number(index);
             }
+            out.files(&source.embedded);
         }
-        out.number(self.assets.len());
-        for (name, bytes) in &self.assets {
-            out.bytes(name).bytes(bytes);
-        }
+        out.files(&self.assets);
         out.0
     }
 
@@ -111,9 +112,10 @@ impl Bundle {
                 text: input.text()?,
                 is_self_contained: input.number()? != 0,
                 includes: input.list(|input| Some((input.text()?, input.number()?)))?,
+                embedded: input.files()?,
             })
         })?;
-        let assets = input.list(|input| Some((input.text()?, input.bytes()?.to_vec())))?;
+        let assets = input.files()?;
         let mut indices = sources.iter().flat_map(|source| source.includes.values()).chain(&[0]);
         indices.all(|&index| index < sources.len()).then_some(Self { sources, assets })
     }
@@ -121,26 +123,56 @@ impl Bundle {
 
 impl Loader for Bundle {
     fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
-        let from = from.identity().parse().ok().and_then(|index: usize| self.sources.get(index));
-        let index = from.and_then(|from| from.includes.get(path)).ok_or(io::ErrorKind::NotFound)?;
-        Ok(self.source(*index))
+        let index = self.file_of(from).and_then(|from| from.includes.get(path));
+        Ok(self.source(*index.ok_or(io::ErrorKind::NotFound)?))
+    }
+
+    fn embed(&self, from: &Source, path: &str) -> io::Result<DataFile> {
+        let bytes = self.file_of(from).and_then(|from| from.embedded.get(path));
+        let identity = format!("{}:{path}", from.identity());
+        Ok(DataFile::new(identity, bytes.ok_or(io::ErrorKind::NotFound)?.clone()))
     }
 }
 
-/// Fills a bundle with the sources that the assembler asks for.
-struct Packer {
+/// A loader that puts all that another one finds in a bundle.
+struct Packer<'a> {
+    loader: &'a dyn Loader,
+    packed: RefCell<Packed>,
+}
+
+impl<'a> Packer<'a> {
+    fn new(loader: &'a dyn Loader, main: &Source) -> Self {
+        let bundle = Bundle { sources: Vec::new(), assets: BTreeMap::new() };
+        let mut packed = Packed { bundle, indices: HashMap::new() };
+        packed.add(main, Path::new(main.name()).file_name().unwrap_or_default().as_ref());
+        Self { loader, packed: packed.into() }
+    }
+
+    fn finish(self) -> Bundle {
+        self.packed.into_inner().bundle
+    }
+}
+
+impl Loader for Packer<'_> {
+    fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
+        self.loader.load(from, path).inspect(|to| self.packed.borrow_mut().include(from, path, to))
+    }
+
+    fn embed(&self, from: &Source, path: &str) -> io::Result<DataFile> {
+        let file = self.loader.embed(from, path)?;
+        let Packed { bundle, indices } = &mut *self.packed.borrow_mut();
+        bundle.sources[indices[from.identity()]].embedded.insert(path.into(), file.bytes().into());
+        Ok(file)
+    }
+}
+
+struct Packed {
     bundle: Bundle,
+    /// Of the sources, by their identity.
     indices: HashMap<String, usize>,
 }
 
-impl Packer {
-    fn new(main: &Source) -> Self {
-        let bundle = Bundle { sources: Vec::new(), assets: BTreeMap::new() };
-        let mut packer = Self { bundle, indices: HashMap::new() };
-        packer.add(main, Path::new(main.name()).file_name().unwrap_or_default().as_ref());
-        packer
-    }
-
+impl Packed {
     fn include(&mut self, from: &Source, path: &str, included: &Source) {
         let from = self.indices[from.identity()];
         let typed = Path::new(path)
@@ -165,6 +197,7 @@ impl Packer {
                 text: source.text().to_owned(),
                 is_self_contained: source.is_self_contained(),
                 includes: BTreeMap::new(),
+                embedded: BTreeMap::new(),
             });
             sources.len() - 1
         })
@@ -184,6 +217,13 @@ impl Writer {
         self.number(bytes.as_ref().len()).0.extend(bytes.as_ref());
         self
     }
+
+    fn files(&mut self, files: &BTreeMap<String, Vec<u8>>) {
+        self.number(files.len());
+        for (name, bytes) in files {
+            self.bytes(name).bytes(bytes);
+        }
+    }
 }
 
 struct Reader<'a>(&'a [u8]);
@@ -200,6 +240,10 @@ impl<'a> Reader<'a> {
 
     fn text(&mut self) -> Option<String> {
         String::from_utf8(self.bytes()?.to_vec()).ok()
+    }
+
+    fn files(&mut self) -> Option<BTreeMap<String, Vec<u8>>> {
+        self.list(|input| Some((input.text()?, input.bytes()?.to_vec())))
     }
 
     fn list<T, C: FromIterator<T>>(

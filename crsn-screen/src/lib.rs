@@ -58,6 +58,7 @@ pub use size::Size;
 pub fn extension() -> Extension {
     let screen = Extension::new("screen")
         .reports_handles()
+        .gives_way_except(include_str!("reserved.txt"))
         .opcodes(opcodes::FRAMES)
         .opcodes(opcodes::DRAWING)
         .opcodes(opcodes::PICTURES)

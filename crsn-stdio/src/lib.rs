@@ -24,6 +24,7 @@ pub use terminal::{TerminalHook, resume_terminal, suspend_terminal};
 pub fn extension() -> Extension {
     let extension = Extension::new("stdio")
         .reports_handles()
+        .gives_way_except(include_str!("reserved.txt"))
         .opcodes(print::OPCODES)
         .opcodes(lines::OPCODES)
         .opcodes(logging::OPCODES);

@@ -15,7 +15,7 @@ pub struct Config {
     pub(crate) arguments: Vec<String>,
     pub(crate) wall_clock: Option<fn() -> Duration>,
     has_system: bool,
-    storage: Option<Place>,
+    pub(crate) storage: Option<Place>,
     pub(crate) on_open: Option<fn(&mut Context, &Path)>,
 }
 
@@ -49,9 +49,18 @@ impl Config {
     }
 
     /// Allows `store` and `recall`, and keeps the values in the user's data folder, in a file that
-    /// belongs to the program at this path.
+    /// belongs to the program at this path, or to its `program-id` if it has one.
     pub fn storage_for_program(self, program: impl Into<PathBuf>) -> Self {
         Self { storage: Some(Place::OfProgram(program.into())), ..self }
+    }
+
+    /// Makes [`Config::storage_for_program`] go by the program's [id](crsn::Program::id), if it has
+    /// one. [`Config::install`] does this by itself.
+    pub fn program_id(mut self, id: Option<&str>) -> Self {
+        if let (Some(id), Some(Place::OfProgram(path))) = (id, &self.storage) {
+            self.storage = Some(Place::OfId(id.to_owned(), path.clone()));
+        }
+        self
     }
 
     /// The file that `store` and `recall` will use, if they may and there is a place for it.
@@ -66,7 +75,8 @@ impl Config {
 
     /// Gives it to a machine, before that first runs.
     pub fn install(self, context: &mut Context) {
-        *context.state() = self;
+        let config = self.program_id(context.program().id());
+        *context.state() = config;
     }
 
     pub(crate) fn require_system(&self, instruction: &str) -> Outcome<()> {

@@ -41,6 +41,7 @@ pub use storage::{
 pub fn extension() -> Extension {
     let extension = Extension::new("sys")
         .reports_handles()
+        .gives_way_except(include_str!("reserved.txt"))
         .opcodes(environment::OPCODES)
         .opcodes(file::OPCODES)
         .opcodes(process::OPCODES)

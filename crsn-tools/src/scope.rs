@@ -68,11 +68,43 @@ impl<'a> Scope<'a> {
         )
     }
 
-    /// The aliases and constants of this name, wherever they hold.
-    pub fn definitions(self, name: &str) -> impl Iterator<Item = Symbol<'a>> {
-        self.program
-            .symbols()
-            .filter(move |&symbol| symbol.name() == name && Operand::of(symbol).is_some())
+    /// The `local`s that hold here, then all `var`s, each with its name.
+    pub fn declared(self) -> Vec<(String, Register)> {
+        let mut found: Vec<_> = (self.program.symbols())
+            .filter_map(|symbol| match symbol.meaning() {
+                Meaning::Alias(register) if register.is_declared() => Some((symbol, register)),
+                _ => None,
+            })
+            .filter(|&(symbol, _)| !is_local(symbol) || symbol.holds_at(self.slot))
+            .collect();
+        // An alias of one comes after it.
+        found.sort_by_key(|&(_, register)| register);
+        found.dedup_by_key(|&mut (_, register)| register);
+        let name = |symbol| self.spelling(symbol).unwrap_or_else(|| Symbol::full_name(symbol));
+        found.into_iter().map(|(symbol, register)| (name(symbol), register)).collect()
+    }
+
+    /// What the file of this place calls a name.
+    fn spelling(self, symbol: Symbol<'_>) -> Option<String> {
+        match self.program.instruction(self.slot) {
+            Some(instruction) => symbol.name_in(instruction.location().source()),
+            None => symbol.name_in(&self.program.sources()[0]),
+        }
+    }
+
+    /// The aliases and constants that a word can mean, wherever they hold. Those that this file or
+    /// the main one calls so hide those of other namespaces.
+    pub fn definitions(self, word: &str) -> impl Iterator<Item = Symbol<'a>> {
+        let namesakes = (self.program.symbols())
+            .filter(|&symbol| word.ends_with(symbol.name()) && Operand::of(symbol).is_some());
+        let remoteness = |symbol: Symbol<'_>| {
+            let spellings =
+                [self.spelling(symbol), Some(symbol.full_name()), Some(symbol.name().into())];
+            spellings.iter().position(|spelling| spelling.as_deref() == Some(word))
+        };
+        let found: Vec<_> = namesakes.filter_map(|it| Some((remoteness(it)?, it))).collect();
+        let nearest = found.iter().map(|&(remoteness, _)| remoteness).min();
+        found.into_iter().filter(move |it| Some(it.0) == nearest).map(|(_, symbol)| symbol)
     }
 
     /// Looks a word up as the assembler would here. A constant or a global's alias from further

@@ -22,6 +22,7 @@ pub use crate::opcode::{
     Builder, CONST, Extension, FILE, FLOAT, Form, INT, ITEM, LIST, OBJ, Opcode, Param, RD, ROUTINE,
     RW, SINK, STRING, Syntax, TEXT, Test, UINT, Value, WR,
 };
+pub use crate::operand::OPERAND_FORMS;
 pub use crate::registry::{Registry, RegistryError};
 pub use crate::released::{Canvas, Stream};
 pub use crate::runtime::{

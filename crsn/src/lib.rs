@@ -58,4 +58,4 @@ pub use program::{Instruction, Meaning, Program, Symbol};
 pub use register::{Bank, Register};
 pub use registry::{Registry, RegistryError};
 pub use runtime::{Change, Context, Event, FaultKind, Handle, Port};
-pub use source::{DecodedText, Encoding, Loader, Location, MAX_SOURCE_SIZE, Source};
+pub use source::{DataFile, DecodedText, Encoding, Loader, Location, MAX_SOURCE_SIZE, Source};

@@ -5,8 +5,8 @@
 
 use std::sync::atomic::Ordering;
 
-use crate::ir::{Callee, Inst, Module, Reg, SiteKind, Val};
-use crate::runtime::{Context, DONE_INLINE, Executable, Exit, Handle, Outcome, Stop};
+use crate::ir::{Bounds, Callee, Inst, Module, Reg, SiteKind, Val};
+use crate::runtime::{Context, DONE_INLINE, Executable, Exit, FaultKind, Handle, Outcome, Stop};
 
 /// Runs until something stops it, or it has taken `jumps_left` jumps.
 pub(crate) fn run(executable: &Executable, context: &mut Context, jumps_left: &mut u32) -> Exit {
@@ -83,11 +83,13 @@ impl Cpu<'_> {
                 let items = self.context.array(self.handle(Val::Reg(handle))).unwrap_or_default();
                 self.set(dst, items.len() as u64);
             }
-            Inst::Load { dst, handle, index } => {
+            Inst::Load { dst, handle, index, bounds } => {
+                self.check_index(handle, index, bounds)?;
                 let items = self.context.array(self.handle(Val::Reg(handle)))?;
                 self.set(dst, items.get(self.index(index)).copied().unwrap_or(0));
             }
-            Inst::Store { handle, index, value } => {
+            Inst::Store { handle, index, value, bounds } => {
+                self.check_index(handle, index, bounds)?;
                 let [handle, index, value] =
                     [Val::Reg(handle), index, value].map(|it| self.value(it));
                 self.context.array_mut(Handle::new(handle))?.set(index, value);
@@ -105,6 +107,17 @@ impl Cpu<'_> {
         }
         self.context.fiber.advance(self.module);
         Ok(None)
+    }
+
+    fn check_index(&self, handle: Reg, index: Val, bounds: Bounds) -> Outcome<()> {
+        if bounds == Bounds::Checked {
+            let size = self.context.array(self.handle(Val::Reg(handle)))?.len();
+            if self.index(index) >= size {
+                let index = self.value(index).cast_signed();
+                return Err(FaultKind::IndexOutOfRange { index, size }.stop());
+            }
+        }
+        Ok(())
     }
 
     fn call(&mut self, callee: Callee, count: usize) -> Outcome<()> {

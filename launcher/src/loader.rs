@@ -6,13 +6,15 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crsn::{Assembler, Loader, MAX_SOURCE_SIZE, Program, Registry, Source};
+use crsn::{Assembler, DataFile, Loader, MAX_SOURCE_SIZE, Program, Registry, Source};
 use crsn_host::StandardLibrary;
 
 use crate::failure::Failure;
 use crate::process::streams;
 
 const EXTENSION: &str = ".csn";
+/// The environment variable with more folders to look in.
+const SEARCH_PATH: &str = "CRSN_PATH";
 const MAX_ASSET_SIZE: usize = 256 << 20;
 /// Code does not count toward `--max-memory`, and a few lines of macros can make gigabytes of it.
 const MAX_SANDBOXED_INSTRUCTIONS: usize = 250_000;
@@ -24,6 +26,8 @@ pub(crate) struct Files {
     folder: PathBuf,
     /// Whether nothing outside that folder may be read.
     sandboxed: bool,
+    /// Where to look for what is not beside the file that asks for it.
+    search_path: Vec<PathBuf>,
     /// The real path of each source read so far, by its identity.
     sources: RefCell<HashMap<String, PathBuf>>,
 }
@@ -36,7 +40,14 @@ impl Files {
             .filter(|_| main != "-")
             .and_then(|real| Some(real.parent()?.to_owned()));
         let folder = beside_main.or_else(|| fs::canonicalize(".").ok()).unwrap_or_default();
-        Self { main: main.to_owned(), folder, sandboxed, sources: RefCell::default() }
+        let listed = std::env::var_os(SEARCH_PATH).filter(|_| !sandboxed).unwrap_or_default();
+        let search_path = std::env::split_paths(&listed).filter(|it| it != Path::new("")).collect();
+        Self { main: main.to_owned(), folder, sandboxed, search_path, sources: RefCell::default() }
+    }
+
+    /// Makes this the program's folder.
+    pub fn in_folder(self, folder: &Path) -> Self {
+        Self { folder: folder.to_owned(), ..self }
     }
 
     pub fn main_source(&self) -> Result<Source, Failure> {
@@ -72,6 +83,37 @@ impl Files {
     pub fn read_asset(&self, path: &str, enough: usize) -> io::Result<Vec<u8>> {
         let file = open_limited(&self.find_asset(path)?, MAX_ASSET_SIZE)?;
         read_limited(file.take(enough as u64), MAX_ASSET_SIZE)
+    }
+
+    /// Where `(embed NAME "path")` in `from` looks, in order.
+    pub fn places_of_data(&self, from: &Source, path: &str) -> Vec<PathBuf> {
+        let sources = self.sources.borrow();
+        let beside = sources.get(from.identity()).and_then(|real| real.parent());
+        let folders = self.search_path.iter().map(PathBuf::as_path);
+        [beside.unwrap_or(&self.folder)]
+            .into_iter()
+            .chain(folders)
+            .map(|it| it.join(path))
+            .collect()
+    }
+
+    /// Where `(include "path")` in `from` looks, in order.
+    pub fn places_of_source(&self, from: &Source, path: &str) -> Vec<PathBuf> {
+        let extended = self.places_of_data(from, &format!("{path}{EXTENSION}"));
+        extended.into_iter().zip(self.places_of_data(from, path)).flat_map(<[_; 2]>::from).collect()
+    }
+
+    /// The first of these places that has a file, and the real path of that.
+    fn first_allowed(&self, places: Vec<PathBuf>) -> io::Result<(PathBuf, PathBuf)> {
+        let mut failure = io::Error::from(io::ErrorKind::NotFound);
+        for place in places {
+            match self.allowed(&place) {
+                Ok(real) => return Ok((place, real)),
+                Err(error) if failure.kind() == io::ErrorKind::NotFound => failure = error,
+                Err(_) => {}
+            }
+        }
+        Err(failure)
     }
 
     fn read_source(&self, shown: &Path, real: PathBuf) -> io::Result<Source> {
@@ -113,24 +155,23 @@ impl Loader for Files {
         if StandardLibrary::claims(path) {
             return StandardLibrary.load(from, path);
         }
-        let folder = self
-            .sources
-            .borrow()
-            .get(from.identity())
-            .and_then(|real| Some(real.parent()?.to_owned()));
-        let folder = folder.unwrap_or_else(|| self.folder.clone());
-        let with_extension = format!("{path}{EXTENSION}");
-        let find = |path| self.allowed(&folder.join(path)).map(|real| (path, real));
-        let (path, real) = find(with_extension.as_str()).or_else(|_| find(path))?;
+        let (place, real) = self.first_allowed(self.places_of_source(from, path))?;
 
-        // Messages use the path as the user would type it, unless a link leads elsewhere.
-        let typed = Path::new(from.name()).with_file_name(path);
+        // Messages use the path as the user would type it, unless that leads elsewhere.
+        let extension =
+            if place.file_name() == Path::new(path).file_name() { "" } else { EXTENSION };
+        let typed = Path::new(from.name()).with_file_name(format!("{path}{extension}"));
         let shown = if fs::canonicalize(&typed).is_ok_and(|typed| typed == real) {
             typed
         } else {
             real.clone()
         };
         self.read_source(&shown, real)
+    }
+
+    fn embed(&self, from: &Source, path: &str) -> io::Result<DataFile> {
+        let (_, real) = self.first_allowed(self.places_of_data(from, path))?;
+        Ok(DataFile::new(real.to_string_lossy(), read_file(&real, MAX_SOURCE_SIZE)?))
     }
 }
 

@@ -21,6 +21,7 @@ use crate::failure::Failure;
 pub(crate) enum Role {
     Program,
     Include,
+    Embedded,
     Asset,
     Storage,
     Replay,
@@ -40,6 +41,7 @@ impl fmt::Display for Role {
         f.write_str(match self {
             Self::Program => "the program",
             Self::Include => "a file that the program includes",
+            Self::Embedded => "a file that the program embeds",
             Self::Asset => "a file that the program loads",
             Self::Storage => "the program's storage",
             Self::Replay => "the file being replayed",
@@ -104,9 +106,10 @@ impl Outputs {
         let real_main = fs::canonicalize(main).ok().filter(|_| main != "-");
         real_main.iter().for_each(|main| self.protect(main, Role::Program));
         // A source on disk is known by its real path, less any bytes that are not UTF-8.
-        let identities = program.sources().iter().skip(1).map(|source| source.identity());
-        for identity in identities.filter(|identity| Path::new(identity).is_absolute()) {
-            self.protect_where(Role::Include, |output| {
+        let included = program.sources().iter().skip(1).map(|it| (it.identity(), Role::Include));
+        let files = included.chain(program.embedded_files().map(|it| (it, Role::Embedded)));
+        for (identity, role) in files.filter(|(identity, _)| Path::new(identity).is_absolute()) {
+            self.protect_where(role, |output| {
                 is_same_file(output, identity.as_ref())
                     || fs::canonicalize(output).is_ok_and(|real| real.to_string_lossy() == identity)
             });

@@ -99,10 +99,10 @@ impl<'a> Locked<'a> {
         self.stamp()
     }
 
-    pub fn replace(self, text: &str) -> io::Result<Stamp> {
+    pub fn replace(self, text: impl AsRef<[u8]>) -> io::Result<Stamp> {
         disk::discard_draft(self.path);
         disk::replace_file(self.path, FileKind::Data, |draft| {
-            draft.write_all(text.as_bytes())?;
+            draft.write_all(text.as_ref())?;
             // Once it is renamed other runs may change it, since the lock stays with the old file.
             Stamp::of(Handle::from_file(draft.try_clone()?)?)
         })

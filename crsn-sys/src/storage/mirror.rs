@@ -109,7 +109,7 @@ impl Mirror {
         let tidy = || {
             let file = Locked::open(path, Intent::Change).ok()?;
             let (entries, _) = Entries::parse(&file.read().ok()?).ok()?;
-            file.replace(&entries.to_text(Ending::End)).ok()
+            file.replace(entries.to_text(Ending::End)).ok()
         };
         if tidy().is_some() { Ok(()) } else { stamp.iter().try_for_each(Stamp::sync) }
     }

@@ -4,6 +4,7 @@ mod format;
 mod in_memory;
 mod locked;
 mod mirror;
+mod takeover;
 mod transcript;
 mod value;
 
@@ -16,6 +17,7 @@ use crsn::{Hook, HookError};
 pub use self::format::reformat_storage;
 pub use self::in_memory::MemoryStorage;
 use self::mirror::{Mirror, Problem};
+use self::takeover::take_over;
 use self::transcript::Transcript;
 pub use self::transcript::{Recalled, record_storage, replay_storage, take_recalled};
 use self::value::Value;
@@ -108,6 +110,7 @@ impl StorageFile {
         let path = place.file().ok_or_else(|| {
             Stop::fault("there is no data folder to keep storage in; name a file with --storage")
         })?;
+        take_over(place).map_err(|error| Stop::fault(cannot_use(&path, &error)))?;
         Ok(Self { path, audience: place.audience(), mirror: Mirror::default() })
     }
 }
@@ -155,7 +158,13 @@ pub struct StorageHook;
 
 impl Hook for StorageHook {
     fn at_exit(&mut self, context: &mut Context) -> Result<(), HookError> {
-        let Some(file) = context.state::<Option<StorageFile>>() else { return Ok(()) };
+        let is_replay = context.state::<Transcript>().is_replay();
+        let Some(file) = context.state::<Option<StorageFile>>() else {
+            // This run had no use for the storage, so a failure is left to one that has.
+            let _ =
+                context.state::<Config>().storage.as_ref().filter(|_| !is_replay).map(take_over);
+            return Ok(());
+        };
         file.mirror.settle(&file.path).map_err(|error| cannot_use(&file.path, &error).into())
     }
 }

@@ -2,12 +2,12 @@
 
 /// How to read an instruction's forms.
 pub(super) const NOTATION: &[(&str, &str)] = &[
-    ("Rd", "a value that is read: a register, an alias, a literal, a constant or `@object`"),
-    ("Wr", "a destination: a register, an alias, `@object`, or `_` to discard"),
-    ("RW", "a register, an alias or `@object` that is read and then written"),
+    ("Rd", "a value that is read: a register, a name, a literal, `(at …)` or `@object`"),
+    ("Wr", "a destination: a register, a name for one, `(at …)`, `@object`, or `_` to discard"),
+    ("RW", "a destination that is read and then written"),
     ("@Obj", "an object itself: nothing is taken out of it"),
     ("CONST", "a value that is known at assembly"),
-    ("TEXT", "a string literal or `(str @Obj)`"),
+    ("TEXT", "a string, a name for one, or `(str @Obj)`"),
     ("item", "anything that `print` takes: a string, a value, or a form such as `(hex Rd)`"),
     ("PROC", "a routine's name"),
     ("XX", "a number of bits, as in `ld8`"),

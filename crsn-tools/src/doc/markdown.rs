@@ -2,10 +2,11 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use crsn::extension::{ITEM_FORMS, OPERAND_FORMS};
 use crsn::{Condition, Registry};
 
 use super::legend::{FLAG_SETS, NOTATION};
-use super::topic::{Entry, Topic, extension_names, item_forms, spellings, value_text, when};
+use super::topic::{Entry, Topic, extension_names, spellings, value_text, when};
 
 pub(crate) struct Markdown<'a>(pub &'a Topic);
 
@@ -52,12 +53,9 @@ impl Display for Reference<'_> {
                 .map(|(it, meaning)| [format!("`{it}`"), (*meaning).into()]),
         )?;
         table(f, "## Conditions", ["spellings", "holds"], conditions())?;
-        table(
-            f,
-            "## Items",
-            ["item", "text"],
-            item_forms().map(|(_, form, help)| [format!("`{form}`"), help.into()]),
-        )?;
+        let row = |&(form, help): &(&str, &str)| [format!("`{form}`"), help.into()];
+        table(f, "## Operands", ["operand", "value"], OPERAND_FORMS.iter().map(row))?;
+        table(f, "## Items", ["item", "text"], ITEM_FORMS.iter().map(row))?;
         extension_names(self.0).into_iter().try_for_each(|extension| self.extension(f, extension))
     }
 }

@@ -14,7 +14,7 @@ use markdown::Reference;
 pub(crate) use terminal::Plain;
 use terminal::{Index, ModuleIndex, Notation};
 use topic::extension_names;
-pub(crate) use topic::{Topic, item_forms, value_text};
+pub(crate) use topic::{Topic, operand_lists, value_text};
 
 /// The whole reference, as Markdown.
 pub fn reference(registry: &Registry) -> String {
@@ -50,7 +50,7 @@ pub fn look_up(registry: &Registry, name: &str) -> Result<String, String> {
 fn unknown(registry: &Registry, modules: &[Module], name: &str) -> String {
     let known = (registry.opcodes().map(|(_, opcode)| opcode.name()))
         .chain(registry.constants().map(|(_, name, _)| name))
-        .chain(item_forms().map(|(name, ..)| name))
+        .chain(operand_lists().map(|(name, ..)| name))
         .chain(Condition::names())
         .chain(extension_names(registry))
         .chain(modules.iter().map(|module| module.path));

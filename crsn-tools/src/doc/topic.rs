@@ -1,6 +1,6 @@
 //! The things that can be looked up, and what there is to say of each.
 
-use crsn::extension::{ITEM_FORMS, Opcode};
+use crsn::extension::{ITEM_FORMS, OPERAND_FORMS, Opcode};
 use crsn::{Bank, Condition, Flags, Register, Registry};
 
 use super::legend::FLAG_SETS;
@@ -10,6 +10,8 @@ pub(crate) enum Topic {
     Instruction(&'static Opcode),
     /// A list that `print` takes: its form, and what it gives.
     Item(&'static str, &'static str),
+    /// Likewise, one that any instruction takes.
+    Operand(&'static str, &'static str),
     Constant {
         extension: &'static str,
         name: &'static str,
@@ -60,9 +62,9 @@ impl Topic {
     }
 
     pub fn item(name: &str) -> Option<Self> {
-        item_forms()
-            .find(|(known, ..)| known.eq_ignore_ascii_case(name))
-            .map(|(_, form, help)| Self::Item(form, help))
+        let (_, form, help) = operand_lists().find(|it| it.0.eq_ignore_ascii_case(name))?;
+        let is_item = ITEM_FORMS.contains(&(form, help));
+        Some(if is_item { Self::Item(form, help) } else { Self::Operand(form, help) })
     }
 
     pub fn constant(registry: &Registry, wanted: &str) -> Option<Self> {
@@ -91,6 +93,7 @@ impl Topic {
                 }
             }
             Self::Item(form, help) => plain(form.into(), format!("An item to print: {help}.")),
+            Self::Operand(form, help) => plain(form.into(), format!("An operand: {help}.")),
             Self::Constant { extension, name, value } => plain(
                 format!("{name} = {}", value_text(value)),
                 format!("A constant of `{extension}`."),
@@ -110,11 +113,11 @@ impl Topic {
     }
 }
 
-/// Each list that `print` takes: its name, its form and what it gives.
-pub(crate) fn item_forms() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
-    ITEM_FORMS
-        .iter()
+/// Each list that can be an operand or an item: its name, its form and what it gives.
+pub(crate) fn operand_lists() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
+    (ITEM_FORMS.iter().chain(OPERAND_FORMS))
         .map(|&(form, help)| (form[1..].split([' ', ')']).next().unwrap_or_default(), form, help))
+        .filter(|(name, ..)| !name.starts_with('='))
 }
 
 /// A value has no type, so one too large to be a likely integer is shown as what else it may be.

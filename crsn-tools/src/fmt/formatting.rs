@@ -18,6 +18,20 @@ pub enum Unformattable {
 
 /// A file's bytes in the one layout, with its encoding and its line ends.
 pub fn format(registry: &Registry, name: &str, original: &[u8]) -> Result<Vec<u8>, Unformattable> {
+    // Breaking a long line may show that a macro's last arguments are a body, with its own layout.
+    const MOST_ROUNDS: usize = 16;
+    let mut bytes = original.to_vec();
+    for _ in 0..MOST_ROUNDS {
+        let next = format_once(registry, name, &bytes)?;
+        if next == bytes {
+            break;
+        }
+        bytes = next;
+    }
+    Ok(bytes)
+}
+
+fn format_once(registry: &Registry, name: &str, original: &[u8]) -> Result<Vec<u8>, Unformattable> {
     let source = Arc::new(Source::new(name, original));
     let file = read(&source).map_err(Unformattable::Syntax)?;
     let text = layout::lay_out(&file, registry).ok_or(Unformattable::WouldChange)?;

@@ -1,8 +1,10 @@
 //! The layout: where lines break, and how far they are indented.
 
-use crsn::Registry;
+use crsn::extension::Opcode;
+use crsn::{Condition, Registry};
 
 use super::loops;
+use super::macro_uses::operands_before_forms;
 use super::page::Page;
 use super::tree::{File, Gap, Item, List, Node};
 
@@ -148,8 +150,15 @@ impl<'a> Layout<'a> {
     fn header_length(&self, form: &List<'a>) -> usize {
         let fixed = if form.is_branch() { Some(0) } else { self.operands_before_body(form) };
         let code = form.items.iter().enumerate().filter(|(_, item)| item.comment().is_none());
+        // A macro's parameter can stand for forms, where no more operands could follow.
+        let starts_body = |word: &Item<'a>, fixed: usize| {
+            let is_rest = matches!(&word.node, Node::Atom(text) if text.ends_with("..."));
+            let last_operand = form.items.iter().filter(|it| it.comment().is_none()).nth(fixed);
+            word.gap != Gap::Space && (is_rest || last_operand.and_then(Item::list).is_some())
+        };
         let header =
             code.enumerate().take_while(|&(position, (_, item))| match (item.list(), fixed) {
+                (None, Some(fixed)) if position > fixed => !starts_body(item, fixed),
                 (None, _) => true,
                 (Some(_), Some(fixed)) => position <= fixed,
                 (Some(list), None) => !list.is_branch(),
@@ -261,11 +270,16 @@ impl<'a> Layout<'a> {
 
     /// Whether it is a named body, such as a routine.
     fn is_definition(&self, form: &List<'a>) -> bool {
-        self.operands_before_body(form).is_some_and(|count| count > 0)
+        self.opcode(form).is_some_and(Opcode::names_its_body)
+    }
+
+    fn opcode(&self, form: &List<'a>) -> Option<&'static Opcode> {
+        let head = form.head()?;
+        let unconditional = head.split_once('.').filter(|it| Condition::from_name(it.1).is_some());
+        self.registry.opcode(unconditional.map_or(head, |(mnemonic, _)| mnemonic))
     }
 
     fn operands_before_body(&self, form: &List<'a>) -> Option<usize> {
-        let mnemonic = form.head()?.split('.').next()?;
-        self.registry.opcode(mnemonic)?.operands_before_body()
+        self.opcode(form).map_or_else(|| operands_before_forms(form), Opcode::operands_before_body)
     }
 }

@@ -4,6 +4,7 @@ mod encode;
 mod formatting;
 mod layout;
 mod loops;
+mod macro_uses;
 mod page;
 mod tree;
 

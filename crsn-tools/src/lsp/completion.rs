@@ -14,7 +14,7 @@ use super::cursor::{Cursor, Surroundings};
 use super::hover::{describe, explain, summary};
 use super::refusal::Answer;
 use super::workspace::Workspace;
-use crate::doc::{Topic, item_forms, value_text};
+use crate::doc::{Topic, operand_lists, value_text};
 
 pub(super) const TRIGGERS: [&str; 5] = ["(", ":", "@", "&", "."];
 
@@ -69,6 +69,9 @@ impl Choices<'_> {
             (1, labels())
         } else if self.around.index == 0 {
             match typed.rfind('.') {
+                Some(period) if self.is_namespace(&typed[..period]) => {
+                    (0, self.symbols(|meaning| meaning == Meaning::Macro))
+                }
                 Some(period) => (period + 1, conditions("").collect()),
                 None if typed.starts_with('=') && !typed.ends_with(['=', '?']) || typed == "=" => {
                     (1, self.instructions().collect())
@@ -90,6 +93,10 @@ impl Choices<'_> {
         } else {
             (typed.rfind(['@', ':']).map_or(0, |at| at + 1), self.values())
         }
+    }
+
+    fn is_namespace(&self, word: &str) -> bool {
+        self.symbols(|meaning| meaning == Meaning::Namespace).iter().any(|it| it.label == word)
     }
 
     fn opcode_of(&self, form: &Sexp) -> Option<&'static Opcode> {
@@ -125,7 +132,7 @@ impl Choices<'_> {
                 ..item
             };
             items.extend(conditions("?").map(first));
-            items.extend(item_forms().map(|(name, usage, help)| {
+            items.extend(operand_lists().map(|(name, usage, help)| {
                 first(item(name, Kind::FUNCTION, usage, Some(self.help(help.into()))))
             }));
         }
@@ -167,11 +174,8 @@ impl Choices<'_> {
 
     /// The program's own names that reach the cursor, those of its routine first.
     fn symbols(&self, wanted: impl Fn(Meaning) -> bool) -> Vec<CompletionItem> {
-        let in_routine = self.around.lists.iter().any(|form| {
-            self.opcode_of(form)
-                .and_then(Opcode::operands_before_body)
-                .is_some_and(|count| count > 0)
-        });
+        let in_routine = (self.around.lists.iter().filter_map(|form| self.opcode_of(form)))
+            .any(Opcode::names_its_body);
         let reaches = |symbol: &Symbol<'_>| match (symbol.owner(), symbol.meaning()) {
             (Some(owner), _) => {
                 owner.source().identity() == self.cursor.document.identity
@@ -190,9 +194,10 @@ impl Choices<'_> {
         found.sort_by_key(|symbol| symbol.owner().is_none());
         found
             .into_iter()
-            .map(|symbol| {
+            .filter_map(|symbol| {
+                let name = symbol.name_in(self.cursor.source)?;
                 let help = self.help(describe(symbol, &self.markup));
-                item(symbol.name(), kind(symbol), summary(symbol), Some(help))
+                Some(item(name, kind(symbol), summary(symbol), Some(help)))
             })
             .collect()
     }

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use crsn::{Condition, Meaning, Register, Registry, Symbol};
+use crsn::{Bank, Condition, Meaning, Register, Registry, Symbol};
 use lsp_types::{Hover, HoverContents, HoverParams, MarkupContent, MarkupKind};
 
 use super::cursor::Cursor;
 use super::refusal::Answer;
 use super::workspace::Workspace;
 use crate::doc::{Markdown, Plain, Topic, value_text};
+use crate::notation::clipped;
 
 pub(super) fn hover(workspace: &Workspace, params: HoverParams) -> Answer<Option<Hover>> {
     let Some(cursor) = Cursor::new(workspace, &params.text_document_position_params) else {
@@ -37,8 +38,15 @@ pub(super) fn explain(topic: &Topic, markup: &MarkupKind) -> String {
 /// What a name is, in a few words.
 pub(super) fn summary(symbol: Symbol<'_>) -> String {
     match symbol.meaning() {
-        Meaning::Alias(register) => format!("alias of {register}"),
-        Meaning::Constant(value) => format!("constant {}", value_text(value)),
+        Meaning::Alias(register) if !register.is_declared() => format!("alias of {register}"),
+        Meaning::Alias(register) if register.bank() == Bank::Global => "variable".into(),
+        Meaning::Alias(_) => "local".into(),
+        Meaning::Constant(value) => match (symbol.text(), symbol.items()) {
+            (Some(text), _) => format!("string {:?}", clipped(text)),
+            (_, Some(items)) => format!("constant buffer of {} items", items.len()),
+            _ => format!("constant {}", value_text(value)),
+        },
+        Meaning::Namespace => "namespace".into(),
         Meaning::Label(_) => "label".into(),
         Meaning::Routine { arity: Some(arity), .. } => format!("routine {}/{arity}", symbol.name()),
         Meaning::Routine { .. } => "routine of any arity".into(),

@@ -9,10 +9,10 @@ use lsp_types::{
 };
 
 use super::cursor::Cursor;
-use super::position;
 use super::program::{Place, Program};
 use super::refusal::Answer;
 use super::workspace::Workspace;
+use super::{position, uri};
 
 pub(super) fn definition(
     workspace: &Workspace,
@@ -30,8 +30,15 @@ pub(super) fn definition(
 }
 
 fn included_file(workspace: &Workspace, cursor: &Cursor<'_>) -> Option<lsp_types::Location> {
-    let file = workspace.load(cursor.source, cursor.surroundings().atom?.string()?).ok()?;
-    let uri = workspace.uri(cursor.program.source(file.identity())?)?;
+    let around = cursor.surroundings();
+    let path = around.atom.as_ref()?.string()?;
+    let is_embed = around.lists.last()?.head()?.eq_ignore_ascii_case("embed");
+    let uri = if is_embed {
+        uri::from_path(workspace.embed(cursor.source, path).ok()?.identity().as_ref())?
+    } else {
+        let file = workspace.load(cursor.source, path).ok()?;
+        workspace.uri(cursor.program.source(file.identity())?)?
+    };
     Some(lsp_types::Location::new(uri, Range::default()))
 }
 

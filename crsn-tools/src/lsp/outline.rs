@@ -127,6 +127,7 @@ fn kind(editor: &Capabilities, listing: Listing, symbol: Symbol<'_>) -> SymbolKi
         Meaning::Macro if knows(SymbolKind::OPERATOR) => SymbolKind::OPERATOR,
         Meaning::Routine { .. } | Meaning::Macro => SymbolKind::FUNCTION,
         Meaning::Constant(_) => SymbolKind::CONSTANT,
+        Meaning::Namespace => SymbolKind::NAMESPACE,
         Meaning::Label(_) if knows(SymbolKind::KEY) => SymbolKind::KEY,
         Meaning::Label(_) => SymbolKind::FIELD,
         _ => SymbolKind::VARIABLE,

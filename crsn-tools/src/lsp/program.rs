@@ -2,16 +2,45 @@
 
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
+use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crsn::{Analysis, Assembler, Loader, Location, Registry, Source, Symbol};
+use crsn::{Analysis, Assembler, DataFile, Loader, Location, Registry, Source, Symbol};
 
 pub(super) struct Program {
     pub analysis: Analysis,
     /// For each included file's identity, the path in the main file that leads to it.
     entrances: HashMap<String, String>,
     includes: Vec<Include>,
+    embeds: Vec<Embed>,
+}
+
+/// What an `embed` found, so that it can be tried again.
+struct Embed {
+    from: String,
+    path: String,
+    found: Option<DataFile>,
+}
+
+/// A loader made of two functions.
+pub(super) struct Loading<L, E> {
+    pub load: L,
+    pub embed: E,
+}
+
+impl<L, E> Loader for Loading<L, E>
+where
+    L: Fn(&Source, &str) -> io::Result<Source>,
+    E: Fn(&Source, &str) -> io::Result<DataFile>,
+{
+    fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
+        (self.load)(from, path)
+    }
+
+    fn embed(&self, from: &Source, path: &str) -> io::Result<DataFile> {
+        (self.embed)(from, path)
+    }
 }
 
 /// What an `include` found, so that it can be tried again.
@@ -44,7 +73,7 @@ impl Program {
         let main_identity = main.identity().to_owned();
         let entrances = RefCell::new(HashMap::<String, String>::new());
         let includes = RefCell::new(Vec::new());
-        let recording = |from: &Source, path: &str| {
+        let load = |from: &Source, path: &str| {
             let source = loader.load(from, path);
             includes.borrow_mut().push(Include {
                 from: from.identity().to_owned(),
@@ -60,22 +89,43 @@ impl Program {
             }
             Ok(source)
         };
-        let analysis = Assembler::new(registry).loader(&recording).analyse(main);
-        Self { analysis, entrances: entrances.into_inner(), includes: includes.into_inner() }
+        let embeds = RefCell::new(Vec::new());
+        let embed = |from: &Source, path: &str| {
+            let file = loader.embed(from, path);
+            embeds.borrow_mut().push(Embed {
+                from: from.identity().to_owned(),
+                path: path.to_owned(),
+                found: file.as_ref().ok().cloned(),
+            });
+            file
+        };
+        let analysis = Assembler::new(registry).loader(&Loading { load, embed }).analyse(main);
+        Self {
+            analysis,
+            entrances: entrances.into_inner(),
+            includes: includes.into_inner(),
+            embeds: embeds.into_inner(),
+        }
     }
 
-    /// Whether an include would now give another text. The texts themselves are compared, since a
-    /// file can change and keep its size and its time.
+    /// Whether an `include` or an `embed` would now give something else. The contents themselves
+    /// are compared, since a file can change and keep its size and its time.
     pub fn is_stale(&self, loader: &dyn Loader) -> bool {
-        self.includes.iter().any(|include| {
-            let now = self.source(&include.from).map(|from| loader.load(from, &include.path));
-            match (now.and_then(Result::ok), &include.found) {
-                (Some(now), Some(found)) if now.identity() == found => {
-                    self.source(found).is_some_and(|before| before.text() != now.text())
+        let has_changed = |embed: &Embed| {
+            let now =
+                self.source(&embed.from).and_then(|from| loader.embed(from, &embed.path).ok());
+            now.as_ref().map(DataFile::bytes) != embed.found.as_ref().map(DataFile::bytes)
+        };
+        self.embeds.iter().any(has_changed)
+            || self.includes.iter().any(|include| {
+                let now = self.source(&include.from).map(|from| loader.load(from, &include.path));
+                match (now.and_then(Result::ok), &include.found) {
+                    (Some(now), Some(found)) if now.identity() == found => {
+                        self.source(found).is_some_and(|before| before.text() != now.text())
+                    }
+                    (now, found) => now.is_some() || found.is_some(),
                 }
-                (now, found) => now.is_some() || found.is_some(),
-            }
-        })
+            })
     }
 
     pub fn main(&self) -> &Arc<Source> {

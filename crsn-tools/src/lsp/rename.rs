@@ -10,7 +10,7 @@ use lsp_types::{
 
 use super::cursor::Cursor;
 use super::navigation::{closed_users, definitions_at, mentions_of};
-use super::program::{Place, Program};
+use super::program::{Loading, Place, Program};
 use super::refusal::{Answer, Refusal};
 use super::workspace::{Workspace, is_built_in};
 
@@ -103,10 +103,13 @@ fn check(
 ) -> Answer<()> {
     let updated = |source: &Source| {
         let text = renamed.get(source.identity()).map_or(source.text(), String::as_str);
-        Source::new(source.name(), text).with_identity(source.identity())
+        let updated = Source::new(source.name(), text).with_identity(source.identity());
+        if source.is_self_contained() { updated.self_contained() } else { updated }
     };
-    let loader =
-        |from: &Source, path: &str| workspace.load(from, path).map(|source| updated(&source));
+    let loader = Loading {
+        load: |from: &Source, path: &str| workspace.load(from, path).map(|it| updated(&it)),
+        embed: |from: &Source, path: &str| workspace.embed(from, path),
+    };
     let after = Program::new(&workspace.registry, &loader, updated(before.main()));
 
     let old_errors = errors(before);

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crsn::{Loader, Location, MAX_SOURCE_SIZE, Registry, Source};
+use crsn::{DataFile, Loader, Location, MAX_SOURCE_SIZE, Registry, Source};
 use lsp_types::{
     DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Position,
     Uri,
@@ -216,18 +216,21 @@ fn find_sources(folder: &Path, identities: &mut BTreeSet<String>) {
 impl Loader for Workspace {
     fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
         let including = Path::new(from.identity());
-        let on_disk = |path: &str| self.closed.load(from, path);
-        if path.starts_with(LIBRARY_PREFIX) {
-            return on_disk(path);
-        }
-        let path = including.parent().unwrap_or(including).join(path);
-        let first_found = [path.with_added_extension("csn"), path.clone()]
+        let beside = including.parent().unwrap_or(including).join(path);
+        let first_found = [beside.with_added_extension("csn"), beside]
             .into_iter()
             .map(|candidate| (self.document(&identity_of(&candidate)), candidate.is_file()))
             .find(|(document, is_file)| document.is_some() || *is_file);
         match first_found {
-            Some((Some(document), _)) => Ok(document.source()),
-            _ => on_disk(&path.to_string_lossy()),
+            Some((Some(open), _)) if !path.starts_with(LIBRARY_PREFIX) => Ok(open.source()),
+            _ => {
+                let found = self.closed.load(from, path)?;
+                Ok(self.document(found.identity()).map_or(found, Document::source))
+            }
         }
+    }
+
+    fn embed(&self, from: &Source, path: &str) -> io::Result<DataFile> {
+        self.closed.embed(from, path)
     }
 }

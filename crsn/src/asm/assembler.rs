@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::analysis::Analysis;
-use super::assembly::{Assembly, Loaded, Options};
-use super::forward::{Forward, MAX_PASSES};
+use super::assembly::{Assembly, Options};
+use super::forward::MAX_PASSES;
 use crate::diagnostic::AssemblyError;
 use crate::program::Program;
 use crate::registry::Registry;
@@ -16,7 +16,8 @@ use crate::source::{Loader, MAX_SOURCE_SIZE, Source};
 pub struct Assembler<'a>(Options<'a>);
 
 impl<'a> Assembler<'a> {
-    /// An assembler for this instruction set. It has no loader, so `include` is an error.
+    /// An assembler for this instruction set. It has no loader, so `include` and `embed` are
+    /// errors.
     pub fn new(registry: &'a Registry) -> Self {
         Self(Options {
             registry,
@@ -26,13 +27,13 @@ impl<'a> Assembler<'a> {
         })
     }
 
-    /// Lets programs `include` what this loader finds.
+    /// Lets programs `include` and `embed` what this loader finds.
     pub fn loader(self, loader: &'a dyn Loader) -> Self {
         Self(Options { loader: Some(loader), ..self.0 })
     }
 
-    /// Refuses programs whose files together are larger than this. It is never more than
-    /// [`MAX_SOURCE_SIZE`].
+    /// Refuses programs whose files together, embedded ones too, are larger than this. It is never
+    /// more than [`MAX_SOURCE_SIZE`].
     pub fn max_source_size(self, bytes: usize) -> Self {
         Self(Options { max_source_size: bytes.min(MAX_SOURCE_SIZE), ..self.0 })
     }
@@ -62,12 +63,12 @@ impl<'a> Assembler<'a> {
 
 fn run(options: Options<'_>, source: Source, analysing: bool) -> Analysis {
     let source = Arc::new(source);
-    let mut assembly = Assembly::new(options, analysing, Loaded::new(), Forward::default());
+    let mut assembly = Assembly::new(options, analysing);
     for pass in 1.. {
         assembly.forward.is_last_pass |= pass == MAX_PASSES;
-        assembly.file(source.clone(), None);
-        let Some(forward) = assembly.forward.next_pass() else { break };
-        assembly = Assembly::new(options, analysing, assembly.loaded, forward);
+        assembly.main_file(source.clone());
+        let Some(forward) = assembly.forward.next_pass(&assembly.program.namespaces) else { break };
+        assembly = assembly.again(forward);
     }
     assembly.end_blocks();
     assembly.link();

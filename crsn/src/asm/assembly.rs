@@ -3,20 +3,19 @@
 //! The other files of this module each add the methods for one kind of form.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 use smol_str::SmolStr;
 
 use super::forward::Forward;
 use super::problem::{Details, Parsed, Problem};
-use super::tables::{Includes, Linker, Macros, Names, Structure};
+use super::tables::{Includes, Linker, Loaded, Macros, Names, Structure};
 use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Severity, excerpt};
-use crate::headroom::{Headroom, OUT_OF_MEMORY};
-use crate::program::{Assembled, Binding, Definition, DefinitionId, Expansion, Slot};
-use crate::registry::Registry;
+use crate::headroom::{Headroom, OUT_OF_MEMORY, has_room_for};
+use crate::program::{Assembled, Binding, Definition, DefinitionId, Expansion, Slot, Sort};
+use crate::registry::{Reader, Registry};
 use crate::sexp::Sexp;
-use crate::source::{FileId, Loader, Source, Span};
+use crate::source::{FileId, Loader, Span};
 
 #[derive(Clone, Copy)]
 pub(super) struct Options<'a> {
@@ -25,9 +24,6 @@ pub(super) struct Options<'a> {
     pub max_source_size: usize,
     pub max_instructions: usize,
 }
-
-/// What each `include` has found, so that every pass sees the same text and none reads it again.
-pub(super) type Loaded = HashMap<(FileId, String), Arc<Source>>;
 
 pub(super) struct Assembly<'a> {
     pub options: Options<'a>,
@@ -64,7 +60,7 @@ pub(super) struct Assembly<'a> {
 }
 
 impl<'a> Assembly<'a> {
-    pub fn new(options: Options<'a>, analysing: bool, loaded: Loaded, forward: Forward) -> Self {
+    pub fn new(options: Options<'a>, analysing: bool) -> Self {
         Self {
             options,
             program: Assembled::new(options.registry.clone()),
@@ -73,8 +69,8 @@ impl<'a> Assembly<'a> {
             structure: Structure::default(),
             linker: Linker::default(),
             includes: Includes::default(),
-            loaded,
-            forward,
+            loaded: Loaded::default(),
+            forward: Forward::default(),
             operand_depth: 0,
             length: 0,
             size: 0,
@@ -92,6 +88,45 @@ impl<'a> Assembly<'a> {
         }
     }
 
+    /// The start of the next pass. The constant buffers stay, so that their handles do.
+    pub fn again(self, forward: Forward) -> Self {
+        let mut next =
+            Self { loaded: self.loaded, forward, ..Self::new(self.options, self.analysing) };
+        next.program.presets = self.program.presets;
+        next
+    }
+
+    /// Whose instructions and constants the text at this place uses.
+    pub fn reader(&self, span: Span) -> Reader {
+        let is_library = self.program.namespaces.is_standard(span.file);
+        if is_library { Reader::Library } else { Reader::Program }
+    }
+
+    /// Prepares for a buffer of at most `items`, of which `counted` count as an instruction's values
+    /// do. It fails once assembly has stopped.
+    pub fn make_room(&mut self, span: Span, items: usize, counted: usize) -> Parsed<()> {
+        const LARGE: usize = 1 << 16;
+        // It is held twice while it is made.
+        let bytes = items.saturating_mul(2 * size_of::<u64>());
+        self.size = self.size.saturating_add(bytes.min(LARGE));
+        self.lengthen(span, counted / 8);
+        if bytes > LARGE && !self.stopped && !has_room_for(bytes) {
+            self.stop(Problem::new(span, OUT_OF_MEMORY));
+        }
+        if self.stopped { Err(Problem::new(span, OUT_OF_MEMORY)) } else { Ok(()) }
+    }
+
+    /// Counts toward the limit on instructions, and tells whether that still holds.
+    fn lengthen(&mut self, span: Span, slots: usize) -> bool {
+        let limit = self.options.max_instructions;
+        self.length += slots;
+        if self.length > limit {
+            let message = format!("the program is longer than the limit of {limit} instructions");
+            self.stop(Problem::new(span, message));
+        }
+        self.length <= limit
+    }
+
     /// Counts a form or an operand toward the memory in use, and gives up if there is no more.
     pub fn grow(&mut self, sexp: &Sexp) {
         self.size += size_of::<Slot>() + sexp.word().map_or(0, str::len);
@@ -105,16 +140,20 @@ impl<'a> Assembly<'a> {
         self.program.end()
     }
 
+    /// How many uses of macros have begun.
+    pub fn uses_so_far(&self) -> u32 {
+        self.program.expansions.len() as u32
+    }
+
     pub fn emit(&mut self, slot: Slot) {
         let mut values = 0;
-        slot.operands.iter().for_each(|operand| operand.each_leaf(&mut |_| values += 1));
-        self.length += 1 + values / 8;
-        if self.length > self.options.max_instructions {
-            let message = format!(
-                "the program is longer than the limit of {} instructions",
-                self.options.max_instructions
-            );
-            return self.stop(Problem::new(slot.span, message));
+        slot.operands.iter().for_each(|operand| operand.each_nested_leaf(&mut |_| values += 1));
+        if !self.lengthen(slot.span, 1 + values / 8) {
+            return;
+        }
+        if self.structure.counting_depth > 0 {
+            let here = self.here();
+            self.structure.last_writes.extend(slot.written().map(|register| (register, here)));
         }
         self.program.slots.push(slot);
         self.program.blocks.segment_of.push(self.structure.segment);
@@ -125,6 +164,7 @@ impl<'a> Assembly<'a> {
         self.program.definitions.push(Definition {
             name: SmolStr::new(name),
             binding,
+            text: None,
             span,
             slots: 0..0,
             root_only: false,
@@ -138,10 +178,30 @@ impl<'a> Assembly<'a> {
         &mut self.program.definitions[id.0 as usize]
     }
 
+    /// Notes that a word means a definition. Each part of `NAMESPACE.thing` is a mention of its own.
     pub fn mention(&mut self, span: Span, id: DefinitionId) {
-        if self.analysing
-            && self.mentions.insert((span, self.program.definitions[id.0 as usize].span))
+        if !self.analysing {
+            return;
+        }
+        let source = self.program.files[span.file.0 as usize].clone();
+        let word = &source.text()[span.start as usize..span.end as usize];
+        let mut rest = word;
+        let mut viewer = span.file;
+        while rest != self.definition(id).name
+            && let Some((namespace, _)) = rest.split_once('.')
+            && let namespaces = &self.program.namespaces
+            && let Some(&named) =
+                namespaces.find(&self.names.namespaces, viewer, namespace, Sort::Name)
+            && let Some(inner) = namespaces.enter(namespaces.root(viewer), rest)
         {
+            self.list_mention(span.narrowed(word, namespace), named);
+            (viewer, rest) = inner;
+        }
+        self.list_mention(span.narrowed(word, rest), id);
+    }
+
+    fn list_mention(&mut self, span: Span, id: DefinitionId) {
+        if self.mentions.insert((span, self.program.definitions[id.0 as usize].span)) {
             self.mention_list.push((span, id));
         }
     }

@@ -3,8 +3,6 @@
 
 use std::rc::Rc;
 
-use smol_str::SmolStr;
-
 use super::assembly::Assembly;
 use super::node::{Macro, Node, Parts, Scope, slot};
 use super::problem::{Parsed, Problem};
@@ -13,7 +11,7 @@ use crate::diagnostic::excerpt;
 use crate::flags::Condition;
 use crate::opcode::{Directive, Opcode};
 use crate::operand::{LabelRef, Operand};
-use crate::program::Slot;
+use crate::program::{Slot, Sort};
 use crate::sexp::{self, Sexp};
 
 /// What a form's head names.
@@ -46,20 +44,25 @@ impl Assembly<'_> {
         self.structure.depth -= 1;
     }
 
-    pub(super) fn is_mnemonic(&self, word: &str) -> bool {
-        self.named(word).is_some()
+    pub(super) fn is_mnemonic(&self, node: Node<'_>, word: &str) -> bool {
+        self.named(node, word).is_some()
     }
 
-    /// A program's own macros come first, so that a new instruction never changes what a program
-    /// means.
-    fn named(&self, name: &str) -> Option<Named> {
-        let opcode = || {
-            self.program
-                .registry
-                .sized_opcode(name)
-                .map(|(opcode, width)| Named::Opcode(opcode, width))
-        };
-        self.macros.defined.get(name).cloned().map(Named::Macro).or_else(opcode)
+    /// What `name`, a part of `node`, stands for as a head. So that a new instruction never changes
+    /// what a program means, the program's macros come first, and so does a parameter that has the
+    /// name of a new one and is given something that can be a head.
+    fn named(&self, node: Node<'_>, name: &str) -> Option<Named> {
+        if let Some(definition) = self.find_macro(node.span(), name) {
+            return Some(Named::Macro(definition.clone()));
+        }
+        let registry = &self.program.registry;
+        let (opcode, width) = registry.sized_opcode(name, self.reader(node.span()))?;
+        let gives_way = node.argument(name).is_some_and(|argument| {
+            let is_head =
+                |word: &str| word.starts_with(':') || self.find_mnemonic(argument, word).is_some();
+            registry.gives_way(opcode) && argument.sexp.word().is_some_and(is_head)
+        });
+        (!gives_way).then_some(Named::Opcode(opcode, width))
     }
 
     fn form(&mut self, node: Node<'_>, is_argument: bool) -> Parsed<()> {
@@ -81,7 +84,9 @@ impl Assembly<'_> {
         };
         let mut head = Node { sexp: head_sexp, scope: node.scope };
         // A parameter named like an instruction, as `j` might be, does not hide it.
-        if node.scope.is_some() && !head_sexp.word().is_some_and(|word| self.is_mnemonic(word)) {
+        if node.scope.is_some()
+            && !head_sexp.word().is_some_and(|word| self.is_mnemonic(head, word))
+        {
             head = node.child(head_sexp);
         }
         self.count_operand(head.sexp)?;
@@ -95,7 +100,8 @@ impl Assembly<'_> {
             };
         }
 
-        let (named, name, suffix) = self.mnemonic(head, word)?;
+        let (named, name, suffix) =
+            self.find_mnemonic(head, word).ok_or_else(|| self.unknown_mnemonic(head, word))?;
         let condition =
             suffix.map_or(Ok(Condition::ALWAYS), |suffix| self.condition(head, suffix))?;
         let fixed_operands = match &named {
@@ -112,7 +118,7 @@ impl Assembly<'_> {
         };
         let is_executable = matches!(
             directive,
-            None | Some(Directive::Loop | Directive::Break | Directive::Continue)
+            None | Some(Directive::Loop | Directive::For | Directive::Break | Directive::Continue)
         );
         if !is_executable && (suffix.is_some() || !branches.is_empty()) {
             return Err(Problem::new(
@@ -124,7 +130,7 @@ impl Assembly<'_> {
         // Where a form is more than one slot, its suffix becomes a jump over all of them.
         let is_one_slot = branches.is_empty()
             && matches!(named, Named::Opcode(..))
-            && directive != Some(Directive::Loop);
+            && !matches!(directive, Some(Directive::Loop | Directive::For));
         let end = (!branches.is_empty() || !is_one_slot && condition != Condition::ALWAYS)
             .then(|| self.new_label());
         let mut parts = Parts { node, head, condition, operands };
@@ -150,38 +156,44 @@ impl Assembly<'_> {
     }
 
     /// What a head names, its name, and the text of its `.cond`.
-    fn mnemonic<'w>(
+    fn find_mnemonic<'w>(
         &self,
         head: Node<'_>,
         word: &'w str,
-    ) -> Parsed<(Named, &'w str, Option<&'w str>)> {
-        if let Some(named) = self.named(word) {
-            return Ok((named, word, None));
+    ) -> Option<(Named, &'w str, Option<&'w str>)> {
+        if let Some(named) = self.named(head, word) {
+            return Some((named, word, None));
         }
-        let (name, suffix) =
-            word.rsplit_once('.').map_or((word, None), |(name, suffix)| (name, Some(suffix)));
-        if let Some(named) =
-            self.named(name).or_else(|| self.named(head.argument(name)?.sexp.word()?))
-        {
-            return Ok((named, name, suffix));
-        }
+        let (name, suffix) = word.rsplit_once('.')?;
+        let passed = || head.argument(name).and_then(|it| self.named(it, it.sexp.word()?));
+        Some((self.named(head, name).or_else(passed)?, name, Some(suffix)))
+    }
+
+    fn unknown_mnemonic(&self, head: Node<'_>, word: &str) -> Problem {
         if word.ends_with('?') {
             let help = "a branch goes inside the instruction that it tests: (cmp a b (eq? …))";
-            return Err(Problem::new(head.span(), "this branch follows no instruction").help(help));
+            return Problem::new(head.span(), "this branch follows no instruction").help(help);
         }
+        let namespaces = &self.program.namespaces;
+        let file = head.span().file;
+        // What follows the last period is a condition, unless only a namespace stands before it.
+        let is_qualified = namespaces.enter(namespaces.root(file), word).is_some();
+        let name = match word.rsplit_once('.') {
+            Some((name, _)) if !is_qualified || name.contains('.') => name,
+            _ => word,
+        };
+        let macros = namespaces.spellings(&self.macros.defined, file, Sort::Name);
         let known = self.program.registry.opcodes().map(|(_, opcode)| opcode.name());
-        let problem = Problem::unknown(
-            head.span_of(name),
-            "instruction",
-            name,
-            known.chain(self.macros.defined.keys().map(SmolStr::as_str)),
-        );
-        let is_routine = self.program.routines.iter().any(|routine| routine.name == name);
-        Err(if is_routine {
+        let known = known.chain(macros.iter().map(String::as_str));
+        let problem = Problem::unknown(head.span_of(name), "instruction", name, known);
+        let qualified = self.macros.defined.namesakes(name).iter().find_map(|(_, it)| {
+            self.qualified(head.span(), &self.program.definitions[it.definition.0 as usize])
+        });
+        if namespaces.find(&self.linker.routines, file, name, Sort::Code).is_some() {
             problem.help(format!("a routine is called as (call {} …)", excerpt(name)))
         } else {
-            problem
-        })
+            qualified.into_iter().fold(problem, Problem::help)
+        }
     }
 
     /// Each branch is a jump to the next one unless its condition holds, its body, and a jump to
@@ -240,6 +252,10 @@ impl Assembly<'_> {
             Directive::Def => parts.exactly(opcode).and_then(|[name, value]| self.def(name, value)),
             Directive::Unsym => parts.exactly(opcode).and_then(|[name]| self.end_name(name, true)),
             Directive::Undef => parts.exactly(opcode).and_then(|[name]| self.end_name(name, false)),
+            Directive::Var => self.var(opcode, parts),
+            Directive::Local => self.each_name(opcode, parts, Self::local),
+            Directive::Enum => self.each_name(opcode, parts, Self::enum_member),
+            Directive::For => self.for_loop(parts),
             Directive::Far => {
                 parts.exactly(opcode).and_then(|[label]| self.define_far_label(label))
             }
@@ -254,9 +270,9 @@ impl Assembly<'_> {
             Directive::BarrierClose => {
                 parts.exactly(opcode).and_then(|[name]| self.barrier_close(parts.node, name))
             }
-            Directive::Include => {
-                parts.exactly(opcode).and_then(|[path]| self.include(parts.node.span(), path))
-            }
+            Directive::Include => self.include(opcode, parts),
+            Directive::Embed => self.embed(opcode, parts),
+            Directive::ProgramId => parts.exactly(opcode).and_then(|[name]| self.program_id(name)),
             Directive::Macro => self.define_macro(parts.node),
             Directive::Loop => {
                 let start = self.new_label();
@@ -274,7 +290,7 @@ impl Assembly<'_> {
                 let outside = || {
                     Problem::new(
                         parts.node.span(),
-                        format!("`{}` is not inside a `loop`", opcode.name()),
+                        format!("`{}` is not inside a `loop` or a `for`", opcode.name()),
                     )
                 };
                 let &(start, end) = self.structure.loops.last().ok_or_else(outside)?;

@@ -5,18 +5,20 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::assembly::Assembly;
-use super::node::{Parts, slot};
+use super::at::{is_at, refuse_item_as_object};
+use super::node::{Node, Parts, slot};
 use super::problem::{Parsed, Problem};
 use super::words::{checked_width, is_computed};
-use crate::opcode::{Form, Opcode, Param, ParamKind, Repeat};
-use crate::operand::{Leaf, Operand};
+use crate::opcode::{Form, Opcode, Param, ParamKind, Repeat, Strings};
+use crate::operand::{Leaf, Operand, Place};
 use crate::program::Slot;
-use crate::register::BANK_SIZE;
+use crate::register::{BANK_SIZE, Bank};
 use crate::sexp::{Kind, Sexp};
 use crate::source::Span;
 
 /// Each takes room in its routine's frame.
 const MAX_OBJECT_READS: usize = 256;
+const MAX_VARIABLES_NAMED: usize = 1024;
 
 /// A form, long or short.
 #[derive(Clone, Copy)]
@@ -38,12 +40,25 @@ impl Spelling {
     }
 }
 
-/// Whether an operand looks like what is asked for. Its names are not looked at.
-fn has_shape(sexp: &Sexp, kind: ParamKind) -> bool {
+/// Whether an operand looks like what is asked for.
+fn has_shape(
+    assembly: &mut Assembly<'_>,
+    node: Node<'_>,
+    param: Param,
+    has_list_form: bool,
+) -> bool {
     use ParamKind::*;
-    match (kind, &sexp.kind) {
-        (Item | Custom, _) | (String | Text | File, Kind::String(_)) => true,
+    let sexp = node.sexp;
+    let is_string = !matches!(param.kind, Item | Custom | Routine | Label | FarLabel)
+        && assembly.string(node).is_some();
+    match (param.kind, &sexp.kind) {
+        (Item | Custom, _) => true,
+        (String | Text | File, _) if is_string => true,
+        (kind, _) if is_string => kind == Read && param.strings != Strings::Refused,
         (Text | File, _) => sexp.head().is_some_and(|head| head.eq_ignore_ascii_case("str")),
+        (List, _) if is_at(node) => assembly.starts_with_name(node),
+        (Read, _) if is_at(node) => !assembly.starts_with_name(node) || !has_list_form,
+        (Write | ReadWrite | Sink, _) if is_at(node) => true,
         (List, Kind::List(_)) => !is_computed(sexp),
         (Object, Kind::Word(word)) => word.starts_with('@'),
         (Word, Kind::Word(word)) => !word.starts_with(['@', '\'']),
@@ -78,7 +93,8 @@ impl Assembly<'_> {
         parts: &Parts<'_>,
     ) -> Parsed<()> {
         let width = checked_width(opcode, width, parts.head)?;
-        let spelling = choose_form(opcode, parts)?;
+        refuse_item_as_object(parts.operands)?;
+        let spelling = choose_form(self, opcode, parts)?;
         let count = parts.operands.len();
         let last_param = spelling.form.params.len().saturating_sub(1);
         if count > last_param + BANK_SIZE
@@ -93,32 +109,25 @@ impl Assembly<'_> {
 
         let mut operands: SmallVec<[Operand; 4]> = SmallVec::new();
         for (position, sexp) in parts.operands.iter().enumerate() {
-            let parsed = self.operand(
-                parts.node.child(sexp),
-                spelling.param(position),
-                width,
-                count - position - 1,
-            );
-            let parsed = parsed.and_then(|operand| {
-                check_text(&operand, spelling.param(position), parts.node.child(sexp).sexp)?;
-                Ok(operand)
-            });
+            let node = parts.node.child(sexp);
+            let mut param = spelling.param(position);
+            if param.strings == Strings::IntoRegister
+                && !matches!(operands.first(), Some(Operand::Object(..)))
+            {
+                param = param.or_string();
+            }
+            let parsed = self.operand(node, param, width, count - position - 1);
+            if let Some(word) = node.sexp.word().filter(|_| parsed.is_err()) {
+                self.forward.wait_for(self.forward_key(node, word));
+            }
+            let parsed = parsed.and_then(|it| check_text(&it, param, node.sexp).map(|()| it));
             // The program will not run, but the other operands may have errors of their own.
             operands.push(self.check(parsed).unwrap_or(Operand::Discard));
         }
         if let Some(implied) = spelling.implied {
             operands.insert(implied, operands[0].clone());
         }
-        let mut reads = 0;
-        operands.iter().for_each(|operand| {
-            operand.each_leaf(&mut |leaf| reads += usize::from(!matches!(leaf, Leaf::Value(_))))
-        });
-        if reads > MAX_OBJECT_READS {
-            return Err(Problem::new(
-                parts.head.span(),
-                format!("an instruction has at most {MAX_OBJECT_READS} `@` operands"),
-            ));
-        }
+        self.check_size(parts.head, &operands)?;
 
         let operands: Arc<[Operand]> = (0..operands.len())
             .map(|at| std::mem::replace(&mut operands[at], Operand::Discard))
@@ -134,11 +143,42 @@ impl Assembly<'_> {
         });
         Ok(())
     }
+
+    /// Refuses operands whose values would not all fit in a frame.
+    pub(super) fn check_size<'o>(
+        &self,
+        form: Node<'_>,
+        operands: impl IntoIterator<Item = &'o Operand>,
+    ) -> Parsed<()> {
+        let mut reads = 0;
+        let mut variables = 0;
+        for operand in operands {
+            operand.each_nested_leaf(&mut |leaf| {
+                reads += usize::from(!matches!(leaf, Leaf::Value(_)));
+                if let Place::Register(register) = leaf.place() {
+                    variables +=
+                        usize::from(register.is_declared() && register.bank() == Bank::Global);
+                }
+            });
+        }
+        let message = if reads > MAX_OBJECT_READS {
+            format!("an instruction has at most {MAX_OBJECT_READS} `@` operands")
+        } else if variables > MAX_VARIABLES_NAMED {
+            "an instruction names variables at most 1,024 times".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Problem::new(form.span(), message))
+    }
 }
 
 /// The first form that the operands look like or, to explain what is wrong, the first with their
 /// count.
-fn choose_form(opcode: &Opcode, parts: &Parts<'_>) -> Parsed<Spelling> {
+fn choose_form(
+    assembly: &mut Assembly<'_>,
+    opcode: &Opcode,
+    parts: &Parts<'_>,
+) -> Parsed<Spelling> {
     let count = parts.operands.len();
     let mut with_count = opcode.forms.iter().enumerate().filter_map(|(index, &form)| {
         let short = || form.implied().filter(|_| form.accepts(count + 1)).map(Some);
@@ -146,10 +186,14 @@ fn choose_form(opcode: &Opcode, parts: &Parts<'_>) -> Parsed<Spelling> {
         Some(Spelling { index, form, implied })
     });
     let first = with_count.next().ok_or_else(|| parts.wrong_count(opcode))?;
-    let fits = |spelling: &Spelling| {
+    let mut fits = |spelling: &Spelling| {
         let mut operands = parts.operands.iter().enumerate();
         operands.all(|(position, sexp)| {
-            has_shape(parts.node.child(sexp).sexp, spelling.param(position).kind)
+            let takes_list = |form: &Form| {
+                form.params.get(position).is_some_and(|param| param.kind == ParamKind::List)
+            };
+            let has_list_form = opcode.forms.iter().any(takes_list);
+            has_shape(assembly, parts.node.child(sexp), spelling.param(position), has_list_form)
         })
     };
     let mut others = with_count.peekable();

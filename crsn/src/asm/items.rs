@@ -20,7 +20,7 @@ fn item_name(usage: &str) -> &str {
 
 impl Assembly<'_> {
     /// Macros can put one operand inside another far deeper than the reader allows.
-    fn nested<T>(
+    pub(super) fn nested<T>(
         &mut self,
         node: Node<'_>,
         parse: impl FnOnce(&mut Self) -> Parsed<T>,
@@ -44,7 +44,6 @@ impl Assembly<'_> {
 
     pub(super) fn item(&mut self, node: Node<'_>) -> Parsed<Operand> {
         match &node.sexp.kind {
-            Kind::String(text) => Ok(Operand::Text(text.clone())),
             Kind::List(elements) if !is_computed(node.sexp) => self
                 .nested(node, |assembly| assembly.formatted(node, elements))
                 .map(|item| Operand::Item(Box::new(item))),
@@ -131,8 +130,12 @@ impl Assembly<'_> {
         let problem =
             |message: &str| Problem::new(node.span(), format!("`{}` {message}", excerpt(name)));
         let registry = &self.program.registry;
-        let passed = || registry.sized_opcode(head.argument(name)?.sexp.word()?);
-        let (opcode, width) = registry.sized_opcode(name).or_else(passed).ok_or_else(|| {
+        let passed = head.argument(name).and_then(|argument| {
+            registry.sized_opcode(argument.sexp.word()?, self.reader(argument.span()))
+        });
+        let own = (registry.sized_opcode(name, self.reader(head.span())))
+            .filter(|(opcode, _)| passed.is_none() || !registry.gives_way(opcode));
+        let (opcode, width) = own.or(passed).ok_or_else(|| {
             Problem::unknown(
                 head.span_of(name),
                 "instruction",

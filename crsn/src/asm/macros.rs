@@ -9,10 +9,9 @@ use smol_str::SmolStr;
 use super::assembly::Assembly;
 use super::node::{Macro, Node, Use};
 use super::problem::{Parsed, Problem};
-use super::tables::Macros;
 use super::words::check_name;
 use crate::diagnostic::excerpt;
-use crate::program::{Binding, DefinitionId, Expansion, ExpansionId};
+use crate::program::{Binding, DefinitionId, Expansion, ExpansionId, Sort, Table};
 use crate::sexp::{Kind, Sexp};
 use crate::source::Span;
 
@@ -22,7 +21,12 @@ const TOO_MANY_FORMS: &str = "macros expand to more than the limit of 4,000,000 
 /// A few forms with long lists of operands would get round the limit on forms.
 const MAX_OPERANDS: usize = 8 * MAX_FORMS;
 
-impl Macros {
+impl Assembly<'_> {
+    /// The macro that a word at this place names.
+    pub(super) fn find_macro(&self, span: Span, word: &str) -> Option<&Rc<Macro>> {
+        self.program.namespaces.find(&self.macros.defined, span.file, word, Sort::Name)
+    }
+
     /// How many forms a use of this macro expands to at the least, whatever its arguments. With
     /// that, an explosion is refused before it has taken any time or memory.
     fn fewest_forms(&self, definition: &Macro, depth: usize) -> usize {
@@ -37,8 +41,8 @@ impl Macros {
         let mut work = Vec::from_iter(&definition.form[Macro::BODY..]);
         while let Some(form) = work.pop() {
             let (Some(head), Some([_, rest @ ..])) = (form.head(), form.list()) else { continue };
-            let used =
-                self.defined.get(head).or_else(|| self.defined.get(head.rsplit_once('.')?.0));
+            let find = |word| self.find_macro(form.span, word);
+            let used = find(head).or_else(|| find(head.rsplit_once('.')?.0));
             count = count
                 .saturating_add(used.map_or(0, |used| self.fewest_forms(used, depth + 1)))
                 .saturating_add(1);
@@ -50,9 +54,7 @@ impl Macros {
         definition.fewest_forms.set(Some(count));
         count
     }
-}
 
-impl Assembly<'_> {
     pub(super) fn define_macro(&mut self, node: Node<'_>) -> Parsed<()> {
         const USAGE: &str = "a macro is defined as (macro NAME (PARAM…) form…)";
         if node.scope.is_some() {
@@ -71,7 +73,8 @@ impl Assembly<'_> {
                 "a macro's name cannot end in `?`, which marks a branch",
             ));
         }
-        if let Some(first) = self.macros.defined.get(name) {
+        let file = name_sexp.span.file;
+        if let Some(first) = self.program.namespaces.own(&self.macros.defined, file, name) {
             return Err(Problem::repeated(
                 name_sexp.span,
                 "the macro ",
@@ -100,19 +103,21 @@ impl Assembly<'_> {
             }
         }
         let definition = self.define(name, name_sexp.span, Binding::Macro);
+        let last = parameter_list.list().and_then(<[Sexp]>::last).and_then(Sexp::word);
         let defined = Macro {
             definition,
             parameters,
+            rest: last.filter(|last| last.ends_with("...")).map(SmolStr::new),
             form: form.clone(),
             span: node.span(),
             fewest_forms: Cell::new(None),
         };
         if self.analysing {
-            self.mention_words(&form[Macro::BODY..], false, &|name| {
+            self.mention_words(&form[Macro::BODY..], false, &|_, name| {
                 defined.parameters.get(name).map(|&(_, id)| id)
             });
         }
-        self.macros.defined.insert(SmolStr::new(name), Rc::new(defined));
+        self.macros.defined.insert(file, name, Rc::new(defined));
         Ok(())
     }
 
@@ -121,19 +126,23 @@ impl Assembly<'_> {
         &mut self,
         expressions: &[Sexp],
         has_head: bool,
-        find: &dyn Fn(&str) -> Option<DefinitionId>,
+        find: &dyn Fn(&Self, &str) -> Option<DefinitionId>,
     ) {
         for (position, sexp) in expressions.iter().enumerate() {
             match &sexp.kind {
                 Kind::List(elements) => self.mention_words(elements, true, find),
-                Kind::Word(word) if has_head && position == 0 && self.is_mnemonic(word) => {
-                    if let Some(id) = self.macros.defined.get(word).map(|used| used.definition) {
+                Kind::Word(word)
+                    if has_head
+                        && position == 0
+                        && self.is_mnemonic(Node { sexp, scope: None }, word) =>
+                {
+                    if let Some(id) = self.find_macro(sexp.span, word).map(|used| used.definition) {
                         self.mention(sexp.span, id);
                     }
                 }
                 Kind::Word(word) if !word.starts_with(':') => {
                     for part in word.trim_start_matches(['@', '&']).split(':') {
-                        if let Some(id) = find(part) {
+                        if let Some(id) = find(self, part) {
                             self.mention(sexp.span.narrowed(word, part), id);
                         }
                     }
@@ -148,25 +157,26 @@ impl Assembly<'_> {
     pub(super) fn mention_names_in_unused_macros(&mut self) {
         let used: HashSet<u32> =
             self.program.expansions.iter().map(|expansion| expansion.definition.0).collect();
-        let unused: Vec<_> = self
-            .macros
-            .defined
-            .values()
-            .filter(|it| !used.contains(&it.definition.0))
-            .cloned()
+        let unused: Vec<_> = (self.macros.defined.iter())
+            .filter(|(.., it)| !used.contains(&it.definition.0))
+            .map(|(.., it)| it.clone())
             .collect();
         if unused.is_empty() {
             return;
         }
-        let shared =
-            (0..).map(DefinitionId).zip(&self.program.definitions).filter(|(_, definition)| {
-                definition.owner.is_none() && !matches!(definition.binding, Binding::Label(_))
-            });
-        let names: HashMap<_, _> =
-            shared.map(|(id, definition)| (definition.name.clone(), id)).collect();
+        let mut names = Table::default();
+        for (id, definition) in (0..).map(DefinitionId).zip(&self.program.definitions) {
+            if definition.owner.is_none()
+                && !matches!(definition.binding, Binding::Label(_) | Binding::Namespace)
+            {
+                names.insert(definition.span.file, &definition.name, id);
+            }
+        }
         for defined in unused {
-            self.mention_words(&defined.form[Macro::BODY..], false, &|name| {
-                names.get(name).copied().filter(|_| !defined.parameters.contains_key(name))
+            self.mention_words(&defined.form[Macro::BODY..], false, &|assembly, name| {
+                let namespaces = &assembly.program.namespaces;
+                let found = namespaces.find(&names, defined.span.file, name, Sort::Code);
+                found.copied().filter(|_| !defined.parameters.contains_key(name))
             });
         }
     }
@@ -179,12 +189,13 @@ impl Assembly<'_> {
         arguments: &'a [Sexp],
     ) {
         self.mention(name, definition.definition);
-        if arguments.len() != definition.parameter_count() {
+        let fewest = definition.parameter_count() - usize::from(definition.rest.is_some());
+        if arguments.len() < fewest || arguments.len() > fewest && definition.rest.is_none() {
+            let at_least = if definition.rest.is_some() { "at least " } else { "" };
             let defined = self.definition(definition.definition);
             let message = format!(
-                "the macro `{}` takes {} argument(s), not {}",
+                "the macro `{}` takes {at_least}{fewest} argument(s), not {}",
                 excerpt(&defined.name),
-                definition.parameter_count(),
                 arguments.len()
             );
             let problem =
@@ -197,7 +208,7 @@ impl Assembly<'_> {
                 format!("macros expand deeper than the limit of {MAX_DEPTH}"),
             ));
         }
-        if self.macros.fewest_forms(definition, 0) > MAX_FORMS.saturating_sub(self.macros.forms) {
+        if self.fewest_forms(definition, 0) > MAX_FORMS.saturating_sub(self.macros.forms) {
             return self.stop(Problem::new(node.span(), TOO_MANY_FORMS));
         }
         let id = ExpansionId(self.program.expansions.len() as u32);
@@ -213,10 +224,19 @@ impl Assembly<'_> {
         }
 
         let first_private = self.names.private.len();
-        self.forms(
-            &definition.form[Macro::BODY..],
-            Some(&Use { id, definition, arguments, caller: node.scope }),
-        );
+        let body = &definition.form[Macro::BODY..];
+        let spliced = match &definition.rest {
+            Some(rest) if arguments.len() != fewest + 1 => {
+                self.splice(body, rest, &(fewest..arguments.len()))
+            }
+            _ => Ok(None),
+        };
+        let this_use =
+            Use { id, definition, arguments, first_slot: self.here(), caller: node.scope };
+        if let Some(spliced) = self.check(spliced) {
+            self.forms(spliced.as_deref().unwrap_or(body), Some(&this_use));
+        }
+        self.end_locals_of(&this_use);
         self.end_private_aliases(first_private, id);
         self.macros.depth -= 1;
         self.macros.current = parent;
@@ -239,8 +259,12 @@ impl Assembly<'_> {
     }
 
     pub(super) fn count_text(&mut self, span: Span, text: &str) -> Parsed<()> {
+        self.count_operands(span, 1 + text.len() / 8)
+    }
+
+    pub(super) fn count_operands(&mut self, span: Span, count: usize) -> Parsed<()> {
         if self.macros.depth > 0 {
-            self.macros.operands += 1 + text.len() / 8;
+            self.macros.operands += count;
             if self.macros.operands > MAX_OPERANDS {
                 let problem = || {
                     Problem::new(

@@ -5,6 +5,9 @@
 mod analysis;
 mod assembler;
 mod assembly;
+mod at;
+mod counting;
+mod embed;
 mod forms;
 mod forward;
 mod include;
@@ -16,8 +19,11 @@ mod names;
 mod node;
 mod operands;
 mod problem;
+mod splice;
+mod strings;
 mod structure;
 mod tables;
+mod variables;
 mod warnings;
 mod words;
 

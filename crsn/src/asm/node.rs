@@ -18,10 +18,16 @@ use crate::program::{DefinitionId, ExpansionId, Slot};
 use crate::sexp::Sexp;
 use crate::source::Span;
 
+/// With a position after it, a parameter for one of the arguments that `REST...` takes. No word in
+/// a source starts with a space.
+pub(super) const STAND_IN: char = ' ';
+
 pub(super) struct Macro {
     pub definition: DefinitionId,
     /// Each with its position.
     pub parameters: HashMap<SmolStr, (usize, DefinitionId)>,
+    /// The last of them, if it ends in `...`.
+    pub rest: Option<SmolStr>,
     /// The whole `macro` form; the body starts at [`Macro::BODY`].
     pub form: Arc<[Sexp]>,
     pub span: Span,
@@ -42,11 +48,25 @@ pub(super) struct Use<'a> {
     pub id: ExpansionId,
     pub definition: &'a Macro,
     pub arguments: &'a [Sexp],
+    pub first_slot: u32,
     /// Where the arguments were written.
     pub caller: Scope<'a>,
 }
 
 impl Use<'_> {
+    /// Which argument a name stands for.
+    fn position_of(&self, name: &str) -> Option<usize> {
+        let Macro { parameters, rest, .. } = self.definition;
+        if rest.is_none() || self.arguments.len() == parameters.len() {
+            return parameters.get(name).map(|&(position, _)| position);
+        }
+        match name.strip_prefix(STAND_IN) {
+            Some(position) => position.parse().ok(),
+            None if rest.as_deref() == Some(name) => None,
+            None => parameters.get(name).map(|&(position, _)| position),
+        }
+    }
+
     pub fn macro_span(&self) -> Span {
         self.definition.span
     }
@@ -79,7 +99,7 @@ impl<'a> Node<'a> {
     /// The argument that a name in this node's scope stands for, if it is a parameter.
     pub fn argument(self, name: &str) -> Option<Self> {
         let scope = self.scope?;
-        let &(position, _) = scope.definition.parameters.get(name)?;
+        let position = scope.position_of(name)?;
         Some(Self::resolved(&scope.arguments[position], scope.caller))
     }
 

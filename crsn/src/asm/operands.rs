@@ -1,9 +1,10 @@
 //! One operand, from its text.
 
 use super::assembly::Assembly;
+use super::at::is_at;
 use super::node::{Node, Scope};
 use super::problem::{Parsed, Problem};
-use super::words::{Atom, constant_of, is_computed, value_operand};
+use super::words::{Atom, constant_of, is_computed, misplaced_string, value_operand};
 use crate::opcode::{Param, ParamKind, RD, Resolve, Syntax};
 use crate::operand::{Operand, Place};
 use crate::sexp::literal::{self, Literal};
@@ -21,13 +22,25 @@ impl Assembly<'_> {
         self.grow(node.sexp);
         self.count_operand(node.sexp)?;
         let expected = |what: &str| Problem::new(node.span(), format!("expected {what}"));
+        let takes_text = matches!(
+            param.kind,
+            ParamKind::String | ParamKind::Text | ParamKind::File | ParamKind::Item
+        );
+        if takes_text && let Some(text) = self.string(node) {
+            return Ok(Operand::Text(text));
+        }
         match (param.kind, &node.sexp.kind) {
             (ParamKind::Write | ParamKind::Sink, Kind::Word(word)) if word == "_" => {
                 Ok(Operand::Discard)
             }
-            (ParamKind::String | ParamKind::Text | ParamKind::File, Kind::String(text)) => {
-                Ok(Operand::Text(text.clone()))
-            }
+            (
+                ParamKind::Read
+                | ParamKind::Write
+                | ParamKind::ReadWrite
+                | ParamKind::Sink
+                | ParamKind::Item,
+                _,
+            ) if is_at(node) => self.at(node),
             (ParamKind::String, _) => Err(expected("a string in double quotes")),
             (ParamKind::Text | ParamKind::File, _)
                 if node.sexp.head().is_some_and(|head| head.eq_ignore_ascii_case("str")) =>
@@ -39,7 +52,9 @@ impl Assembly<'_> {
             }
             (ParamKind::Item, _) => self.item(node),
             (ParamKind::List, Kind::List(elements)) => {
-                let values = elements.iter().map(|sexp| self.operand(node.child(sexp), RD, 0, 0));
+                let mut item = RD;
+                item.strings = param.strings;
+                let values = elements.iter().map(|sexp| self.operand(node.child(sexp), item, 0, 0));
                 values.collect::<Parsed<_>>().map(Operand::List)
             }
             (ParamKind::List, _) => {
@@ -78,15 +93,15 @@ impl Assembly<'_> {
             Kind::List(_) if is_computed(node.sexp) => {
                 return self.computed(node).map(|value| Atom::new(Place::Constant(value)));
             }
+            Kind::List(_) if is_at(node) => {
+                let help = "load the item into a register first";
+                return Err(Problem::new(node.span(), "an `(at …)` cannot stand here").help(help));
+            }
             Kind::List(_) => {
                 let help = "instructions do not nest; (=OP …) computes with constants";
                 return Err(Problem::new(node.span(), "expected a value, not a list").help(help));
             }
-            Kind::String(_) => {
-                let help =
-                    "a character takes single quotes; `lds`, `mkbf` and `print` take strings";
-                return Err(Problem::new(node.span(), "expected a value, not a string").help(help));
-            }
+            Kind::String(text) => return self.string_value(node, text),
         };
         if word.starts_with(':') {
             return Err(Problem::new(node.span(), "expected a value, not a label"));
@@ -127,7 +142,7 @@ impl Assembly<'_> {
         }
         match text.strip_prefix('&') {
             Some(name) if !name.is_empty() => {
-                self.use_routine(node, name, None).map(Place::Routine)
+                self.use_routine(node, name, None).map(Place::Routine).map(Atom::new)
             }
             _ if text == "_" => Err(problem("`_` can only be written, not read")),
             _ if text.is_empty() => Err(problem("expected a name or a number here")),
@@ -140,13 +155,13 @@ impl Assembly<'_> {
             }
             _ => self.look_up(node, text),
         }
-        .map(Atom::new)
     }
 
     /// A register or a constant, with no `@` and no offset.
     pub(super) fn plain_place(&mut self, node: Node<'_>) -> Parsed<Place> {
         self.count_operand(node.sexp)?;
         match self.atom(node)? {
+            Atom { is_string: true, is_object: false, .. } => Err(misplaced_string(node)),
             Atom { place, is_object: false, offset: None, .. } => Ok(place),
             _ => Err(Problem::new(
                 node.span(),

@@ -5,7 +5,7 @@ use smol_str::SmolStr;
 use super::assembly::Assembly;
 use super::node::{Node, Parts, slot};
 use super::problem::{Parsed, Problem};
-use super::tables::{Locals, OpenBlock, PairName};
+use super::tables::{Frame, Locals, OpenBlock, PairName};
 use super::words::split_arity;
 use crate::builtin;
 use crate::diagnostic::excerpt;
@@ -114,6 +114,7 @@ impl Assembly<'_> {
             rest.iter().take_while(|sexp| form.child(sexp).sexp.word().is_some()).count(),
         );
 
+        let text = &self.program.namespaces.full_name(name.span().file, text);
         self.open_block(form, text, None);
         let start = self.here();
         let outer = (
@@ -121,6 +122,8 @@ impl Assembly<'_> {
             self.swap_locals(Locals::default()),
             std::mem::take(&mut self.structure.loops),
         );
+        let frame = Frame { uses_before: self.uses_so_far(), ..Frame::default() };
+        let outer_frame = std::mem::replace(&mut self.structure.frame, frame);
         let defined = self.routine(form, name, Some(arguments.len()));
         self.check(defined);
         for (argument, register) in
@@ -134,6 +137,7 @@ impl Assembly<'_> {
         self.close_block(form, text);
 
         (self.structure.proc, self.structure.loops) = (outer.0, outer.2);
+        self.structure.frame = outer_frame;
         let end = self.here();
         self.swap_locals(outer.1).into_values().for_each(|id| self.definition(id).slots.end = end);
         self.program.procs.push(start..end);
@@ -154,7 +158,8 @@ impl Assembly<'_> {
         }
         let arity = stated.or(named_arguments);
         let defined = self.define_routine(name, stem, arity);
-        let text = arity.map_or_else(|| stem.to_owned(), |arity| format!("{stem}/{arity}"));
+        let stem = self.program.namespaces.full_name(name.span().file, stem);
+        let text = arity.map_or_else(|| stem.to_string(), |arity| format!("{stem}/{arity}"));
         self.emit(slot(&builtin::ROUTINE_ENTRY, form, [Operand::Text(text.into())]));
         if arity < named_arguments {
             return Err(Problem::new(
@@ -168,6 +173,6 @@ impl Assembly<'_> {
     fn pair_name(&mut self, node: Node<'_>) -> Parsed<PairName> {
         let text = node.sexp.string().map_or_else(|| node.word("the pair's name"), Ok)?;
         self.count_text(node.span(), text)?;
-        Ok((node.scope_id(), SmolStr::new(text.trim_start_matches(':'))))
+        Ok((self.label_owner(node), SmolStr::new(text.trim_start_matches(':'))))
     }
 }

@@ -1,18 +1,28 @@
 //! What the assembler remembers as it goes, a table for each of its parts.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
-use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::node::Macro;
 use crate::opcode::SegmentId;
-use crate::operand::{LabelRef, RoutineId};
-use crate::program::{DefinitionId, ExpansionId};
-use crate::source::{FileId, Span};
+use crate::operand::{LabelRef, Place, RoutineId};
+use crate::program::{DefinitionId, ExpansionId, Table};
+use crate::register::Register;
+use crate::runtime::Handle;
+use crate::source::{FileId, Source, Span};
 
-pub(super) type LocalKey = (Option<ExpansionId>, SmolStr);
+/// What a local alias, a label or a barrier pair is private to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Owner {
+    Use(ExpansionId),
+    Namespace(FileId),
+}
+
+pub(super) type LocalKey = (Owner, SmolStr);
 
 /// The aliases of the root or of one `proc`, those private to a macro use included.
 pub(super) type Locals = HashMap<LocalKey, DefinitionId>;
@@ -20,17 +30,29 @@ pub(super) type Locals = HashMap<LocalKey, DefinitionId>;
 #[derive(Default)]
 pub(super) struct Names {
     pub locals: Locals,
-    /// Aliases of globals, and `def`s.
-    pub globals: HashMap<SmolStr, DefinitionId>,
-    /// The main file, or the self-contained one that is being assembled.
-    pub namespace: FileId,
+    /// Aliases of globals, variables and constants.
+    pub globals: Table<DefinitionId>,
+    /// What `include` has called files.
+    pub namespaces: Table<DefinitionId>,
     /// The aliases that the macro uses under way have defined.
     pub private: Vec<LocalKey>,
 }
 
+/// The `local`s of the root or of one `proc`.
+#[derive(Default)]
+pub(super) struct Frame {
+    /// How many uses of macros began before the `proc` did.
+    pub uses_before: u32,
+    pub in_scope: HashSet<DefinitionId>,
+    /// Those of the uses of macros that are under way.
+    pub of_uses: HashMap<ExpansionId, Vec<Register>>,
+    /// Those that a use or a `for` is done with, oldest first, each with the slot that it ended at.
+    pub free: VecDeque<(Register, u32)>,
+}
+
 #[derive(Default)]
 pub(super) struct Macros {
-    pub defined: HashMap<SmolStr, Rc<Macro>>,
+    pub defined: Table<Rc<Macro>>,
     /// The innermost use that is being expanded, and the form of its body that is being assembled.
     pub current: Option<ExpansionId>,
     pub form: Option<Span>,
@@ -39,7 +61,7 @@ pub(super) struct Macros {
     pub operands: usize,
 }
 
-pub(super) type PairName = (Option<ExpansionId>, SmolStr);
+pub(super) type PairName = (Owner, SmolStr);
 
 #[derive(Default)]
 pub(super) struct Structure {
@@ -47,7 +69,14 @@ pub(super) struct Structure {
     pub segment: SegmentId,
     /// The `proc` being assembled.
     pub proc: Option<Span>,
-    /// Each open loop's start and end.
+    pub frame: Frame,
+    /// The latest slot that writes each register, of the slots inside a `for`.
+    pub last_writes: HashMap<Register, u32>,
+    /// How many `for`s are being assembled, one inside the other.
+    pub counting_depth: usize,
+    /// The new names that those count with.
+    pub counting_names: Vec<DefinitionId>,
+    /// Where `continue` and `break` go in each open loop.
     pub loops: Vec<(LabelRef, LabelRef)>,
     /// How many lists of forms are being assembled, one inside the other.
     pub depth: usize,
@@ -63,20 +92,25 @@ pub(super) struct OpenBlock {
     pub past_end: LabelRef,
 }
 
-pub(super) type LabelKey = (Option<ExpansionId>, SegmentId, SmolStr);
+pub(super) type LabelKey = (Owner, SegmentId, SmolStr);
 
 #[derive(Default)]
 pub(super) struct Linker {
     pub by_segment: HashMap<LabelKey, DefinitionId>,
     /// By its block's first segment, for a jump from the other side of a barrier.
     pub by_block: HashMap<LabelKey, DefinitionId>,
-    pub far: HashMap<SmolStr, DefinitionId>,
-    pub routines: HashMap<SmolStr, SmallVec<[RoutineId; 1]>>,
+    pub far: Table<DefinitionId>,
+    /// For each label in a macro, how many uses began before it.
+    pub uses_before: HashMap<DefinitionId, u32>,
+    pub routines: Table<RoutineId>,
+    /// The `var`s that start as a buffer, each with its number and the items.
+    pub buffers: Vec<(usize, Vec<Place>)>,
     pub label_uses: Vec<(Mention, LabelUse)>,
     /// In the order of their `RoutineRef`s, each with the count of arguments if that is known.
     pub routine_uses: Vec<(Mention, Option<usize>)>,
 }
 
+#[derive(Clone)]
 pub(super) struct Mention {
     pub name: SmolStr,
     pub span: Span,
@@ -86,18 +120,43 @@ pub(super) struct Mention {
 
 pub(super) struct LabelUse {
     pub label: LabelRef,
-    pub scope: Option<ExpansionId>,
+    pub owner: Owner,
     pub segment: SegmentId,
     pub is_far: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Includes {
-    pub identities: HashSet<String>,
+    pub by_identity: HashMap<String, FileId>,
     /// Each file's includes, as they are written there.
-    pub asked_for: HashSet<(FileId, String)>,
+    pub asked_for: HashMap<(FileId, Arc<str>), FileId>,
+    pub plain: HashSet<(FileId, FileId)>,
+    pub embedded: HashSet<EmbedKey>,
     pub total_size: usize,
     /// What the loader has read only for it to turn out to be included already.
     pub repeated_size: usize,
     pub depth: usize,
+}
+
+/// What the loader has found, so that every pass sees the same files and none reads them again.
+#[derive(Default)]
+pub(super) struct Loaded {
+    pub sources: HashMap<(FileId, Arc<str>), Arc<Source>>,
+    pub embedded: HashMap<EmbedKey, Embedded>,
+}
+
+/// The file that an `embed` stands in, its path and its mode.
+pub(super) type EmbedKey = (FileId, Arc<str>, Reading);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Reading {
+    Text,
+    Raw,
+}
+
+#[derive(Clone)]
+pub(super) struct Embedded {
+    pub identity: String,
+    pub size: usize,
+    pub handle: Handle,
 }

@@ -3,7 +3,7 @@
 use super::node::Node;
 use super::problem::{Parsed, Problem};
 use crate::diagnostic::excerpt;
-use crate::opcode::{Opcode, Param, ParamKind};
+use crate::opcode::{Opcode, Param, ParamKind, Strings};
 use crate::operand::{Operand, Place};
 use crate::register::Register;
 use crate::sexp::Sexp;
@@ -23,6 +23,14 @@ pub(super) fn check_name(name: &str, span: Span) -> Parsed<()> {
         return Ok(());
     };
     Err(Problem::new(span, format!("`{}` cannot be defined: {reason}", excerpt(name))))
+}
+
+/// Whether a word is worth looking up as a name.
+pub(super) fn could_be_name(word: &str) -> bool {
+    !word.starts_with(['@', '&', ':'])
+        && word != "_"
+        && !Literal::is_attempted(word)
+        && Register::from_name(word).is_none()
 }
 
 /// `f/2` as `f` and 2.
@@ -64,6 +72,8 @@ pub(super) fn checked_width(opcode: &Opcode, width: u64, head: Node<'_>) -> Pars
 pub(super) struct Atom {
     pub place: Place,
     pub is_object: bool,
+    /// The place is the handle of a string, which was written out or has a name.
+    pub is_string: bool,
     pub offset: Option<u64>,
     /// How the place was spelled, if it was a literal.
     pub literal: Option<Literal>,
@@ -71,12 +81,20 @@ pub(super) struct Atom {
 
 impl Atom {
     pub fn new(place: Place) -> Self {
-        Self { place, is_object: false, offset: None, literal: None }
+        Self { place, is_object: false, is_string: false, offset: None, literal: None }
     }
+}
+
+pub(super) fn misplaced_string(node: Node<'_>) -> Problem {
+    Problem::new(node.span(), "expected a value, not a string").help(
+        "a character takes single quotes; `lds` and `print` write a string, and `ld` puts its \
+         handle in a register",
+    )
 }
 
 pub(super) fn constant_of(atom: Atom, node: Node<'_>, what: &str) -> Parsed<u64> {
     match atom {
+        Atom { is_string: true, .. } => Err(misplaced_string(node)),
         Atom { place: Place::Constant(value), is_object: false, offset: None, .. } => Ok(value),
         _ => Err(Problem::new(node.span(), format!("{what} must be a literal or a constant"))),
     }
@@ -101,7 +119,12 @@ pub(super) fn value_operand(
         ParamKind::Constant => constant_of(atom, node, "this operand")
             .map(|value| Operand::Value(Place::Constant(value), 0)),
         _ if atom.is_object => Ok(Operand::Object(atom.place, offset as u8)),
+        ParamKind::Object if node.sexp.string().is_some() => {
+            Err(Problem::new(node.span(), "expected an object, not a string")
+                .help("after (def NAME \"text\"), `@NAME` is the string's buffer"))
+        }
         ParamKind::Object => problem(format!("expected an object: write `@{}`", text())),
+        _ if atom.is_string && param.strings != Strings::Allowed => Err(misplaced_string(node)),
         ParamKind::Write | ParamKind::ReadWrite | ParamKind::Sink
             if !matches!(atom.place, Place::Register(_)) =>
         {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::ir::{Callee, Inst, Reg, Val};
 use crate::opcode::{
-    Builder, FAR_LABEL, Flow, Form, ITEM, LABEL, Label, Opcode, PASSED, RD, ROUTINE, Value, WORD,
+    Builder, FAR_LABEL, Flow, Form, ITEM, LABEL, Opcode, PASSED, RD, ROUTINE, Value, WORD,
 };
 use crate::operand::{Operand, Place, RoutineId};
 use crate::runtime::{FaultKind, Reason, Reply, Stop};
@@ -110,11 +110,8 @@ pub(super) const OPCODES: &[Opcode] = &[
     .example("(brk)\n(print \"on\")\n;; out: on"),
 ];
 
-/// Jumps to a slot, or faults as a skip there would.
-fn go_to(b: &mut Builder<'_>, slot: i64, barred: bool) {
-    if !barred {
-        return b.emitter.jump(Label(slot as u32));
-    }
+/// Faults as a skip to that slot would.
+fn refuse_jump(b: &mut Builder<'_>, slot: i64) {
     let from = b.emitter.origin;
     // A label just past a barrier may share its slot with the jump's own side of it.
     let fault = b.blocks.skip(from, slot.saturating_sub(from.into())).err();
@@ -127,7 +124,11 @@ pub(super) fn jump(b: &mut Builder<'_>) {
         unreachable!("a jump has a label")
     };
     let target = b.links.label(label);
-    go_to(b, target.slot.into(), target.barred);
+    if target.barred {
+        refuse_jump(b, target.slot.into())
+    } else {
+        b.emitter.jump(b.landing(target))
+    }
 }
 
 fn skip(b: &mut Builder<'_>) {
@@ -136,8 +137,10 @@ fn skip(b: &mut Builder<'_>) {
     let from = b.emitter.origin;
     if let Operand::Value(Place::Constant(distance), _) = b.operands[0] {
         let distance = distance.cast_signed();
-        let barred = b.blocks.skip(from, distance).is_err();
-        return go_to(b, distance.saturating_add(from.into()), barred);
+        return match b.blocks.skip(from, distance) {
+            Ok(slot) => b.emitter.jump(b.skip_landing(slot)),
+            Err(_) => refuse_jump(b, distance.saturating_add(from.into())),
+        };
     }
     let distance = b.read(0);
     let distance = b.emitter.in_register(distance.0);
@@ -174,7 +177,7 @@ fn jump_table(b: &mut Builder<'_>) {
     for operand in &b.operands[1..] {
         let &Operand::Label(label) = operand else { unreachable!("the rest are labels") };
         let target = b.links.label(label);
-        let landing = if target.barred { b.emitter.label() } else { Label(target.slot) };
+        let landing = if target.barred { b.emitter.label() } else { b.landing(target) };
         barred.extend(target.barred.then_some((landing, target.slot)));
         table.push(landing.0);
     }
@@ -185,7 +188,7 @@ fn jump_table(b: &mut Builder<'_>) {
         b.emitter.jump(on);
         b.emitter.bind(landing);
         b.emitter.release_temps(0);
-        go_to(b, slot.into(), true);
+        refuse_jump(b, slot.into());
     }
     b.emitter.bind(on);
 }

@@ -2,17 +2,17 @@
 
 use super::sequence;
 use crate::ir::{Binary, Reg, Val};
-use crate::opcode::{Builder, Form, LIST, OBJ, Opcode, RD, RW, SINK, STRING, Value, WR};
+use crate::opcode::{Builder, Form, LIST, LOADED, OBJ, Opcode, RD, RW, SINK, STRING, Value, WR};
 use crate::operand::{Operand, Place};
 use crate::runtime::{Handle, Reply};
 
 pub(super) const OPCODES: &[Opcode] = &[
-    Opcode::new("ld", &[Form::new(&[WR, RD])], |b| {
+    Opcode::new("ld", &[Form::new(&[WR, LOADED])], |b| {
         let value = b.read(1);
         b.int_result(value);
     })
     .flags("V(value)")
-    .help("Copies a value.")
+    .help("Copies a value. Into a register it can also load a string, as a constant buffer.")
     .example("(ld r0 42)\n(print r0)\n;; out: 42"),
     Opcode::new("ldXX", &[Form::new(&[WR, RD.sliced(), RD.sliced()]).or_short()], |b| {
         let [whole, source] = b.inputs();

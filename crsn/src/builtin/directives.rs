@@ -11,6 +11,12 @@ const REG: Param = Param::new(ParamKind::Name, "REG");
 const PROC: Param = Param::new(ParamKind::Name, "PROC[/ARITY]");
 const PARAMS: Param = Param::new(ParamKind::Name, "(PARAM…)");
 
+const VALUE: Param = Param::new(ParamKind::Name, "VALUE").optional();
+const MODE: Param = Param::new(ParamKind::Name, "MODE").optional();
+const AS: Param = Param::new(ParamKind::Name, "as");
+const PATH: Param = STRING.named("path");
+const RANGE: Param = Param::new(ParamKind::Name, "(NAME Rd'from Rd'to [STEP])");
+
 const fn directive(name: &'static str, forms: &'static [Form], directive: Directive) -> Opcode {
     Opcode::new(name, forms, |_| {}).directive(directive)
 }
@@ -54,13 +60,48 @@ pub(super) const OPCODES: &[Opcode] = &[
         .example("(sym x r0)\n(unsym x)\n(sym x r1)\n(ld x 2)\n(print r1)\n;; out: 2"),
     directive("def", &[Form::new(&[NAME, CONST])], Directive::Def)
         .help(
-            "Names a constant, to the end of the program. The value may be computed, as in \
-             `(=mul W H)`.",
+            "Names a constant, to the end of the program. The value may be a string, or \
+             computed, as in `(=mul W H)`.",
         )
         .example("(def SIDE 12)\n(def AREA (=mul SIDE SIDE))\n(print AREA)\n;; out: 144"),
     directive("undef", &[Form::new(&[NAME])], Directive::Undef)
         .help("Ends a `def`.")
         .example("(def N 1)\n(undef N)\n(def N 2)\n(print N)\n;; out: 2"),
+    directive("var", &[Form::new(&[NAME, VALUE])], Directive::Var)
+        .help(
+            "Declares a global variable, as fast as `g0`. It starts at the constant VALUE, or 0; \
+             with a list or a string, at the handle of a new buffer of that.",
+        )
+        .example(
+            "(var lives 3)\n(proc hit (sub lives 1) (ret))\n(call hit)\n(print lives)\n;; out: 2",
+        ),
+    directive("local", &[Form::new(&[NAME, NAME.many()])], Directive::Local)
+        .help(
+            "Declares registers of the frame that clash with no `rN`, with the scope of a `sym`. \
+             They are 0 on entry to the routine; in a macro, at the start of each use.",
+        )
+        .example("(local width height)\n(ld width 4)\n(print width \" \" height)\n;; out: 4 0"),
+    directive("enum", &[Form::new(&[NAME, NAME.many()])], Directive::Enum)
+        .help("Names the constants 0, 1, 2…, as `def` would. A last name can give the count.")
+        .example("(enum X Y SIZE)\n(mkbf r0 SIZE)\n(ld (at @r0 Y) 7)\n(print @r0 @r0)\n;; out: 07"),
+    directive("embed", &[Form::new(&[NAME, PATH, MODE])], Directive::Embed)
+        .help(
+            "Names a constant buffer that holds a file: its code points or, with the mode \
+             FILE_READ_RAW, its bytes. The file is found as an include is, and read at assembly.",
+        )
+        .example(
+            "; This program is embed.csn.\n(embed SELF \"embed.csn\")\n\
+             (print (char (at @SELF 2)))\n;; out: T",
+        ),
+    directive("program-id", &[Form::new(&[STRING.named("name")])], Directive::ProgramId)
+        .help(
+            "Makes the storage belong to this name and not to the program's path, so that it is \
+             kept when the program is moved or built. It starts with what the path had stored.",
+        )
+        .example(
+            "(program-id \"crumb-quest\")\n(store \"best\" 12)\n(recall r0 \"best\")\n\
+             (print r0)\n;; out: 12",
+        ),
     directive("far", &[Form::new(&[LABEL])], Directive::Far)
         .help("Marks a label that `fj` can reach from anywhere. It is a local label too.")
         .example(
@@ -91,19 +132,20 @@ pub(super) const OPCODES: &[Opcode] = &[
     .example("(barrier \"wet paint\")\n;; status: 1\n;; err: wet paint"),
     BARRIER_OPEN,
     BARRIER_CLOSE,
-    directive("include", &[Form::new(&[STRING.named("path")])], Directive::Include)
+    directive("include", &[Form::new(&[PATH]), Form::new(&[PATH, AS, NAME])], Directive::Include)
         .help(
             "Assembles another file's forms here, unless it is included already. The path starts \
              at this file's folder, and `.csn` may be left out. `std/NAME` is the standard \
-             library.",
+             library. With `as NAME`, the file sees none of this one's names, and its own are \
+             `NAME.thing` here.",
         )
         .example(
             "(include \"std/stats\")\n(mkbf r0 (1 2 3))\n(call sum r0)\n(print res0)\n;; out: 6",
         ),
     directive("macro", &[Form::new(&[NAME, PARAMS, BODY])], Directive::Macro)
         .help(
-            "Defines a new instruction that stands for these forms. Its labels and aliases are \
-             private to each use.",
+            "Defines a new instruction that stands for these forms. Its labels, aliases and locals \
+             are private to each use. A last parameter such as `body...` takes all the rest.",
         )
         .example(
             "(macro square (x)\n    (mul x x))\n(ld r0 9)\n(square r0)\n(print r0)\n;; out: 81",
@@ -111,14 +153,21 @@ pub(super) const OPCODES: &[Opcode] = &[
     directive("loop", &[Form::new(&[BODY])], Directive::Loop)
         .help("Repeats its forms until a `break` or a jump leaves it.")
         .example("(loop\n    (add r0 1)\n    (cmp r0 3 (eq? (break))))\n(print r0)\n;; out: 3"),
+    directive("for", &[Form::new(&[RANGE, BODY])], Directive::For)
+        .help(
+            "Counts, signed, from `from` up to but without `to`, in steps of 1 or of the constant \
+             STEP. An unknown NAME is a local of the loop. Writing to it does not change the \
+             count.",
+        )
+        .example("(for (i 3 0 -1)\n    (fmt @cout i \" \"))\n(print \"go\")\n;; out: 3 2 1 go"),
     directive("break", &[Form::new(&[])], Directive::Break)
-        .help("Leaves the innermost `loop`.")
+        .help("Leaves the innermost `loop` or `for`.")
         .example(
             "(ld r0 100)\n(loop\n    (div r0 2)\n    (cmp r0 10)\n    (break.lt))\n(print r0)\n\
              ;; out: 6",
         ),
     directive("continue", &[Form::new(&[])], Directive::Continue)
-        .help("Goes back to the start of the innermost `loop`.")
+        .help("Goes on with the next round of the innermost `loop` or `for`.")
         .example(
             "(loop\n    (add r0 1)\n    (mod _ r0 7)\n    (continue.nz)\n    (break))\n\
              (print r0)\n;; out: 7",

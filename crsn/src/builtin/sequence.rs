@@ -3,7 +3,7 @@
 use crate::flags::Flags;
 use crate::ir::{Access, Binary, Compare, Inst, Reg, Val};
 use crate::opcode::{Builder, Label, Test, Value};
-use crate::operand::{Operand, Place};
+use crate::operand::{Leaf, Operand, Place};
 use crate::runtime::{Args, Context, Handle, Meter, Outcome, Reason, Reply, Stop};
 
 /// A run of loads into the first operand that stops at the first failure.
@@ -31,10 +31,11 @@ impl Loads {
         let first_temp = b.emitter.temps;
         let last = Val::Reg(self.last);
         let status = self.failure;
-        let (&Operand::Value(place, _) | &Operand::Object(place, _)) = source else {
-            unreachable!("a source is read")
+        let value = match source {
+            &Operand::Value(place, _) | &Operand::Object(place, _) => b.peek(place),
+            Operand::At(at) => b.read_item(at),
+            _ => unreachable!("a source is read"),
         };
-        let value = b.peek(place);
         let can_fail = matches!(source, Operand::Object(..));
         if can_fail {
             b.emitter.expect_globals_to_change();
@@ -47,18 +48,13 @@ impl Loads {
         } else {
             b.emitter.assign(self.last, value);
         }
-        if let (true, &Operand::Value(Place::Register(register), _)) =
-            (stores_failed, &b.operands[0])
-        {
-            b.emitter.write(register, last);
+        if stores_failed {
+            store_like_register(b, last);
         }
         if can_fail {
             self.stop_if_failed(b);
         }
         match b.operands[0] {
-            Operand::Value(Place::Register(register), _) if !stores_failed => {
-                b.emitter.write(register, last)
-            }
             Operand::Object(place, _) => {
                 let handle = b.peek(place);
                 let handle = b.emitter.resolve(handle);
@@ -70,6 +66,7 @@ impl Loads {
                 });
                 self.stop_if_failed(b);
             }
+            _ if !stores_failed => store_like_register(b, last),
             _ => {}
         }
         b.emitter.release_temps(first_temp);
@@ -101,6 +98,28 @@ impl Loads {
     }
 }
 
+/// Writes the first operand, unless it is an object.
+fn store_like_register(b: &mut Builder<'_>, value: Val) {
+    let operands = b.operands;
+    match &operands[0] {
+        &Operand::Value(Place::Register(register), _) => b.emitter.write(register, value),
+        Operand::At(at) => b.write_item(at, value),
+        _ => {}
+    }
+}
+
+/// Works out the index of each `(at …)`, once for all the loads.
+fn locate_items(b: &mut Builder<'_>) {
+    let operands = b.operands;
+    for operand in &operands[..2] {
+        operand.each_leaf(&mut |leaf| {
+            if let Leaf::At(at) = leaf {
+                b.locate(at);
+            }
+        });
+    }
+}
+
 fn charge(b: &mut Builder<'_>, values: usize) {
     b.helper(&[], move |context, _| {
         context.charge(values)?;
@@ -110,6 +129,7 @@ fn charge(b: &mut Builder<'_>, values: usize) {
 }
 
 pub(super) fn load_repeatedly(b: &mut Builder<'_>) {
+    locate_items(b);
     let count = b.read(2);
     let any = Test::new(count, Compare::Ne, 0);
     let loads = Loads::begin(b, &[any]);
@@ -123,6 +143,7 @@ pub(super) fn load_repeatedly(b: &mut Builder<'_>) {
 }
 
 pub(super) fn load_sequence(b: &mut Builder<'_>) {
+    locate_items(b);
     let into_object = matches!(b.operands[0], Operand::Object(..));
     match &b.operands[1] {
         Operand::Text(_) => b.call(|context, args| {

@@ -6,6 +6,7 @@ use crate::opcode::Extension;
 pub(crate) fn extension() -> Extension {
     Extension::new("built-in")
         .reports_handles()
+        .gives_way_except(include_str!("reserved.txt"))
         .opcodes(directives::OPCODES)
         .opcodes(control::OPCODES)
         .opcodes(data::OPCODES)

@@ -54,7 +54,7 @@ pub(super) const OPCODES: &[Opcode] = &[
         "(proc worker (print \"first\") (ret))\n(spawn r0 worker)\n(print \"second\")\n\
          ;; out: first\n;; out: second",
     ),
-    Opcode::new("yield", &[Form::new(&[RD.optional()])], |b| {
+    Opcode::new("yield", &[Form::new(&[RD.or_string().optional()])], |b| {
         let value = (b.count() > 0).then(|| b.read(0));
         let value = value.map(|value| b.emitter.in_register(value.0));
         b.emitter.push(Inst::Yield { value });

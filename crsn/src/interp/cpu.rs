@@ -143,6 +143,13 @@ impl Cpu<'_, '_> {
         self.jump(self.op)
     }
 
+    /// The context was made for the program that the code comes from, so it has that global.
+    #[inline(always)]
+    pub unsafe fn global(&self, index: u64) -> *mut u64 {
+        std::ptr::with_exposed_provenance_mut::<u64>(self.context.addresses.globals)
+            .add(index as usize)
+    }
+
     /// The handle's array, if it has one that may be changed.
     #[inline(always)]
     pub unsafe fn find_array<'t>(&self, handle: u64) -> Option<&'t mut WordArray> {
@@ -164,15 +171,19 @@ impl Cpu<'_, '_> {
         Continue(array)
     }
 
-    /// The place of an array's item, if the index is in range.
+    /// The place of an array's item, if the index is in range. A fault is left to the caller.
     #[inline(always)]
-    pub unsafe fn item(&mut self, array: &WordArray, index: u64) -> Option<*mut u64> {
+    pub unsafe fn item(&mut self, array: &WordArray, index: u64) -> Next<Option<*mut u64>> {
         if index >= array.len as u64 {
+            cold_path();
+            if checks_bounds(self.context, self.pc()) {
+                return leave(Leave::Unhandled);
+            }
             self.note_miss();
-            return None;
+            return Continue(None);
         }
         let first = std::ptr::with_exposed_provenance_mut::<u64>(array.first);
-        Some(first.add(index as usize))
+        Continue(Some(first.add(index as usize)))
     }
 
     #[inline(always)]
@@ -195,7 +206,12 @@ impl Cpu<'_, '_> {
     }
 }
 
-/// These two are out of line, so that the many handlers that use them stay small.
+/// These are out of line, so that the many handlers that use them stay small.
+#[inline(never)]
+fn checks_bounds(context: &Context, pc: Pc) -> bool {
+    context.module.inst(pc).checks_bounds()
+}
+
 #[inline(never)]
 fn note_miss(context: &mut Context, pc: Pc) {
     context.feedback.note_miss(pc);

@@ -198,11 +198,13 @@ impl Encoder<'_> {
             }
             Inst::Check { handle } => op(Step::Check, at(handle), 0, 0),
             Inst::Len { dst, handle } => op(Step::Len, at(dst), only(handle), 0),
-            Inst::Load { dst, handle, index } => with(&Step::Load, at(dst), only(handle), index),
-            Inst::Store { handle, index: Val::Reg(index), value } => {
+            Inst::Load { dst, handle, index, .. } => {
+                with(&Step::Load, at(dst), only(handle), index)
+            }
+            Inst::Store { handle, index: Val::Reg(index), value, .. } => {
                 with(&Step::Store, at(handle), only(index), value)
             }
-            Inst::Store { handle, index: Val::Imm(index), value: Val::Reg(value) } => {
+            Inst::Store { handle, index: Val::Imm(index), value: Val::Reg(value), .. } => {
                 op(Step::StoreAt, at(handle), only(value), index)
             }
             Inst::Take { dst, status, handle, access } => {

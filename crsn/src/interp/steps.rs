@@ -9,7 +9,6 @@ use super::encode::Call;
 use super::op::{ACCESSES, Op, Src, Step};
 use crate::flags::Flags;
 use crate::ir::{Access, End, RegionId};
-use crate::register::BANK_SIZE;
 use crate::runtime::{Cause, Context, DONE_INLINE, Function, Handle, Outcome, Stop, end_of};
 
 /// # Safety
@@ -42,8 +41,8 @@ impl Cpu<'_, '_> {
                     std::mem::transmute(std::ptr::with_exposed_provenance::<()>(op.imm as usize));
                 self.set(op.a, function(self.get(op.b()), self.get(op.c())));
             }
-            Step::GetGlobal => self.set(op.a, self.context.globals[op.imm as usize % BANK_SIZE]),
-            Step::SetGlobal => self.context.globals[op.imm as usize % BANK_SIZE] = self.get(op.a),
+            Step::GetGlobal => self.set(op.a, *self.global(op.imm)),
+            Step::SetGlobal => *self.global(op.imm) = self.get(op.a),
 
             Step::Branch(compare, src) => {
                 if compare.holds(chain(self.get(op.a)), self.source(src, op.imm)) {
@@ -75,7 +74,7 @@ impl Cpu<'_, '_> {
             }
 
             Step::Load(src) => {
-                let item = self.item(self.array(op.b())?, chain(self.source(src, op.imm)));
+                let item = self.item(self.array(op.b())?, chain(self.source(src, op.imm)))?;
                 self.set(op.a, item.map_or(0, |item| *item));
             }
             Step::Store(Src::Imm) => self.store(op.a, chain(self.get(op.b())), op.imm)?,
@@ -147,7 +146,7 @@ impl Cpu<'_, '_> {
         let Some(array) = self.find_array(self.get(register)) else {
             return leave(Leave::Unhandled);
         };
-        if let Some(item) = self.item(array, index) {
+        if let Some(item) = self.item(array, index)? {
             *item = value;
         }
         Continue(())

@@ -11,9 +11,9 @@ use super::reg::RegSet;
 pub(crate) fn optimise(module: &mut Module) {
     // A branch that goes may leave its operands dead, and those seldom free another branch.
     const ROUNDS: usize = 3;
-    let pinned = if module.mode == Mode::Observed { RegSet::VISIBLE } else { RegSet::EMPTY };
+
     for _ in 0..ROUNDS {
-        remove_dead_values(module, pinned);
+        remove_dead_values(module);
         compact(module);
         let dropped_a_branch = tidy_jumps(module);
         compact(module);
@@ -46,12 +46,13 @@ fn is_dead(inst: Inst, live: RegSet) -> bool {
     inst.is_removable() && inst.dst().is_some_and(|dst| !live.contains(dst))
 }
 
-/// Drops what nothing reads, and turns `t = a + b; r = t` into `r = a + b`. `pinned` registers
-/// count as always read.
-fn remove_dead_values(module: &mut Module, pinned: RegSet) {
+/// Drops what nothing reads, and turns `t = a + b; r = t` into `r = a + b`. For a debugger, all
+/// the program's registers count as always read.
+fn remove_dead_values(module: &mut Module) {
     let is_target = find_targets(module);
     for index in 0..module.units.len() {
         let unit = &module.units[index];
+        let pinned = if module.mode == Mode::Observed { unit.live } else { RegSet::EMPTY };
         let live_after = module.flow_backwards(&unit.range, |pc, after| {
             let live = after | pinned;
             let inst = module.inst(pc);

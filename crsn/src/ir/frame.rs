@@ -16,6 +16,7 @@ use crate::register::Bank;
 pub(crate) struct Layout {
     arguments: u16,
     locals: RegSet,
+    overflow: u16,
     /// Temporaries come last of the locals, with no gaps.
     temps: u16,
     results: u16,
@@ -27,6 +28,8 @@ impl Layout {
         let count = reg.index() as u16 + 1;
         if let Some(index) = reg.temp_index() {
             self.temps = self.temps.max(index as u16 + 1);
+        } else if let Some(index) = reg.overflow_index() {
+            self.overflow = self.overflow.max(index as u16 + 1);
         } else if RegSet::bank(Bank::Argument).contains(reg) {
             self.arguments = self.arguments.max(count);
         } else if RegSet::bank(Bank::Result).contains(reg) {
@@ -38,12 +41,8 @@ impl Layout {
 
     /// In words.
     pub fn size(&self) -> usize {
-        1 + usize::from(self.arguments) + self.locals.len() + usize::from(self.temps + self.results)
-    }
-
-    /// The globals that the frame has a copy of.
-    pub fn cached_globals(&self) -> RegSet {
-        self.locals & RegSet::bank(Bank::Global)
+        1 + self.locals.len()
+            + usize::from(self.arguments + self.overflow + self.temps + self.results)
     }
 
     /// A register's distance from the frame pointer in words, if the frame has it.
@@ -51,7 +50,12 @@ impl Layout {
         let first_local = 1 + usize::from(self.arguments);
         let within = |index: usize, count: u16| (index < count.into()).then_some(index);
         let offset = if let Some(index) = reg.temp_index() {
-            first_local + self.locals.len() + within(index, self.temps)?
+            first_local
+                + self.locals.len()
+                + usize::from(self.overflow)
+                + within(index, self.temps)?
+        } else if let Some(index) = reg.overflow_index() {
+            first_local + self.locals.len() + within(index, self.overflow)?
         } else if RegSet::bank(Bank::Argument).contains(reg) {
             1 + within(reg.index(), self.arguments)?
         } else if RegSet::bank(Bank::Result).contains(reg) {

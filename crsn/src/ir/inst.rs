@@ -58,6 +58,15 @@ pub(crate) enum Access {
     Peek,
 }
 
+/// What an index does that is out of range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bounds {
+    /// It loads 0, or stores nothing.
+    Lenient,
+    /// It is a fault.
+    Checked,
+}
+
 /// Whom a call goes to.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Callee {
@@ -100,10 +109,10 @@ pub(crate) enum Inst {
     },
     GetGlobal {
         dst: Reg,
-        index: u8,
+        index: u32,
     },
     SetGlobal {
-        index: u8,
+        index: u32,
         src: Reg,
     },
 
@@ -150,17 +159,19 @@ pub(crate) enum Inst {
         dst: Reg,
         handle: Reg,
     },
-    /// `Check`, then the item, or 0 if there is none.
+    /// `Check`, then the item.
     Load {
         dst: Reg,
         handle: Reg,
         index: Val,
+        bounds: Bounds,
     },
-    /// `Check`, then sets the item if there is one. At most one operand is a constant.
+    /// `Check`, then sets the item. At most one operand is a constant.
     Store {
         handle: Reg,
         index: Val,
         value: Val,
+        bounds: Bounds,
     },
     /// Reads an object. `status` gets the flags of a failed read, or 0.
     Take {
@@ -252,6 +263,15 @@ impl Inst {
                 | Pure { .. }
                 | GetGlobal { .. }
                 | Len { .. }
+        )
+    }
+
+    /// Whether an index that is out of range makes it fault.
+    pub fn checks_bounds(self) -> bool {
+        matches!(
+            self,
+            Self::Load { bounds: Bounds::Checked, .. }
+                | Self::Store { bounds: Bounds::Checked, .. }
         )
     }
 

@@ -5,6 +5,7 @@ mod arith;
 mod cleanup;
 pub(crate) mod dataflow;
 mod frame;
+mod homes;
 mod inst;
 mod loops;
 mod module;
@@ -16,7 +17,8 @@ mod summary;
 
 pub use arith::{Binary, Compare, Unary};
 pub(crate) use cleanup::optimise;
-pub(crate) use inst::{Access, Callee, Inst, Pc, RegionId, Site, SiteKind, Val};
+pub(crate) use homes::Homes;
+pub(crate) use inst::{Access, Bounds, Callee, Inst, Pc, RegionId, Site, SiteKind, Val};
 pub use inst::{Effect, End};
 pub(crate) use loops::Loops;
 pub(crate) use module::{Entry, Mode, Module, Routine, Unit};

@@ -6,6 +6,7 @@ use smol_str::SmolStr;
 
 use super::dataflow;
 use super::frame::Layout;
+use super::homes::Homes;
 use super::inst::{Access, Callee, Effect, Inst, Pc, Site, SiteKind, Val};
 use super::reg::{Reg, RegSet};
 use crate::operand::RoutineId;
@@ -42,17 +43,29 @@ pub(crate) struct Unit {
     pub range: Range<Pc>,
     /// The program's registers that it uses, the flags and the cached globals included.
     pub live: RegSet,
+    pub homes: Homes,
     pub layout: Layout,
     /// The fewest and the most results of its `ret`s.
     pub results: (u8, u8),
-    /// The globals that a call of it may write, a bit each.
-    pub writes_globals: u16,
+    /// The globals that a call of it may write, as the union of their [`global_bit`]s.
+    pub writes_globals: u64,
     /// The most that a call of it may do to objects.
     pub effect: Effect,
     /// Whether a call of it may call Rust or wait, and so come to a collection.
     pub may_collect: bool,
     /// The registers that keep objects alive, in a traced module.
     pub roots: RegSet,
+}
+
+impl Unit {
+    pub fn may_write_global(&self, index: u32) -> bool {
+        self.writes_globals & global_bit(index) != 0
+    }
+}
+
+/// Globals share these bits. The worst that comes of it is a needless reload.
+pub(super) fn global_bit(index: u32) -> u64 {
+    1 << (index % u64::BITS)
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -203,7 +216,7 @@ impl Module {
             | Inst::Load { handle: a, index: b, .. }
             | Inst::Put { value: a, handle: b, .. } => visit_all(&[reg(a), b]),
             Inst::Pure { a, b, .. } => visit_all(&[reg(a), reg(b)]),
-            Inst::Store { handle, index, value } => visit_all(&[reg(handle), index, value]),
+            Inst::Store { handle, index, value, .. } => visit_all(&[reg(handle), index, value]),
             Inst::Host { site } => visit_all(&self.sites[site as usize].words),
             Inst::Nop
             | Inst::Tick

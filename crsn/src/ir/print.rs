@@ -40,6 +40,7 @@ impl Module {
     }
 
     fn describe(&self, inst: Inst) -> String {
+        let or_fault = if inst.checks_bounds() { " or fault" } else { "" };
         match inst {
             Inst::Nop | Inst::Tick | Inst::Poll | Inst::Finish => lower_case(inst),
             Inst::Move { dst, src } => format!("{dst:?} = {src:?}"),
@@ -65,8 +66,12 @@ impl Module {
             Inst::Yield { value } => format!("yield {}", list(value.as_slice())).trim().into(),
             Inst::Check { handle } => format!("check {handle:?}"),
             Inst::Len { dst, handle } => format!("{dst:?} = len {handle:?}"),
-            Inst::Load { dst, handle, index } => format!("{dst:?} = {handle:?}[{index:?}]"),
-            Inst::Store { handle, index, value } => format!("{handle:?}[{index:?}] = {value:?}"),
+            Inst::Load { dst, handle, index, .. } => {
+                format!("{dst:?} = {handle:?}[{index:?}]{or_fault}")
+            }
+            Inst::Store { handle, index, value, .. } => {
+                format!("{handle:?}[{index:?}] = {value:?}{or_fault}")
+            }
             Inst::Take { dst, status, handle, access } => {
                 format!("{dst:?}, {status:?} = take{} {handle:?}", suffix(access))
             }

@@ -25,7 +25,8 @@ pub(crate) fn find_roots(module: &mut Module) {
         }
         // A debugger can set any register.
         let possible = if module.mode == Mode::Observed { unit.live } else { written & unit.live };
-        module.units[index].roots = possible - RegSet::of(Reg::FLAGS) - RegSet::bank(Bank::Global);
+        let copies = unit.homes.copies.iter().map(|&(_, copy)| copy).collect();
+        module.units[index].roots = possible - RegSet::of(Reg::FLAGS) - copies;
     }
     for entry in module.routines.iter().map(|routine| routine.entry) {
         let passed = RegSet::run(Reg::banked(Bank::Argument, 0), entry.arguments.into());
@@ -34,8 +35,15 @@ pub(crate) fn find_roots(module: &mut Module) {
 }
 
 impl Unit {
+    /// Its roots one by one, with all the `local`s that share one bit of the set.
+    pub(super) fn each_root(&self) -> impl Iterator<Item = Reg> {
+        let locals = self.homes.locals.iter().map(|&(_, home)| home);
+        let untracked = locals.filter(|&home| !home.is_tracked() && self.roots.contains(home));
+        self.roots.iter().chain(untracked)
+    }
+
     /// Where its roots are in its frame.
     pub fn root_offsets(&self) -> impl Iterator<Item = i16> {
-        self.roots.iter().map(|root| self.layout.offset(root))
+        self.each_root().map(|root| self.layout.offset(root))
     }
 }

@@ -3,16 +3,16 @@
 use super::dataflow::Graph;
 use super::frame::Layout;
 use super::inst::{Callee, Effect, Inst};
-use super::module::{Mode, Module};
-use super::reg::{Reg, RegSet};
+use super::module::{Mode, Module, Unit, global_bit};
+use super::reg::Reg;
 use crate::register::{BANK_SIZE, Bank};
 
-const ALL_GLOBALS: u32 = u16::MAX as u32;
+const ALL_GLOBALS: u128 = u64::MAX as u128;
 const EFFECTS: [Effect; 4] = [Effect::Reads, Effect::Edits, Effect::Allocates, Effect::Anything];
 
 /// An effect as a bit above those for the globals, so that one solver spreads both to callers.
-fn bit(effect: Effect) -> u32 {
-    1 << (BANK_SIZE + effect as usize)
+fn bit(effect: Effect) -> u128 {
+    1 << (u64::BITS + effect as u32)
 }
 
 /// Fills in each unit's results and effects, and drops the reloads of globals that a call cannot
@@ -32,7 +32,7 @@ pub(crate) fn summarise(module: &mut Module) {
                     calls.push((index as u32, module.routines[routine.index()].entry.unit));
                     0
                 }
-                Inst::SetGlobal { index, .. } => 1 << index,
+                Inst::SetGlobal { index, .. } => global_bit(index).into(),
                 Inst::Host { site } => ALL_GLOBALS | bit(module.sites[site as usize].effect),
                 inst if inst.may_wait() || matches!(inst, Inst::Call { .. }) => {
                     ALL_GLOBALS | bit(Effect::Anything)
@@ -42,10 +42,10 @@ pub(crate) fn summarise(module: &mut Module) {
         }
     }
     let graph = Graph::new(own_effects.len(), calls.into_iter());
-    let of_callees = graph.solve_backwards(|unit, later: u32| own_effects[unit as usize] | later);
+    let of_callees = graph.solve_backwards(|unit, later: u128| own_effects[unit as usize] | later);
     for ((unit, own), callees) in module.units.iter_mut().zip(own_effects).zip(of_callees) {
         let all = own | callees;
-        unit.writes_globals = all as u16;
+        unit.writes_globals = all as u64;
         unit.effect = EFFECTS.into_iter().rfind(|&it| all & bit(it) != 0).unwrap_or_default();
         unit.may_collect = EFFECTS.into_iter().any(|it| all & bit(it) != 0);
     }
@@ -53,18 +53,18 @@ pub(crate) fn summarise(module: &mut Module) {
 }
 
 fn drop_needless_reloads(module: &mut Module) {
-    let mut unchanged = 0;
+    let mut callee_unit: Option<usize> = None;
     for pc in 0..module.insts.len() {
         match module.insts[pc] {
-            Inst::Call { callee, .. } => {
-                unchanged = module.callee_unit(callee).map_or(0, |unit| !unit.writes_globals);
+            Inst::Call { callee: Callee::Direct(routine) | Callee::Guarded(routine), .. } => {
+                callee_unit = Some(module.entry(routine).unit as usize);
             }
             Inst::GetGlobal { dst, index } if dst.temp_index().is_none() => {
-                if unchanged & 1 << index != 0 {
+                if callee_unit.is_some_and(|unit| !module.units[unit].may_write_global(index)) {
                     module.insts[pc] = Inst::Nop;
                 }
             }
-            _ => unchanged = 0,
+            _ => callee_unit = None,
         }
     }
 }
@@ -78,9 +78,9 @@ pub(crate) fn lay_out_frames(module: &mut Module) {
     for index in 0..module.units.len() {
         let mut layout = Layout::default();
         if module.mode == Mode::Observed {
-            RegSet::VISIBLE.iter().for_each(|reg| layout.include(reg));
+            module.units[index].live.iter().for_each(|reg| layout.include(reg));
         }
-        module.units[index].roots.iter().for_each(|root| layout.include(root));
+        module.units[index].each_root().for_each(|root| layout.include(root));
         for pc in module.units[index].range.clone() {
             module.unit_of_inst.push(index as u32);
             let inst = module.inst(pc);
@@ -93,9 +93,11 @@ pub(crate) fn lay_out_frames(module: &mut Module) {
                 layout.include(Reg::banked(Bank::Result, last.into()));
             }
         }
-        module.units[index].layout = layout;
+        let Unit { homes, layout: own_layout, .. } = &mut module.units[index];
+        *own_layout = layout;
+        homes.copies.retain(|&(_, copy)| layout.find(copy).is_some());
         module.largest_frame = module.largest_frame.max(layout.size());
-        module.caches_globals |= !layout.cached_globals().is_empty();
+        module.caches_globals |= !homes.copies.is_empty();
     }
     module.margin = 1 + usize::from(most_passed);
 }

@@ -36,7 +36,9 @@ pub(crate) fn evaluate(
     ));
     match emitter.module.insts[..] {
         [] => Err(NotConstant::NoResult),
-        [Inst::Move { dst, src: Val::Imm(value) }] if dst == result.into() => Ok(value),
+        [Inst::Move { dst, src: Val::Imm(value) }] if Some(dst) == emitter.homes.find(result) => {
+            Ok(value)
+        }
         _ => Err(NotConstant::Impure),
     }
 }

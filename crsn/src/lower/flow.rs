@@ -1,5 +1,7 @@
 //! What can follow what in the flat list: the units, and where flags are needed.
 
+use std::num::NonZeroU32;
+
 use smallvec::SmallVec;
 
 use crate::flags::Flags;
@@ -53,7 +55,8 @@ pub(crate) struct SlotFacts {
     pub reachable: bool,
     /// A computed skip may land here.
     pub skip_target: bool,
-    pub in_loop: bool,
+    /// How many slots the innermost loop around it has.
+    pub loop_length: Option<NonZeroU32>,
     /// The slot before it on its only way in, if that way holds nothing but tests and jumps since
     /// the flags were set. Its condition can then test their formula.
     pub inherits_from: Option<u32>,
@@ -133,16 +136,19 @@ impl FlowFacts {
         for &(from, to) in edges.iter().filter(|(from, to)| to <= from) {
             loop_ends[to as usize] = loop_ends[to as usize].max(from + 1);
         }
-        let mut end = 0;
-        for (index, slot) in self.slots.iter_mut().enumerate() {
-            end = end.max(loop_ends[index]);
-            slot.in_loop = (index as u32) < end;
+        let mut open = Vec::new();
+        for ((index, slot), end) in (0..).zip(&mut self.slots).zip(loop_ends) {
+            open.push(index..end);
+            while open.pop_if(|innermost| innermost.end <= index).is_some() {}
+            slot.loop_length = open.last().and_then(|it| NonZeroU32::new(it.end - it.start));
         }
     }
 
     fn find_inheritance(&mut self, program: &Assembled, graph: &Graph) {
         let mut is_entry = vec![false; self.slots.len()];
         program.routines.iter().for_each(|routine| is_entry[routine.slot as usize] = true);
+        // A formula may name a register that is cleared on the way.
+        program.links.clearings.iter().for_each(|it| is_entry[it.slots.start as usize] = true);
         for index in 1..program.end() {
             let &[from] = graph.predecessors(index) else { continue };
             if from >= index || is_entry[index as usize] || self.slots[index as usize].skip_target {

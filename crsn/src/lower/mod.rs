@@ -2,6 +2,7 @@
 
 mod constant;
 mod flow;
+mod registers;
 mod units;
 
 pub(crate) use constant::{NotConstant, evaluate};

@@ -9,10 +9,10 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::flow::FlowFacts;
+use super::registers;
 use crate::headroom::{self, Headroom};
 use crate::ir::{self, Entry, Inst, Mode, Pc, Reg, RegSet, Routine, Unit, Val};
 use crate::opcode::{Builder, Emitter, Flow, Formula, Label};
-use crate::operand::Place;
 use crate::program::Assembled;
 use crate::register::{BANK_SIZE, Bank};
 use crate::runtime::{Buffering, Executable, FaultKind, Handle};
@@ -42,7 +42,7 @@ pub(crate) fn lower(
     }
     let facts = FlowFacts::new(program, mode);
     let mut emitter = Emitter::default();
-    emitter.labels = vec![Pc::MAX; facts.slots.len()];
+    emitter.labels = vec![Pc::MAX; facts.slots.len() + program.links.clearings.len()];
     emitter.module.mode = mode;
     emitter.module.has_constants = program.presets.has_constants();
     emitter.module.is_traced = program.collects();
@@ -101,7 +101,9 @@ impl Lowering<'_> {
     fn unit(&mut self, slots: &[u32]) -> Result<(), FaultKind> {
         let start = self.emitter.here();
         let unit = self.emitter.module.units.len() as u32;
-        let mut live = self.choose_registers(slots);
+        let (homes, mut live) =
+            registers::choose(self.program, self.facts, slots, self.emitter.module.mode)?;
+        self.emitter.homes = homes;
         if self.emitter.module.is_traced {
             // Calls fill these even if no instruction names them.
             live |= RegSet::bank(Bank::Argument) | RegSet::bank(Bank::Result);
@@ -132,41 +134,20 @@ impl Lowering<'_> {
 
         let range = start..self.emitter.here();
         self.resolve_labels(start);
-        self.emitter.module.units.push(Unit { range, live, ..Unit::default() });
+        let homes = std::mem::take(&mut self.emitter.homes);
+        self.emitter.module.units.push(Unit { range, live, homes, ..Unit::default() });
         self.formulas.clear();
         Ok(())
-    }
-
-    /// Decides which globals the frame caches, and returns all its registers.
-    fn choose_registers(&mut self, slots: &[u32]) -> RegSet {
-        let mut named = RegSet::of(Reg::FLAGS);
-        let mut in_loops = RegSet::EMPTY;
-        for &index in slots {
-            let set =
-                if self.facts.slots[index as usize].in_loop { &mut in_loops } else { &mut named };
-            for operand in self.program.slot(index).operands.iter() {
-                operand.each_leaf(&mut |leaf| {
-                    if let Place::Register(register) = leaf.place() {
-                        *set |= RegSet::of(register.into());
-                    }
-                });
-            }
-        }
-        let globals = RegSet::bank(Bank::Global);
-        let mode = self.emitter.module.mode;
-        self.emitter.cached = if mode.is_optimised() { in_loops & globals } else { RegSet::EMPTY };
-        if mode == Mode::Observed {
-            RegSet::VISIBLE
-        } else {
-            ((named | in_loops) - globals) | self.emitter.cached
-        }
     }
 
     /// Sets up a fresh frame. Liveness then drops whatever is written before it is read.
     fn entry(&mut self, unit: u32, live: RegSet, arguments: u8) -> Entry {
         let pc = self.emitter.here();
         let passed = RegSet::run(Reg::banked(Bank::Argument, 0), arguments.into());
-        for dst in (live - passed - self.emitter.cached).iter() {
+        let homes = &self.emitter.homes;
+        let tracked = (live - passed).iter().filter(|&reg| !homes.is_copy(reg));
+        let others = homes.locals.iter().map(|&(_, home)| home).filter(|home| !home.is_tracked());
+        for dst in Vec::from_iter(tracked.chain(others)) {
             self.emitter.push(Inst::Move { dst, src: Val::Imm(0) });
         }
         self.emitter.load_cached_globals();
@@ -187,6 +168,16 @@ impl Lowering<'_> {
         let is_counted = emitter.module.mode.is_counted();
         if facts.skip_target {
             emitter.module.skip_targets.push((index, emitter.here()));
+        }
+        for position in self.program.links.clearings_at(index) {
+            for &local in &self.program.links.clearings[position].locals {
+                emitter
+                    .homes
+                    .find(local)
+                    .into_iter()
+                    .for_each(|home| emitter.assign(home, Val::Imm(0)));
+            }
+            emitter.bind(Label((self.facts.slots.len() + position) as u32));
         }
         if is_counted {
             emitter.push(Inst::Tick);
@@ -238,6 +229,6 @@ impl Lowering<'_> {
             };
             targets.iter_mut().for_each(|target| *target = labels[*target as usize]);
         }
-        labels.truncate(self.facts.slots.len());
+        labels.truncate(self.facts.slots.len() + self.program.links.clearings.len());
     }
 }

@@ -31,8 +31,10 @@ impl Machine {
     pub fn step_back(&mut self) -> Result<(), CannotUndo> {
         let history = self.history.get_or_insert_default();
         let no_history = (self.settings.history == 0).then_some(NO_HISTORY);
-        let record =
-            history.records.pop_back().ok_or(CannotUndo(no_history.or(history.barrier)))?;
+        if !history.records.is_empty() {
+            self.context.globals.copy_from_slice(&history.globals);
+        }
+        let record = history.pop().ok_or(CannotUndo(no_history.or(history.barrier)))?;
         history.bytes -= record.undos.bytes;
         history.changes.clear();
 
@@ -44,7 +46,6 @@ impl Machine {
         context.memory.limit = memory_limit;
         context.meter = meter;
 
-        context.globals = record.globals;
         context.meter.set_cycles(record.cycles);
         context.virtual_time = record.virtual_time;
         context.tasks.resume_current();
@@ -85,9 +86,10 @@ impl Machine {
                 .caller(&context.module, top)
                 .filter(|&caller| is_in_try(&context.module, caller))
                 .unwrap_or(top);
+            let earlier_globals = history.note_globals(&context.globals);
             history.records.push_back(Record {
                 frame: context.fiber.snapshot(&context.module, lowest),
-                globals: context.globals,
+                earlier_globals,
                 cycles: context.meter.cycles(),
                 virtual_time: context.virtual_time,
                 ready_tasks: context.tasks.ready.len(),
@@ -120,7 +122,7 @@ impl Machine {
         history.bytes += record.undos.bytes;
         // An interrupt came before the instruction had begun.
         if record.cycles == context.meter.cycles() && matches!(self.state, State::Running) {
-            history.records.pop_back();
+            history.pop();
         }
         while (history.records.len() > self.settings.history || history.bytes > HISTORY_BYTES)
             && let Some(oldest) = history.records.pop_front()

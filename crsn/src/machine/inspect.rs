@@ -57,13 +57,17 @@ impl Frame<'_> {
     pub fn register(self, register: Register) -> u64 {
         match register.bank() {
             Bank::Global => self.machine.context.globals[register.index()],
-            _ => self.get(register.into()),
+            _ => self.home(register).map_or(0, |reg| self.get(reg)),
         }
     }
 
     /// Its flags.
     pub fn flags(self) -> Flags {
         Flags::from_word(self.get(Reg::FLAGS))
+    }
+
+    fn home(self, register: Register) -> Option<Reg> {
+        self.machine.context.module.unit_at(self.frame.pc).homes.find(register)
     }
 
     fn get(self, reg: Reg) -> u64 {
@@ -90,20 +94,20 @@ impl Machine {
         self.context.meter.cycles()
     }
 
-    /// The value of `g0` to `g15`.
+    /// The value of `g0` to `g15`, or of a `var` by its [`Register::index`].
     ///
     /// # Panics
-    /// If the index is 16 or more.
+    /// If the program has no such global.
     pub fn global(&self, index: usize) -> u64 {
         let value = self.context.globals[index];
         self.context.hold(Handle::new(value));
         value
     }
 
-    /// Sets one of `g0` to `g15`.
+    /// Sets one of `g0` to `g15`, or a `var`.
     ///
     /// # Panics
-    /// If the index is 16 or more.
+    /// If the program has no such global.
     pub fn set_global(&mut self, index: usize, value: u64) {
         self.context.globals[index] = value;
         self.globals_changed = true;
@@ -135,7 +139,10 @@ impl Machine {
     pub fn set_register(&mut self, register: Register, value: u64) {
         match register.bank() {
             Bank::Global => self.set_global(register.index(), value),
-            _ => self.set_in_top_frame(register.into(), value),
+            _ => {
+                let home = self.frames().next().and_then(|frame| frame.home(register));
+                home.into_iter().for_each(|reg| self.set_in_top_frame(reg, value));
+            }
         }
     }
 

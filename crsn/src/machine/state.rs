@@ -42,7 +42,12 @@ impl Machine {
     pub fn new(program: Program, settings: Settings) -> Self {
         let devices = program.registry().devices().iter().map(|device| (device.create)());
         let mut machine = Self {
-            context: Context::new(Box::new(program.clone()), devices, &settings.limits),
+            context: Context::new(
+                Box::new(program.clone()),
+                devices,
+                program.0.initial_values(),
+                &settings.limits,
+            ),
             settings,
             state: State::New,
             status: None,

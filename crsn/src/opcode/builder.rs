@@ -5,15 +5,15 @@
 
 use std::sync::Arc;
 
-use super::emitter::Emitter;
+use super::emitter::{Emitter, Label};
 use super::form::Form;
 use super::formula::Formula;
 use super::param::ParamKind;
-use super::targets::{Blocks, Links};
+use super::targets::{Blocks, Clearing, Links, Target};
 use super::value::{Test, Tests, Value};
 use crate::flags::Flags;
-use crate::ir::{Access, Binary, Compare, End, Inst, Unary, Val};
-use crate::operand::{Operand, Place};
+use crate::ir::{Access, Binary, Bounds, Compare, End, Inst, Unary, Val};
+use crate::operand::{At, Operand, Place};
 
 /// Builds one instruction out of primitive operations, which every engine can run, or out of a
 /// [call](Builder::call) to Rust.
@@ -40,6 +40,8 @@ pub struct Builder<'a> {
     pub(crate) required: Tests,
     /// Each holds if a read has failed.
     pub(crate) failures: Tests,
+    /// The `(at …)`s whose buffer and index are worked out already.
+    pub(crate) located: Vec<(*const At, [Val; 2])>,
 }
 
 impl<'a> Builder<'a> {
@@ -62,7 +64,25 @@ impl<'a> Builder<'a> {
             formula: Formula::default(),
             required: Tests::new(),
             failures: Tests::new(),
+            located: Vec::new(),
         }
+    }
+
+    /// Where a jump to a label goes.
+    pub(crate) fn landing(&self, target: &Target) -> Label {
+        self.landing_past(target.slot, |clearing| clearing.uses_before < target.uses_before)
+    }
+
+    /// Where a skip from the slot being lowered goes.
+    pub(crate) fn skip_landing(&self, slot: u32) -> Label {
+        self.landing_past(slot, |clearing| clearing.slots.contains(&self.emitter.origin))
+    }
+
+    /// The labels of the slots are followed by one for the end of each clearing.
+    fn landing_past(&self, slot: u32, is_passed: impl Fn(&Clearing) -> bool) -> Label {
+        let passed =
+            self.links.clearings_at(slot).rfind(|&at| is_passed(&self.links.clearings[at]));
+        Label(passed.map_or(slot, |position| (self.blocks.segment_of.len() + position) as u32))
     }
 
     pub(crate) fn counts_cycles(&self) -> bool {
@@ -102,14 +122,21 @@ impl Builder<'_> {
 
     /// Reads an operand. A failed read of an object gives 0, and adds its flags by itself.
     pub fn read(&mut self, position: usize) -> Value {
-        match self.operands[position] {
+        self.locate_destinations(position + 1);
+        let operands = self.operands;
+        self.read_operand(&operands[position])
+    }
+
+    pub(crate) fn read_operand(&mut self, operand: &Operand) -> Value {
+        match *operand {
+            Operand::At(ref at) => Value(self.read_item(at)),
             Operand::Value(Place::Register(register), _) => Value(self.emitter.read(register)),
             Operand::Value(place, _) => Value(self.peek(place)),
             Operand::Object(place, _) => {
                 let handle = self.peek(place);
                 self.take(handle, Access::Mode)
             }
-            _ => panic!("operand {position} cannot be read"),
+            _ => panic!("the operand cannot be read"),
         }
     }
 
@@ -138,8 +165,11 @@ impl Builder<'_> {
     /// failed write.
     pub fn write(&mut self, position: usize, value: impl Into<Value>) {
         let Value(value) = value.into();
-        match self.operands[position] {
+        self.locate_destinations(self.count());
+        let operands = self.operands;
+        match operands[position] {
             Operand::Discard => {}
+            Operand::At(ref at) => self.write_item(at, value),
             Operand::Value(Place::Register(register), _) => {
                 self.emitter.when(&self.required, |emitter| emitter.write(register, value));
             }
@@ -336,20 +366,14 @@ impl Builder<'_> {
 
     /// An item, or 0 if the index is out of range.
     pub fn array_get(&mut self, handle: Value, index: Value) -> Value {
-        Value(self.emitter.load(handle.0, index.0))
+        Value(self.emitter.load(handle.0, index.0, Bounds::Lenient))
     }
 
     /// Sets an item, unless the index is out of range.
     pub fn array_set(&mut self, handle: Value, index: Value, value: Value) {
         self.check_even_if_skipped(handle);
         self.emitter.when(&self.required, |emitter| {
-            let handle = emitter.in_register(handle.0);
-            let index = emitter.resolve(index.0);
-            let value = match index {
-                Val::Imm(_) => Val::Reg(emitter.in_register(value.0)),
-                Val::Reg(_) => emitter.resolve(value.0),
-            };
-            emitter.push(Inst::Store { handle, index, value });
+            emitter.store(handle.0, index.0, value.0, Bounds::Lenient);
         });
     }
 

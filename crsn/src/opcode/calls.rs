@@ -1,5 +1,6 @@
 //! Instructions that are a call to a Rust function.
 
+use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::builder::Builder;
@@ -7,7 +8,7 @@ use super::param::ParamKind;
 use super::value::{Test, Value};
 use crate::ir::{Access, Effect, Inst, Reg, Site, SiteKind, Val};
 use crate::operand::{Leaf, Operand, Place};
-use crate::register::{BANK_SIZE, Bank};
+use crate::register::Bank;
 use crate::runtime::{
     Args, Context, Function, Handle, Inputs, Keyed, MAX_REPLY_VALUES, NOTHING_WRITTEN, Outcome,
     Permission, READ_FAILED, RegionKey, RegionSpec, Reply, Scope,
@@ -183,9 +184,11 @@ impl Builder<'_> {
 
     /// Reads every operand. Nothing writes a register before the call, so none needs a copy.
     pub(crate) fn read_all(&mut self) -> Read {
-        let mut leaves: SmallVec<[Leaf; 8]> = SmallVec::new();
+        self.locate_destinations(self.count());
+        let operands = self.operands;
+        let mut leaves: SmallVec<[Leaf<'_>; 8]> = SmallVec::new();
         let mut starts = Vec::with_capacity(self.count() + 1);
-        for (position, operand) in self.operands.iter().enumerate() {
+        for (position, operand) in operands.iter().enumerate() {
             starts.push(leaves.len() as u32);
             match self.form.param(position).kind {
                 ParamKind::Write | ParamKind::Sink if self.is_destination(position) => {}
@@ -204,22 +207,23 @@ impl Builder<'_> {
             ..Inputs::default()
         };
         let mut read = Read { inputs, words: Words::new(), has_copies: false };
-        let last_read = leaves.iter().rposition(|leaf| matches!(leaf, Leaf::Read(_))).unwrap_or(0);
+        let last_read = leaves.iter().rposition(|leaf| leaf.consumes()).unwrap_or(0);
         // A list may name one global any number of times, and each fetch takes a temporary.
-        let mut fetched = [None; BANK_SIZE];
+        let mut fetched = HashMap::new();
         for (index, leaf) in leaves.into_iter().enumerate() {
-            let value = match leaf.place() {
-                place @ Place::Register(register) if register.bank() == Bank::Global => {
-                    *fetched[register.index()].get_or_insert_with(|| self.peek(place))
+            let value = match (leaf, leaf.place()) {
+                (Leaf::At(at), _) => self.read_item(at),
+                (_, place @ Place::Register(register)) if register.bank() == Bank::Global => {
+                    *fetched.entry(register).or_insert_with(|| self.peek(place))
                 }
-                place => self.peek(place),
+                (_, place) => self.peek(place),
             };
+            if leaf.consumes() {
+                // While a read waits, another coroutine may change a global.
+                fetched.clear();
+            }
             read.words.push(match leaf {
-                Leaf::Read(_) => {
-                    // While a read waits, another coroutine may change a global.
-                    fetched = [None; BANK_SIZE];
-                    self.take(value, Access::Mode).0
-                }
+                Leaf::Read(_) => self.take(value, Access::Mode).0,
                 // In `(print (str @r0) @r0)` the text is the buffer as it was before the read.
                 Leaf::Text(_) if index < last_read => {
                     read.has_copies = true;
@@ -228,7 +232,7 @@ impl Builder<'_> {
                     };
                     self.helper(&[Value(value)], copy).0
                 }
-                Leaf::Value(_) | Leaf::Text(_) => value,
+                Leaf::Value(_) | Leaf::Text(_) | Leaf::At(_) => value,
             });
         }
         read

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::targets::Blocks;
 use super::value::Test;
 use crate::ir::{
-    Access, Binary, Callee, Inst, Module, Pc, Reg, RegSet, RegionId, SiteKind, Unary, Val,
+    Access, Binary, Bounds, Callee, Homes, Inst, Module, Pc, Reg, RegionId, SiteKind, Unary, Val,
 };
 use crate::register::{Bank, Register};
 use crate::runtime::{Function, RegionSpec};
@@ -33,8 +33,8 @@ pub(crate) struct Emitter {
     pub mnemonic: &'static str,
     /// Whether its extension might keep a handle without telling the collector.
     pub may_keep_handles: bool,
-    /// The globals that the unit keeps a copy of in its frame.
-    pub cached: RegSet,
+    /// Those of the unit being lowered.
+    pub homes: Homes,
     pub labels: Vec<Pc>,
     /// Where the latest label was bound.
     labelled: Option<Pc>,
@@ -132,52 +132,47 @@ impl Emitter {
         Val::Reg(dst)
     }
 
-    fn is_in_frame(&self, register: Register) -> bool {
-        register.bank() != Bank::Global || self.cached.contains(register.into())
-    }
-
     /// A register's value, good until the next write to any register.
     pub fn peek(&mut self, register: Register) -> Val {
-        if register.bank() == Bank::Global {
-            self.read(register)
-        } else {
-            Val::Reg(register.into())
+        match self.homes.find(register) {
+            Some(home) if register.bank() != Bank::Global => Val::Reg(home),
+            _ => self.read(register),
         }
     }
 
     /// A register's value, good for the rest of the instruction.
     pub fn read(&mut self, register: Register) -> Val {
-        if !self.is_in_frame(register) {
-            return self.define(|dst| Inst::GetGlobal { dst, index: register.index() as u8 });
-        }
-        let copy = self.variable(Val::Reg(register.into()));
-        self.copies.push((copy, register.into()));
+        let Some(home) = self.homes.find(register) else {
+            return self.define(|dst| Inst::GetGlobal { dst, index: register.index() as u32 });
+        };
+        let copy = self.variable(Val::Reg(home));
+        self.copies.push((copy, home));
         Val::Reg(copy)
     }
 
     /// Call before an operation that may wait for another coroutine, which can change any global.
     pub fn expect_globals_to_change(&mut self) {
-        self.copies.retain(|(_, source)| !RegSet::bank(Bank::Global).contains(*source));
+        self.copies.retain(|(_, source)| !self.homes.is_copy(*source));
     }
 
     pub fn write(&mut self, register: Register, mut value: Val) {
-        if self.is_in_frame(register) {
+        if let Some(home) = self.homes.find(register) {
             let source = self.resolve(value).reg().filter(|source| source.temp_index().is_some());
-            self.assign(register.into(), value);
+            self.assign(home, value);
             // From now on the temporary is unused, so its value can be computed in place.
-            self.copies
-                .extend(source.filter(|_| self.nesting == 0).map(|temp| (temp, register.into())));
-            value = Val::Reg(register.into());
+            self.copies.extend(source.filter(|_| self.nesting == 0).map(|temp| (temp, home)));
+            value = Val::Reg(home);
         }
         if register.bank() == Bank::Global {
             let src = self.in_register(value);
-            self.push(Inst::SetGlobal { index: register.index() as u8, src });
+            self.push(Inst::SetGlobal { index: register.index() as u32, src });
         }
     }
 
     pub fn load_cached_globals(&mut self) {
-        for dst in self.cached.iter() {
-            self.push(Inst::GetGlobal { dst, index: dst.index() as u8 });
+        for position in 0..self.homes.copies.len() {
+            let (global, dst) = self.homes.copies[position];
+            self.push(Inst::GetGlobal { dst, index: global.index() as u32 });
         }
     }
 
@@ -222,10 +217,20 @@ impl Emitter {
         self.define(|dst| Inst::Len { dst, handle })
     }
 
-    pub fn load(&mut self, handle: Val, index: Val) -> Val {
+    pub fn load(&mut self, handle: Val, index: Val, bounds: Bounds) -> Val {
         let handle = self.in_register(handle);
         let index = self.resolve(index);
-        self.define(|dst| Inst::Load { dst, handle, index })
+        self.define(|dst| Inst::Load { dst, handle, index, bounds })
+    }
+
+    pub fn store(&mut self, handle: Val, index: Val, value: Val, bounds: Bounds) {
+        let handle = self.in_register(handle);
+        let index = self.resolve(index);
+        let value = match index {
+            Val::Imm(_) => Val::Reg(self.in_register(value)),
+            Val::Reg(_) => self.resolve(value),
+        };
+        self.push(Inst::Store { handle, index, value, bounds });
     }
 
     pub fn label(&mut self) -> Label {

@@ -16,6 +16,8 @@ pub struct Extension {
     pub(crate) devices: Vec<Device>,
     pub(crate) reports_handles: bool,
     pub(crate) busy_until: fn(&mut Context) -> Duration,
+    /// `None` if all its names are.
+    reserved: Option<&'static str>,
 }
 
 /// An object that every machine has from its start, under a constant's name.
@@ -37,7 +39,21 @@ impl Extension {
             devices: Vec::new(),
             reports_handles: false,
             busy_until: |_| Duration::ZERO,
+            reserved: None,
         }
+    }
+
+    /// Lets it gain instructions and constants without changing any program or host. Only the
+    /// names in `reserved`, a list with white space between, are its own for good.
+    ///
+    /// Each of the others gives way to the same name from another extension, and a mnemonic also
+    /// to a macro's parameter that is given an instruction.
+    pub fn gives_way_except(self, reserved: &'static str) -> Self {
+        Self { reserved: Some(reserved), ..self }
+    }
+
+    pub(crate) fn gives_way(&self, name: &str) -> bool {
+        self.reserved.is_some_and(|names| names.split_whitespace().all(|it| it != name))
     }
 
     /// Adds a table of instructions.

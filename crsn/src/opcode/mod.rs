@@ -2,6 +2,7 @@
 //!
 //! To add an instruction, add an [`Opcode`] to an extension's table. Nothing here changes.
 
+mod at;
 mod builder;
 mod calls;
 mod emitter;
@@ -20,7 +21,9 @@ pub(crate) use extension::Device;
 pub use extension::Extension;
 pub use form::Form;
 pub(crate) use formula::Formula;
-pub(crate) use param::{BODY, Expects, FAR_LABEL, LABEL, NAME, PASSED, ParamKind, Repeat, WORD};
+pub(crate) use param::{
+    BODY, Expects, FAR_LABEL, LABEL, LOADED, NAME, PASSED, ParamKind, Repeat, Strings, WORD,
+};
 pub use param::{
     CONST, FILE, FLOAT, INT, ITEM, LIST, OBJ, Param, RD, ROUTINE, RW, SINK, STRING, TEXT, UINT, WR,
 };
@@ -28,5 +31,5 @@ pub use row::Opcode;
 pub(crate) use row::{Directive, Flow};
 pub(crate) use syntax::Resolve;
 pub use syntax::Syntax;
-pub(crate) use targets::{Blocks, Links, Segment, SegmentId, Target};
+pub(crate) use targets::{Blocks, Clearing, Links, Segment, SegmentId, Target};
 pub use value::{Test, Value};

@@ -47,6 +47,15 @@ pub(crate) enum Repeat {
     Passed,
 }
 
+/// Whether a string may stand for the handle of its constant buffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Strings {
+    Refused,
+    Allowed,
+    /// Unless the first operand is an `@object`, where a character is far more likely meant.
+    IntoRegister,
+}
+
 type ParseFn = fn(&mut Syntax<'_, '_>, &Sexp) -> Result<(), String>;
 type CheckFn = fn(&str) -> Result<(), (usize, String)>;
 
@@ -58,6 +67,7 @@ pub struct Param {
     pub(crate) expects: Expects,
     pub(crate) repeat: Repeat,
     pub(crate) sliced: bool,
+    pub(crate) strings: Strings,
     pub(crate) parse: Option<ParseFn>,
     pub(crate) endings: &'static [&'static str],
     pub(crate) check: Option<CheckFn>,
@@ -98,7 +108,8 @@ pub const LIST: Param = Param::new(ParamKind::List, "(Rd…)");
 /// A routine that takes as many arguments as there are operands after it, as the value `&name`.
 pub const ROUTINE: Param = Param::new(ParamKind::Routine, "PROC");
 
-pub(crate) const PASSED: Param = Param { repeat: Repeat::Passed, ..RD };
+pub(crate) const PASSED: Param = Param { repeat: Repeat::Passed, ..RD.or_string() };
+pub(crate) const LOADED: Param = Param { strings: Strings::IntoRegister, ..RD };
 pub(crate) const LABEL: Param = Param::new(ParamKind::Label, ":LABEL");
 pub(crate) const FAR_LABEL: Param = Param::new(ParamKind::FarLabel, ":LABEL");
 pub(crate) const BODY: Param = Param::new(ParamKind::Body, "form").many();
@@ -112,6 +123,7 @@ impl Param {
             expects: Expects::Anything,
             repeat: Repeat::Once,
             sliced: false,
+            strings: Strings::Refused,
             parse: None,
             endings: &[],
             check: None,
@@ -160,6 +172,11 @@ impl Param {
     /// Lets it have a bit offset, as in `r0:8`.
     pub const fn sliced(self) -> Self {
         Self { sliced: true, ..self }
+    }
+
+    /// Lets a string stand for a value, or for one in a [`LIST`]: the handle of its constant buffer.
+    pub const fn or_string(self) -> Self {
+        Self { strings: Strings::Allowed, ..self }
     }
 
     pub(crate) const fn as_read_write(self) -> Self {

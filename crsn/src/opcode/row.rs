@@ -29,6 +29,11 @@ pub(crate) enum Directive {
     Unsym,
     Def,
     Undef,
+    Var,
+    Local,
+    Enum,
+    Embed,
+    ProgramId,
     Far,
     Proc,
     Routine,
@@ -38,6 +43,7 @@ pub(crate) enum Directive {
     Include,
     Macro,
     Loop,
+    For,
     Break,
     Continue,
 }
@@ -165,6 +171,11 @@ impl Opcode {
         let (last, before) = self.forms.first()?.params.split_last()?;
         (last.kind == ParamKind::Body)
             .then(|| before.iter().filter(|param| param.repeat == Repeat::Once).count())
+    }
+
+    /// Whether it gives its body a name, as `proc` does and `for` does not.
+    pub fn names_its_body(&self) -> bool {
+        matches!(self.behaviour.directive, Some(Directive::Proc | Directive::Macro))
     }
 
     pub(crate) fn has_body(&self) -> bool {

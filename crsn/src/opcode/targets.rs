@@ -1,10 +1,12 @@
 //! Where jumps and calls lead, and which jumps the barriers allow.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use smol_str::SmolStr;
 
 use crate::operand::{LabelRef, RoutineId, RoutineRef};
+use crate::register::Register;
 use crate::runtime::FaultKind;
 
 /// What the mentions of labels and routines turned out to mean.
@@ -12,11 +14,24 @@ use crate::runtime::FaultKind;
 pub(crate) struct Links {
     pub labels: Vec<Target>,
     pub routines: Vec<RoutineId>,
+    /// In the order in which their uses begin.
+    pub clearings: Vec<Clearing>,
+}
+
+/// The `local`s of one use of a macro, which are set to 0 on the way into its first slot. That
+/// takes no slot of its own, and a jump from within the use passes it by.
+pub(crate) struct Clearing {
+    pub slots: Range<u32>,
+    /// How many uses of macros began before this one.
+    pub uses_before: u32,
+    pub locals: Vec<Register>,
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Target {
     pub slot: u32,
+    /// How many uses of macros began before it.
+    pub uses_before: u32,
     /// A barrier is in the way, so taking the jump is a fault.
     pub barred: bool,
     pub far_name: Option<SmolStr>,
@@ -25,6 +40,12 @@ pub(crate) struct Target {
 impl Links {
     pub fn label(&self, mention: LabelRef) -> &Target {
         &self.labels[mention.0 as usize]
+    }
+
+    /// The positions of the clearings on the way into a slot, outermost first.
+    pub fn clearings_at(&self, slot: u32) -> Range<usize> {
+        let before = |slot| self.clearings.partition_point(|it| it.slots.start < slot);
+        before(slot)..before(slot + 1)
     }
 
     pub fn routine(&self, mention: RoutineRef) -> RoutineId {

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use super::assembled::{Assembled, Expansion};
 use super::listing::Listed;
 use super::symbol::Symbol;
+use crate::operand::Place;
+use crate::register::Register;
 use crate::registry::Registry;
 use crate::source::{Location, Source};
 
@@ -23,6 +25,16 @@ impl Program {
     /// Its main file, then the files that it includes.
     pub fn sources(&self) -> &[Arc<Source>] {
         &self.0.files
+    }
+
+    /// The [identities](crate::DataFile::identity) of the files that it embeds.
+    pub fn embedded_files(&self) -> impl Iterator<Item = &str> {
+        self.0.embedded.iter().map(String::as_str)
+    }
+
+    /// The name that it gives itself with `program-id`, for its storage to go by.
+    pub fn id(&self) -> Option<&str> {
+        self.0.id.as_ref().map(|(id, _)| &**id)
     }
 
     /// The flat list, slot by slot.
@@ -75,6 +87,22 @@ impl<'a> Instruction<'a> {
     /// The form that it was assembled from.
     pub fn location(self) -> Location {
         self.program.locate(self.program.slot(self.index).span)
+    }
+
+    /// The `var`s and `local`s among its operands, each once and with its name.
+    pub fn declared_registers(self) -> Vec<(Register, &'a str)> {
+        let mut registers = Vec::new();
+        for operand in self.program.slot(self.index).operands.iter() {
+            operand.each_nested_leaf(&mut |leaf| {
+                if let Place::Register(register) = leaf.place() {
+                    let name = self.program.declared_name(register, self.index);
+                    registers.extend(name.map(|name| (register, name)));
+                }
+            });
+        }
+        registers.sort_unstable();
+        registers.dedup();
+        registers
     }
 
     /// The uses of macros that it came out of, innermost first, each with the macro's name.

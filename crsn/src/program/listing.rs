@@ -4,8 +4,9 @@ use std::fmt::{self, Display, Formatter};
 
 use super::assembled::Assembled;
 use super::slot::Slot;
-use crate::opcode::{Expects, FLOAT, Param, ParamKind, RD};
+use crate::opcode::{Expects, FLOAT, Param, ParamKind, RD, Strings};
 use crate::operand::{Item, Operand, Place, Style};
+use crate::runtime::Handle;
 
 /// One slot, such as `(ld r0 100)`.
 pub(super) struct Listed<'a> {
@@ -53,6 +54,13 @@ impl Listed<'_> {
                 self.place(f, *place, param).and_then(|()| offset(f, *bits))
             }
             Operand::Object(place, bits) => self.object(f, *place).and_then(|()| offset(f, *bits)),
+            Operand::At(at) => {
+                f.write_str("(at ")?;
+                self.object(f, at.buffer)?;
+                f.write_str(" ")?;
+                self.operands(f, &at.index, &RD)?;
+                f.write_str(")")
+            }
             Operand::Discard => f.write_str("_"),
             Operand::Label(mention) => {
                 let label = self.program.links.label(*mention);
@@ -86,8 +94,14 @@ impl Listed<'_> {
     }
 
     fn place(&self, f: &mut Formatter<'_>, place: Place, param: &Param) -> fmt::Result {
+        if let Some(text) = self.string(place).filter(|_| param.strings != Strings::Refused) {
+            return write!(f, "{text:?}");
+        }
         match place {
-            Place::Register(register) => register.fmt(f),
+            Place::Register(register) => match self.program.declared_name(register, self.index) {
+                Some(name) => f.write_str(name),
+                None => register.fmt(f),
+            },
             Place::Constant(bits)
                 if param.expects == Expects::Float && f64::from_bits(bits).is_normal() =>
             {
@@ -104,6 +118,13 @@ impl Listed<'_> {
         }
     }
 
+    /// The text of a constant buffer, unless it is too long for a line.
+    fn string(&self, place: Place) -> Option<&str> {
+        const LONGEST: usize = 1000;
+        let Place::Constant(value) = place else { return None };
+        self.program.presets.text_at(Handle::new(value)).filter(|text| text.len() <= LONGEST)
+    }
+
     fn object(&self, f: &mut Formatter<'_>, place: Place) -> fmt::Result {
         let registry = &self.program.registry;
         let names_it = |name: &&str| match place {
@@ -113,7 +134,7 @@ impl Listed<'_> {
         f.write_str("@")?;
         match registry.devices().iter().map(|device| device.name).find(names_it) {
             Some(name) => f.write_str(name),
-            None => self.place(f, place, &RD),
+            None => self.place(f, place, &RD.or_string()),
         }
     }
 

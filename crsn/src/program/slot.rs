@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::flags::Condition;
-use crate::opcode::{Form, Opcode};
-use crate::operand::Operand;
+use crate::opcode::{Form, Opcode, ParamKind};
+use crate::operand::{Operand, Place};
+use crate::register::Register;
 use crate::source::Span;
 
 pub(crate) struct Slot {
@@ -22,6 +23,18 @@ pub(crate) struct Slot {
 impl Slot {
     pub fn form(&self) -> Form {
         self.opcode.forms[usize::from(self.form)]
+    }
+
+    /// The registers that are its destinations.
+    pub fn written(&self) -> impl Iterator<Item = Register> {
+        use ParamKind::{ReadWrite, Sink, Write};
+        self.operands.iter().enumerate().filter_map(|(position, operand)| match *operand {
+            Operand::Value(Place::Register(register), _) => {
+                matches!(self.form().param(position).kind, Write | ReadWrite | Sink)
+                    .then_some(register)
+            }
+            _ => None,
+        })
     }
 
     pub fn is_conditional(&self) -> bool {

@@ -1,17 +1,20 @@
 //! The names that a program defines, for debuggers and editors.
 
 use super::assembled::{Assembled, Binding, Definition, DefinitionId};
+use super::namespaces::Sort;
 use crate::operand::Place;
 use crate::register::Register;
-use crate::source::Location;
+use crate::runtime::Handle;
+use crate::source::{FileId, Location, Source};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Meaning {
-    /// A `sym` or a named argument.
+    /// A `sym`, a named argument, a `local` or a `var`.
     Alias(Register),
-    /// A `def`, with its value.
+    /// A `def`, an `embed` or one name of an `enum`, with its value. That of a string or a file is
+    /// the handle of its buffer.
     Constant(u64),
     /// A label, with the slot that it marks.
     Label(usize),
@@ -27,6 +30,8 @@ pub enum Meaning {
     Macro,
     /// A macro's parameter.
     Parameter,
+    /// The name that an `include` gives a file.
+    Namespace,
 }
 
 /// A name that the program defines. One in a macro's body is defined again at each use of the
@@ -41,6 +46,35 @@ impl<'a> Symbol<'a> {
     /// The name, without a label's `:` or a routine's `/N`.
     pub fn name(self) -> &'a str {
         &self.definition.name
+    }
+
+    /// What one of the program's files calls it, such as `map.draw`. `None` if that file cannot
+    /// see into its namespace.
+    pub fn name_in(self, source: &Source) -> Option<String> {
+        let Assembled { files, namespaces, .. } = self.program;
+        let file = FileId(files.iter().position(|it| it.identity() == source.identity())? as u32);
+        let Definition { name, binding, span, root_only, owner, .. } = self.definition;
+        if *root_only || owner.is_some() {
+            return (namespaces.root(file) == namespaces.root(span.file)).then(|| name.to_string());
+        }
+        let is_code = matches!(binding, Binding::Routine(_) | Binding::Label(_));
+        namespaces.spell(file, span.file, name, if is_code { Sort::Code } else { Sort::Name })
+    }
+
+    /// Its name after those of the namespaces that it is in, as a call stack has it.
+    pub fn full_name(self) -> String {
+        self.program.namespaces.full_name(self.definition.span.file, self.name()).into()
+    }
+
+    /// The string that it stands for, if it is such a `def`.
+    pub fn text(self) -> Option<&'a str> {
+        self.definition.text.as_deref()
+    }
+
+    /// The items of the buffer that it stands for, if it is an `embed` or names a string.
+    pub fn items(self) -> Option<&'a [u64]> {
+        let Binding::Place(Place::Constant(value)) = self.definition.binding else { return None };
+        self.program.presets.items(Handle::new(value))
     }
 
     /// What it stands for.
@@ -61,6 +95,7 @@ impl<'a> Symbol<'a> {
             }
             Binding::Macro => Meaning::Macro,
             Binding::Parameter => Meaning::Parameter,
+            Binding::Namespace => Meaning::Namespace,
         }
     }
 

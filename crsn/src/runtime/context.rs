@@ -112,6 +112,7 @@ pub(crate) struct Buffering {
 #[derive(Default)]
 pub(crate) struct Addresses {
     pub interrupt: usize,
+    pub globals: usize,
     /// Words that pass between two functions: a call's inputs, and then its outputs.
     pub scratch: usize,
     /// Where the next value goes when compiled frames are handed back.
@@ -121,7 +122,8 @@ pub(crate) struct Addresses {
 /// The state of a machine. Extensions get it in their calls, and a host from
 /// [`Machine::context`](crate::Machine::context).
 pub struct Context {
-    pub(crate) globals: [u64; BANK_SIZE],
+    /// `g0` to `g15`, then the program's `var`s. It never moves.
+    pub(crate) globals: Vec<u64>,
     pub(crate) objects: Table<Box<dyn Object>>,
     pub(crate) memory: Memory,
     pub(crate) heap: Heap,
@@ -162,15 +164,18 @@ impl Context {
     pub(crate) fn new(
         program: Box<dyn Any + Send>,
         devices: impl Iterator<Item = Box<dyn Object>>,
+        variables: impl Iterator<Item = u64>,
         limits: &Limits,
     ) -> Box<Self> {
         let mut objects = Table::new();
         for device in devices {
             objects.insert(Content::Object(Some(device))).expect("there is room for the devices");
         }
+        let mut globals: Vec<u64> = [0; BANK_SIZE].into_iter().chain(variables).collect();
+        let globals_address = globals.as_mut_ptr().expose_provenance();
         let interrupt = limits.interrupt.clone().unwrap_or_default();
         let mut context = Box::new(Self {
-            globals: [0; BANK_SIZE],
+            globals,
             device_count: objects.len(),
             objects,
             memory: Memory::new(limits.max_memory),
@@ -184,6 +189,7 @@ impl Context {
             feedback: Feedback::default(),
             addresses: Addresses {
                 interrupt: Arc::as_ptr(&interrupt).expose_provenance(),
+                globals: globals_address,
                 ..Addresses::default()
             },
             journal: None,

@@ -30,6 +30,14 @@ pub enum FaultKind {
         /// What was needed.
         wanted: String,
     },
+    /// An `(at …)` is out of range.
+    #[non_exhaustive]
+    IndexOutOfRange {
+        /// The index, or the sum of the two.
+        index: i64,
+        /// How many items the buffer has.
+        size: usize,
+    },
     /// This value was called, and is no routine.
     NotARoutine(u64),
     /// A routine was called through a value with a count of arguments that it does not take.
@@ -95,6 +103,9 @@ impl fmt::Display for FaultKind {
                  item out; `bfrd` reads one in place, and `bfslice` makes a copy",
             ),
             WrongObject { found, wanted } => write!(f, "the object is a {found}, not a {wanted}"),
+            IndexOutOfRange { index, size } => {
+                write!(f, "the index {index} is out of range for a buffer of size {size}")
+            }
             NotARoutine(value) => {
                 write!(f, "{} is not a routine; `&name` makes one", value.cast_signed())
             }

@@ -11,7 +11,6 @@
 use super::memory::out_of_memory;
 use super::reply::{NOTHING_WRITTEN, Outcome};
 use crate::ir::{Callee, Entry, Inst, Module, Pc, Reg, Unit};
-use crate::register::BANK_SIZE;
 
 #[derive(Default)]
 pub(crate) struct Fiber {
@@ -116,10 +115,10 @@ impl Fiber {
     }
 
     /// Brings a frame's copies of the globals up to date.
-    pub fn reload_globals(&mut self, module: &Module, frame: FrameRef, globals: &[u64; BANK_SIZE]) {
+    pub fn reload_globals(&mut self, module: &Module, frame: FrameRef, globals: &[u64]) {
         let unit = module.unit_at(frame.pc);
-        for reg in unit.layout.cached_globals().iter() {
-            self.stack[frame.base + unit.layout.offset(reg) as usize] = globals[reg.index()];
+        for &(global, copy) in &unit.homes.copies {
+            self.stack[frame.base + unit.layout.offset(copy) as usize] = globals[global.index()];
         }
     }
 

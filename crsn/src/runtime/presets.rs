@@ -2,7 +2,6 @@
 //!
 //! They take the table's entries after the devices, in order. So the assembler knows their handles,
 //! and to the engines those are numbers like any other.
-#![allow(dead_code, reason = "the assembler does not list any yet")]
 
 use std::sync::Arc;
 
@@ -56,14 +55,6 @@ impl Presets {
     fn add(&mut self, preset: Preset) -> Handle {
         self.buffers.push(preset);
         Handle::first_at(self.device_count + self.buffers.len() - 1)
-    }
-
-    /// Sets an item of an ordinary buffer that was not known when that was listed, such as a
-    /// routine's value.
-    pub fn patch(&mut self, handle: Handle, index: usize, value: u64) {
-        let preset = &mut self.buffers[handle.index() - self.device_count];
-        assert!(!preset.is_constant, "a constant is found by its items");
-        Arc::make_mut(&mut preset.items)[index] = value;
     }
 
     /// The items that a buffer starts with, if the handle is that of one in the list.

@@ -6,4 +6,4 @@ mod loader;
 pub use decode::{DecodedText, Encoding};
 pub(crate) use file::{FileId, Span};
 pub use file::{Location, MAX_SOURCE_SIZE, Source};
-pub use loader::Loader;
+pub use loader::{DataFile, Loader};

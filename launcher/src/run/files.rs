@@ -22,6 +22,7 @@ pub(super) fn install(
     }
     outputs.protect_program(options.file(), context.program());
     options.screen.replay().iter().for_each(|path| outputs.protect(path, Role::Replay));
+    let system = system.program_id(context.program().id());
     system.storage_path().iter().for_each(|path| outputs.protect(path, Role::Storage));
     outputs.check_clashes()?;
     outputs.check_writable()?;

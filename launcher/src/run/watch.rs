@@ -2,12 +2,13 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
-use crsn::{Loader, Program, Source};
+use crsn::{DataFile, Loader, Program, Source};
 
 use super::session::Session;
 use crate::failure::{Failure, Status};
@@ -113,20 +114,39 @@ fn assemble(
 ) -> Result<Program, Failure> {
     watched.add(options.file().to_owned());
     let files = Files::new(options.file(), options.sandbox);
-    let watched = RefCell::new(watched);
-    let beside = |source: &Source, name: &str| Path::new(source.identity()).with_file_name(name);
-    let loader = |from: &Source, name: &str| {
-        watched.borrow_mut().add(beside(from, name));
-        watched.borrow_mut().add(beside(from, &format!("{name}.csn")));
-        files.load(from, name)
-    };
+    let loader = Watching { files: &files, watched: RefCell::new(watched) };
     let assembler = files.assembler(&toolchain.registry).loader(&loader);
     let program = assembler.assemble(files.main_source()?).map_err(Failure::Assembly)?;
     options.hint_at_late_option(&program);
-    let watch = |name: &str| watched.borrow_mut().add(beside(&program.sources()[0], name));
-    program.assets().for_each(watch);
-    program.possible_assets().iter().flat_map(|(_, names)| names).for_each(|name| watch(name));
+    let main = Path::new(program.sources()[0].identity());
+    loader.watch(program.assets().map(|name| main.with_file_name(name)));
+    let possible = program.possible_assets().into_iter().flat_map(|(_, names)| names);
+    loader.watch(possible.map(|name| main.with_file_name(name)));
     Ok(program)
+}
+
+/// Watches every place where a file is looked for.
+struct Watching<'a> {
+    files: &'a Files,
+    watched: RefCell<&'a mut Watched>,
+}
+
+impl Watching<'_> {
+    fn watch(&self, places: impl IntoIterator<Item = PathBuf>) {
+        places.into_iter().for_each(|place| self.watched.borrow_mut().add(place));
+    }
+}
+
+impl Loader for Watching<'_> {
+    fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
+        self.watch(self.files.places_of_source(from, path));
+        self.files.load(from, path)
+    }
+
+    fn embed(&self, from: &Source, path: &str) -> io::Result<DataFile> {
+        self.watch(self.files.places_of_data(from, path));
+        self.files.embed(from, path)
+    }
 }
 
 fn run_until_changed(mut session: Session, watched: &Watched) -> Status {

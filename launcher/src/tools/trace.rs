@@ -85,12 +85,37 @@ struct Before {
     coroutine: Coroutine,
     frame: View,
     caller: Option<View>,
+    /// The `var`s and `local`s that the instruction names. There may be too many to look at all.
+    declared: Vec<(Register, String, u64)>,
 }
 
 impl Before {
     fn new(machine: &Machine) -> Option<Self> {
-        let mut frames = machine.frames().map(View::new);
-        Some(Self { coroutine: machine.coroutine(), frame: frames.next()?, caller: frames.next() })
+        let mut frames = machine.frames();
+        let frame = frames.next()?;
+        let named = machine.program().instruction(frame.slot()).map(|it| it.declared_registers());
+        let declared = (named.into_iter().flatten())
+            .map(|(register, name)| (register, name.to_owned(), frame.register(register)))
+            .collect();
+        let caller = frames.next().map(View::new);
+        Some(Self { coroutine: machine.coroutine(), frame: View::new(frame), caller, declared })
+    }
+
+    /// `shows` is told whether a register is global.
+    fn changes(&self, now: &View, machine: &Machine, shows: impl Fn(bool) -> bool) -> String {
+        let mut text = String::new();
+        for (register, name, old) in &self.declared {
+            let new = if is_global(*register) {
+                Some(machine.global(register.index()))
+            } else {
+                let frame = machine.frames().next().filter(|_| now.depth == self.frame.depth);
+                frame.map(|frame| frame.register(*register))
+            };
+            if let Some(new) = new.filter(|new| new != old && shows(is_global(*register))) {
+                let _ = write!(text, " {name}={}", notation::word(new));
+            }
+        }
+        text + &register_changes(&self.baseline(now), now, shows)
     }
 
     /// What to compare the frame at this depth with, now that the instruction is over.
@@ -118,10 +143,9 @@ impl Tracer {
     fn lines(&mut self, before: Before, machine: &mut Machine) -> String {
         let now = machine.frames().next().map_or_else(|| before.frame.clone(), View::new);
         let keeps_turn = machine.coroutine() == before.coroutine;
-        let mut effects =
-            register_changes(&before.baseline(&now), &now, |global| keeps_turn || global);
+        let mut effects = before.changes(&now, machine, |global| keeps_turn || global);
         for change in machine.changes().to_vec() {
-            let _ = write!(effects, " {}", object_change(&change, [&before.frame, &now], machine));
+            let _ = write!(effects, " {}", object_change(&change, &before, &now, machine));
         }
         let mut text = line(machine.program(), &before, &effects);
         if keeps_turn {
@@ -129,7 +153,7 @@ impl Tracer {
         }
 
         if let Some(resumed) = self.suspended.remove(&machine.coroutine()) {
-            let effects = register_changes(&resumed.baseline(&now), &now, |global| !global);
+            let effects = resumed.changes(&now, machine, |global| !global);
             if !effects.is_empty() {
                 text += &line(machine.program(), &resumed, &format!(" resumed:{effects}"));
             }
@@ -173,8 +197,8 @@ fn register_changes(old: &View, new: &View, shows: impl Fn(bool) -> bool) -> Str
     text
 }
 
-fn object_change(change: &Change, views: [&View; 2], machine: &mut Machine) -> String {
-    let name = object_name(change.handle, views);
+fn object_change(change: &Change, before: &Before, now: &View, machine: &mut Machine) -> String {
+    let name = object_name(change.handle, before, now, machine);
     let context = machine.context();
     match context.array(change.handle) {
         Ok(items) if items.len() <= ITEMS_SHOWN => {
@@ -197,8 +221,15 @@ fn object_change(change: &Change, views: [&View; 2], machine: &mut Machine) -> S
 }
 
 /// `@r0`, if a register holds the handle.
-fn object_name(handle: Handle, views: [&View; 2]) -> String {
-    let holder =
-        views.into_iter().flat_map(View::registers).find(|&(_, value)| value == handle.value());
-    holder.map_or_else(|| format!("@{}", handle.value()), |(register, _)| format!("@{register}"))
+fn object_name(handle: Handle, before: &Before, now: &View, machine: &Machine) -> String {
+    let wanted = handle.value();
+    let frame = machine.frames().next();
+    let declared = before.declared.iter().find(|&&(register, _, old)| {
+        old == wanted || frame.is_some_and(|frame| frame.register(register) == wanted)
+    });
+    let mut registers = before.frame.registers().chain(now.registers());
+    let holder = declared.map(|(_, name, _)| name.clone()).or_else(|| {
+        registers.find(|&(_, value)| value == wanted).map(|(register, _)| register.to_string())
+    });
+    format!("@{}", holder.unwrap_or_else(|| wanted.to_string()))
 }

@@ -38,6 +38,7 @@ fn other_names_can_be_looked_up_too() {
         ("nz?", "when `z` is clear"),
         ("else", "always"),
         ("hex", "(hex Rd [WIDTH])"),
+        ("at", "(at @Obj Rd [Rd])"),
         ("g3", "global"),
         ("arithmetic", "  fsin "),
     ] {
@@ -85,8 +86,9 @@ fn every_instruction_has_help_and_an_example_that_passes() {
 }
 
 #[test]
-fn the_examples_of_the_language_guide_pass() {
-    let page = fs::read_to_string(repository("docs/language.md")).unwrap();
+fn the_examples_of_the_language_guides_pass() {
+    let pages = ["docs/language.md", "docs/programs.md"];
+    let page = pages.map(|name| fs::read_to_string(repository(name)).unwrap()).concat();
     let blocks = page.split("```crsn\n").skip(1).map(|rest| rest.split("```").next().unwrap());
     test_programs(blocks.enumerate().map(|(index, text)| (format!("example-{index}"), text)));
 }

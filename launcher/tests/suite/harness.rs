@@ -38,7 +38,7 @@ fn isolated(program: &str) -> Command {
         }
     });
     let mut command = Command::new(program);
-    for variable in ["RUST_LOG", "NO_COLOR", "DISPLAY", "WAYLAND_DISPLAY"] {
+    for variable in ["RUST_LOG", "CRSN_PATH", "NO_COLOR", "DISPLAY", "WAYLAND_DISPLAY"] {
         command.env_remove(variable);
     }
     // No test is to reach the loudspeakers.

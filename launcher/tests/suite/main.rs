@@ -21,6 +21,7 @@ mod jobs;
 mod library;
 mod limits;
 mod lsp;
+mod names;
 mod native;
 mod outputs;
 mod processes;

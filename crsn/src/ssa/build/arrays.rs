@@ -58,7 +58,8 @@ impl Builder<'_> {
         self.guard(is_array);
         let index = self.value(index);
         let is_within = Condition::new(index, Compare::ULt, self.len(entry));
-        let mut misses = Misses::new(self.seen().misses(), false);
+        let may_miss = self.seen().misses() && !self.module.inst(self.pc()).checks_bounds();
+        let mut misses = Misses::new(may_miss, false);
         self.expect(is_within, &mut misses);
         (Address::element(self.shape(entry, FIRST), index, WORD as u8), misses)
     }

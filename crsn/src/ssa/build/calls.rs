@@ -125,9 +125,7 @@ impl Builder<'_> {
 
         let unit = self.module.callee_unit(callee);
         self.forget(unit.map_or(Effect::Anything, |unit| unit.effect));
-        self.state
-            .globals
-            .retain(|known| unit.is_some_and(|it| it.writes_globals >> known.0 & 1 == 0));
+        self.state.globals.retain(|known| unit.is_some_and(|it| !it.may_write_global(known.0)));
         self.receive_results(unit.map_or((0, BANK_SIZE as u8), |unit| unit.results), status, first);
         self.check_fuel_after_call();
         self.go_on();

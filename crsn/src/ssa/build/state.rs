@@ -43,7 +43,7 @@ pub(super) struct State {
     /// The most cycles since the fuel was last looked at.
     pub unchecked: u64,
     /// The globals whose values are at hand.
-    pub globals: SmallVec<[(u8, Value); 4]>,
+    pub globals: SmallVec<[(u32, Value); 4]>,
     /// An earlier point that the interpreter could as well go back to, since nothing has had an
     /// effect since then. Sharing it saves each guard an exit of its own.
     pub snapshot: Option<SnapshotId>,

@@ -194,8 +194,8 @@ impl Builder<'_> {
                 let len = self.len(entry);
                 self.define(dst, len);
             }
-            Inst::Load { dst, handle, index } => self.load_item(dst, handle, index),
-            Inst::Store { handle, index, value } => self.store_item(handle, index, value),
+            Inst::Load { dst, handle, index, .. } => self.load_item(dst, handle, index),
+            Inst::Store { handle, index, value, .. } => self.store_item(handle, index, value),
             Inst::Take { dst, status, handle, access } => self.take(dst, status, handle, access),
             Inst::Put { status, handle, value, access } => self.put(status, handle, value, access),
             Inst::Host { site } => self.host(site),
@@ -242,11 +242,12 @@ impl Builder<'_> {
         self.go_on();
     }
 
-    fn global(&mut self, index: u8) -> Address {
-        self.context_field::<u64>(offset_of!(Context, globals) + 8 * usize::from(index))
+    fn global(&mut self, index: u32) -> Address {
+        let field = self.context_field::<usize>(offset_of!(Context, addresses.globals));
+        Address::word(self.load_fixed(field), index as isize)
     }
 
-    fn know_global(&mut self, index: u8, value: Value) {
+    fn know_global(&mut self, index: u32, value: Value) {
         self.state.globals.retain(|known| known.0 != index);
         self.state.globals.push((index, value));
     }

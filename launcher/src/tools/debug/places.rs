@@ -147,10 +147,10 @@ fn past_barrier(program: &Program, first: Instruction<'_>) -> usize {
 
 /// `:label`, `routine/2`, or a bare name, which is a routine's if there is one.
 fn named(program: &Program, place: &str) -> Result<Vec<usize>, String> {
-    let routine = |symbol: Symbol<'_>| match symbol.meaning() {
+    let routine = |symbol: Symbol<'_>, name: &str| match symbol.meaning() {
         Meaning::Routine { slot, arity, .. } => {
-            let in_full = |arity| place == format!("{}/{arity}", symbol.name());
-            (place == symbol.name() || arity.is_some_and(in_full)).then_some(slot)
+            let in_full = |arity| place == format!("{name}/{arity}");
+            (place == name || arity.is_some_and(in_full)).then_some(slot)
         }
         _ => None,
     };
@@ -159,7 +159,11 @@ fn named(program: &Program, place: &str) -> Result<Vec<usize>, String> {
         Meaning::Label(slot) if symbol.name() == name => Some(slot),
         _ => None,
     };
-    let mut slots: Vec<_> = program.symbols().filter_map(routine).collect();
+    let mut slots: Vec<_> =
+        program.symbols().filter_map(|it| routine(it, &it.full_name())).collect();
+    if slots.is_empty() {
+        slots = program.symbols().filter_map(|it| routine(it, it.name())).collect();
+    }
     if slots.is_empty() {
         slots = program.symbols().filter_map(label).collect();
     }

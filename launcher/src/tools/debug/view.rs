@@ -12,6 +12,7 @@ use super::debugger::{Debugger, Done, say};
 use super::places;
 
 const ITEMS_SHOWN: usize = 100;
+const NAMES_SHOWN: usize = 300;
 const LINES_AROUND: usize = 5;
 /// How many of the innermost and the outermost frames a long backtrace shows.
 const INNERMOST: usize = 40;
@@ -82,12 +83,15 @@ impl Debugger<'_> {
         format!("{mark} #{level} {}{arguments} at {place}", routine(frame))
     }
 
-    /// The registers that have an alias or are not 0.
+    /// The registers that have an alias or are not 0, then the locals and the variables.
     pub(super) fn show_registers(&mut self) -> Done {
         let frame = self.frame()?;
         let aliases: Vec<_> = self.scope().aliases().collect();
         let flags = flags(frame);
         let values: Vec<_> = Register::all().map(|it| (it, frame.register(it))).collect();
+        let declared: Vec<_> = (self.scope().declared().into_iter())
+            .map(|(name, register)| (name, frame.register(register)))
+            .collect();
         for (register, value) in values {
             let names: Vec<_> = aliases
                 .iter()
@@ -101,6 +105,12 @@ impl Debugger<'_> {
                     readings(self.session.machine_mut().context(), value)
                 ))?;
             }
+        }
+        for (name, value) in declared.iter().take(NAMES_SHOWN) {
+            say(format!("{name} = {}", readings(self.session.machine_mut().context(), *value)))?;
+        }
+        if declared.len() > NAMES_SHOWN {
+            say(format!("… and {} more, which `print` shows", declared.len() - NAMES_SHOWN))?;
         }
         say(format!("{flags}\nAll other registers are 0"))
     }
@@ -127,7 +137,10 @@ impl Debugger<'_> {
             ));
         }
         let register = match operand {
-            Operand::Register(register) if Register::from_name(&name.to_lowercase()).is_none() => {
+            Operand::Register(register)
+                if !register.is_declared()
+                    && Register::from_name(&name.to_lowercase()).is_none() =>
+            {
                 format!(" ({register})")
             }
             _ => String::new(),

@@ -5,7 +5,7 @@ mod channel;
 use std::io;
 use std::path::Path;
 
-use crsn::{Loader, Source};
+use crsn::{DataFile, Loader, Source};
 use crsn_tools::lsp::Server;
 
 use crate::failure::{Failure, Status};
@@ -41,6 +41,16 @@ struct Disk;
 
 impl Loader for Disk {
     fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
-        Files::new(Path::new(from.identity()), false).load(from, path)
+        files_of(from).load(from, path)
     }
+
+    fn embed(&self, from: &Source, path: &str) -> io::Result<DataFile> {
+        files_of(from).embed(from, path)
+    }
+}
+
+/// Looks beside a file, though that may not have been saved yet.
+fn files_of(source: &Source) -> Files {
+    let path = Path::new(source.identity());
+    Files::new(path, false).in_folder(path.parent().unwrap_or(path))
 }

@@ -5,6 +5,7 @@ mod files;
 mod guide;
 #[cfg(unix)]
 mod interactive;
+mod names;
 mod profile;
 mod stops;
 mod trace;

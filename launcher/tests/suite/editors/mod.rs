@@ -3,6 +3,7 @@
 use std::fs;
 use std::process::Command;
 
+use crsn::Condition;
 use giallo::{HighlightOptions, ThemeVariant};
 use serde_json::{Value, json};
 
@@ -44,6 +45,20 @@ const TOKENS: &[(&str, &str, &str)] = &[
     ("r16", "Name", "variable.other"),
     ("x2", "Name", "variable.other"),
     ("&twice", "Routine", "entity.name.function"),
+    ("include", "Instruction", "support.function"),
+    ("\"", "String", "string.quoted.double"),
+    ("\\033", "Escape", "constant.character.escape"),
+    ("\"", "String", "string.quoted.double"),
+    ("as", "Keyword", "keyword.other"),
+    ("map", "Name", "variable.other"),
+    ("for", "Instruction", "support.function"),
+    ("i", "Name", "variable.other"),
+    ("0", "Number", "constant.numeric"),
+    ("map.SIZE", "Constant", "variable.other.constant"),
+    ("map.draw", "Instruction", "support.function"),
+    ("map.draw", "Instruction", "support.function"),
+    (".<=", "Suffix", "keyword.control.suffix"),
+    ("rest...", "Name", "variable.other"),
 ];
 
 /// Runs one of the Lua scripts beside this file in Neovim, with our Vim files installed.
@@ -77,15 +92,27 @@ fn neovim_edits_with_the_server() {
     assert_eq!(saved, "(sym total r0)\r\n(add total 1)\r\n(print \"🥐é\" total)\r\n");
 }
 
+#[test]
+fn both_grammars_tell_each_condition_from_a_name_in_a_namespace() {
+    let source: String = Condition::names().map(|name| format!("(j.{name})\n")).collect();
+    let expected: String =
+        Condition::names().map(|name| format!("crsnInstruction j\ncrsnSuffix .{name}\n")).collect();
+    assert_eq!(neovim(&Scratch::with_main(&source), "tokens.lua", &["main.csn"]), expected);
+    let suffixes = textmate_tokens(&source).into_iter().filter(|(text, _)| text.starts_with('.'));
+    assert_eq!(suffixes.count(), Condition::names().count());
+}
+
 fn vscode_json(name: &str) -> Value {
     serde_json::from_slice(&fs::read(repository("editors/vscode").join(name)).unwrap()).unwrap()
 }
 
-#[test]
-fn the_textmate_grammar_gives_each_token_its_scope() {
-    // The tokenizer tells only colours, so each scope gets a colour of its own.
-    let colour =
-        |scope| format!("#{:06}", 1 + TOKENS.iter().position(|token| token.2 == scope).unwrap());
+/// The tokenizer tells only colours, so each scope gets a colour of its own.
+fn colour(scope: &str) -> String {
+    format!("#{:06}", 1 + TOKENS.iter().position(|token| token.2 == scope).unwrap())
+}
+
+/// Each token's text and colour.
+fn textmate_tokens(source: &str) -> Vec<(String, String)> {
     let rules: Vec<_> = TOKENS
         .iter()
         .map(|it| json!({ "scope": it.2, "settings": { "foreground": colour(it.2) } }))
@@ -102,7 +129,7 @@ fn the_textmate_grammar_gives_each_token_its_scope() {
     tokenizer.link_grammars();
     let options =
         HighlightOptions::new("crsn", ThemeVariant::Single("scopes")).merge_whitespace(false);
-    let lines = tokenizer.highlight(SAMPLE, &options).unwrap().tokens;
+    let lines = tokenizer.highlight(source, &options).unwrap().tokens;
 
     let coloured = lines.into_iter().flatten().filter_map(|token| match token.style {
         ThemeVariant::Single(style) => {
@@ -110,9 +137,14 @@ fn the_textmate_grammar_gives_each_token_its_scope() {
         }
         ThemeVariant::Dual { .. } => None,
     });
+    coloured.collect()
+}
+
+#[test]
+fn the_textmate_grammar_gives_each_token_its_scope() {
     let expected: Vec<_> =
         TOKENS.iter().map(|&(text, _, scope)| (text.to_owned(), colour(scope))).collect();
-    assert_eq!(coloured.collect::<Vec<_>>(), expected);
+    assert_eq!(textmate_tokens(SAMPLE), expected);
 }
 
 #[test]

@@ -135,3 +135,25 @@ fn the_manual_shows_the_layout_as_it_is() {
     let shown = page.split("```crsn\n").nth(1).unwrap().split("```").next().unwrap();
     check(shown, shown);
 }
+
+#[test]
+fn a_for_has_a_body_and_is_no_definition() {
+    check_from_one_line("(nop)\n(for (i 0 9)\n    (add (at @r0 i) 1))\n(nop)\n");
+}
+
+#[test]
+fn a_macros_body_keeps_its_lines() {
+    check(
+        "(ui.each (x items)\n(print x)\n(cmp x 1 (eq? (break)) (lt? (nop))))",
+        "(ui.each (x items)\n    (print x)\n    (cmp x 1\n        (eq? (break))\n        (lt? (nop))))\n",
+    );
+    check("(twice (print 1) (print 2))", "(twice (print 1) (print 2))\n");
+    check("(say\n(hex r0))", "(say (hex r0))\n");
+}
+
+#[test]
+fn a_parameter_that_stands_for_forms_keeps_its_line() {
+    let text = "(macro m (test body...)\n    test\n    (loop\n        body...\n        (nop)))\n";
+    check(text, text);
+    check("(proc f\na\n(ret))", "(proc f a\n    (ret))\n");
+}

@@ -5,4 +5,5 @@ mod client;
 mod features;
 mod files;
 mod launch;
+mod names;
 mod protocol;

@@ -77,3 +77,14 @@ fn a_restart_reaps_the_child_that_it_ends() {
     processes::eventually("the reaping", || processes::state(child).is_none().then_some(()));
     running.interrupt();
 }
+
+#[test]
+fn an_embedded_file_is_watched() {
+    let scratch = Scratch::with_main("(embed TEXT \"t.txt\") (print (str @TEXT))");
+    scratch.write("t.txt", "wheat");
+    let mut running = Running::start(scratch.crsn().args(["--watch", "main.csn"]));
+    running.expect("wheat");
+    scratch.write("t.txt", "rye");
+    running.expect("rye");
+    running.interrupt();
+}
