@@ -30,6 +30,7 @@ mod pty;
 mod replacing;
 mod reports;
 mod screen;
+mod sheet;
 mod signals;
 mod sound;
 mod storage;
