@@ -32,6 +32,7 @@ impl Read for WaitingInput {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
                     ProcessInput::wait(Duration::from_secs(60));
                 }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 read => return read,
             }
         }

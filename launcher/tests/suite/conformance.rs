@@ -37,6 +37,14 @@ fn each_unmet_expectation_fails_its_case() {
 }
 
 #[test]
+fn a_difference_that_cannot_be_seen_is_named() {
+    for (expected, is_named) in [("rye ", true), ("wheat", false)] {
+        let ran = run_source(&["test"], format!("(print \"rye\")\n;; out: {expected}"));
+        assert_eq!((ran.status, ran.out.contains("white space")), (Some(1), is_named));
+    }
+}
+
+#[test]
 fn nothing_to_test_is_an_error() {
     run(Scratch::new().crsn().args(["test", "."]), "").fails(2, &["no .csn files"]);
     run_source(&["test", "absent.csn"], "").fails(2, &["absent.csn"]);

@@ -1,8 +1,10 @@
 //! Reading commands, on a thread of its own, so that the main one can keep a window alive.
 
-use std::io::{self, BufRead, BufReader, IsTerminal, Read};
+use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 
+use crsn::Flags;
+use crsn::extension::InputStream;
 use rustyline::error::ReadlineError;
 use rustyline::{Behavior, Config, DefaultEditor};
 
@@ -29,7 +31,7 @@ impl Prompt {
         let (requests, asked) = mpsc::channel();
         let (answer, answers) = mpsc::channel();
         let serve = move || {
-            let mut piped = BufReader::new(streams::stdin());
+            let mut piped = InputStream::new(streams::stdin());
             for () in asked {
                 let input = editor.as_mut().map_or_else(|| read_piped(&mut piped), Editor::read);
                 // If the debugger has ended, so has this loop.
@@ -108,15 +110,22 @@ impl Editor {
     }
 }
 
-fn read_piped(stdin: &mut impl BufRead) -> Input {
+/// Commands are decoded as a program's input is, whatever their encoding and their line ends.
+fn read_piped(stdin: &mut InputStream) -> Input {
     /// The rest of a longer line is dropped.
-    const LONGEST_LINE: u64 = 1 << 16;
-    let mut line = Vec::new();
-    if stdin.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).unwrap_or(0) == 0 {
-        return Input::End;
+    const LONGEST_LINE: usize = 1 << 16;
+    let mut line = String::new();
+    loop {
+        let code = match stdin.read_char() {
+            Ok(Err(Flags::EOF)) | Err(_) if line.is_empty() => return Input::End,
+            Ok(Err(Flags::EOF)) | Err(_) => return Input::Line(line),
+            Ok(taken) => taken.ok(),
+        };
+        match code.and_then(|code| char::from_u32(code as u32)) {
+            Some('\r' | '\n') if line.is_empty() => {}
+            Some('\r' | '\n') => return Input::Line(line),
+            _ if line.len() >= LONGEST_LINE => {}
+            c => line.push(c.unwrap_or(char::REPLACEMENT_CHARACTER)),
+        }
     }
-    if line.len() as u64 == LONGEST_LINE && !line.ends_with(b"\n") {
-        let _ = stdin.skip_until(b'\n');
-    }
-    Input::Line(String::from_utf8_lossy(&line).trim_start_matches('\u{feff}').to_owned())
 }

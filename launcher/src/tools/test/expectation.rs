@@ -71,6 +71,11 @@ impl Expectation {
                 .diff_lines(&self.output, &run.output);
             let diff = diff.unified_diff().header("expected", "actual").to_string();
             report.extend(diff.split_inclusive('\n').take(LONGEST_DIFF));
+            let [expected, actual] =
+                [&self.output, &run.output].map(|text| text.lines().map(str::trim_end));
+            if expected.eq(actual) {
+                report.push_str("the lines differ only in the white space at their ends\n");
+            }
         }
         for missing in self.errors.iter().filter(|text| !run.errors.contains(*text)) {
             let _ = writeln!(report, "standard error lacks: {missing}");

@@ -57,3 +57,18 @@ fn the_trace_is_aligned_by_cells() {
     let gaps: Vec<_> = gaps.flatten().collect();
     assert_eq!(gaps[0], gaps[1], "{trace}");
 }
+
+#[test]
+fn piped_commands_may_have_any_line_end_and_encoding() {
+    let scratch = Scratch::with_main("(sym año r0)\n(ld año 7)\n(nop)");
+    let session = |commands: &[u8]| run(scratch.crsn().args(["debug", "main.csn"]), commands);
+    let commands = "break 3\n\ncontinue\nprint año";
+    let expected = session(commands.as_bytes()).success();
+    assert_shows(&expected, &["Stopped at breakpoint 1", "año (r0) = 7"]);
+    for line_end in ["\r", "\r\n"] {
+        let text = format!("\u{feff}{}", commands.replace('\n', line_end));
+        let wide: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(session(text.as_bytes()).success(), expected);
+        assert_eq!(session(&wide).success(), expected);
+    }
+}
