@@ -25,14 +25,14 @@ pub(crate) struct Headroom {
 }
 
 impl Headroom {
-    /// Whether work that has grown to about `bytes` may go on. Any of its tables may double at
-    /// the next step, so it needs as much again.
+    /// Whether work that has grown to about `bytes` may go on. It may grow by an eighth before
+    /// the next question, and any of its tables may then double.
     #[inline]
     pub fn allows(&mut self, bytes: usize) -> bool {
         if bytes < self.asked_at + (SLACK / 8).max(self.asked_at / 8) {
             return true;
         }
         self.asked_at = bytes;
-        has_room_for(bytes)
+        has_room_for(bytes.saturating_add(bytes / 4))
     }
 }

@@ -129,9 +129,13 @@ impl<'a> Assembly<'a> {
 
     /// Counts a form or an operand toward the memory in use, and gives up if there is no more.
     pub fn grow(&mut self, sexp: &Sexp) {
-        self.size += size_of::<Slot>() + sexp.word().map_or(0, str::len);
+        self.grow_by(size_of::<Slot>() + sexp.word().map_or(0, str::len), sexp.span);
+    }
+
+    fn grow_by(&mut self, bytes: usize, span: Span) {
+        self.size += bytes;
         if !self.headroom.allows(self.size) {
-            self.stop(Problem::new(sexp.span, OUT_OF_MEMORY));
+            self.stop(Problem::new(span, OUT_OF_MEMORY));
         }
     }
 
@@ -155,6 +159,8 @@ impl<'a> Assembly<'a> {
             let here = self.here();
             self.structure.last_writes.extend(slot.written().map(|register| (register, here)));
         }
+        // One form can make several slots.
+        self.grow_by(size_of::<Slot>(), slot.span);
         self.program.slots.push(slot);
         self.program.blocks.segment_of.push(self.structure.segment);
     }

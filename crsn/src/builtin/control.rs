@@ -56,7 +56,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     .keeps_flags()
     .help(
         "Calls the routine that takes this many arguments. They arrive in `arg0`…, and its \
-             results in `res0`….",
+         results in `res0`….",
     )
     .example("(proc swap a b (ret b a))\n(call swap 1 2)\n(print res0 res1)\n;; out: 21"),
     Opcode::new("callr", &[Form::new(&[RD.named("routine"), PASSED])], call_value)

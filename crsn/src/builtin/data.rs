@@ -39,7 +39,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     .flags("of the last `ld`; from a stream, those of the failure that ended it")
     .help(
         "Does one `ld` for each item of a list, a string or a buffer, which keeps its items. \
-             Copies a stream until a read or a write fails.",
+         Copies a stream until a read or a write fails.",
     )
     .example("(lds @cout \"hi\")\n(lds @cout ('!' 10))\n;; out: hi!"),
     Opcode::new("xch", &[Form::new(&[RW, RW])], |b| {

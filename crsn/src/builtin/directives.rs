@@ -25,7 +25,7 @@ pub(crate) const ROUTINE_ENTRY: Opcode =
     directive("routine", &[Form::new(&[PROC])], Directive::Routine)
         .help(
             "Marks where calls enter. With no arity it takes any count that has no exact match. \
-         Running into it does nothing.",
+             Running into it does nothing.",
         )
         .example("(call greet)\n(halt)\n(routine greet)\n(print \"hello\")\n(ret)\n;; out: hello");
 
@@ -45,7 +45,7 @@ pub(crate) const BARRIER_CLOSE: Opcode =
         .help("Ends a block. Running into it is a fault.")
         .example(
             "(barrier-open block)\n(routine one)\n(ret 1)\n(barrier-close block)\n(call one)\n\
-         (print res0)\n;; out: 1",
+             (print res0)\n;; out: 1",
         );
 
 pub(super) const OPCODES: &[Opcode] = &[
@@ -127,7 +127,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     .flow(Flow::Leave)
     .help(
         "Makes it a fault, with this message, to run into this place or to jump or skip over \
-             it.",
+         it.",
     )
     .example("(barrier \"wet paint\")\n;; status: 1\n;; err: wet paint"),
     BARRIER_OPEN,

@@ -53,6 +53,31 @@ impl MayEdit for Allocates {}
 
 /// The context of a call made by [`Builder::call_with`](crate::extension::Builder::call_with).
 /// It dereferences to a [`Context`] that can only be looked at.
+///
+/// ```
+/// # use crsn::extension::{Allocates, Args, Outcome, Reply, Scope};
+/// fn make(mut scope: Scope<Allocates>, _: Args) -> Outcome {
+///     scope.create_zeroed(8).map(Reply::handle)
+/// }
+/// ```
+///
+/// A call that says it only reads cannot do that:
+///
+/// ```compile_fail,E0596
+/// # use crsn::extension::{Args, Outcome, Reads, Reply, Scope};
+/// fn make(mut scope: Scope<Reads>, _: Args) -> Outcome {
+///     scope.create_zeroed(8).map(Reply::handle)
+/// }
+/// ```
+///
+/// Nor can one that edits items change how many there are:
+///
+/// ```compile_fail,E0596
+/// # use crsn::extension::{Args, Edits, Outcome, Reply, Scope};
+/// fn empty(mut scope: Scope<Edits>, args: Args) -> Outcome {
+///     scope.array_mut(args.handle(0))?.resize(0).map(|()| Reply::none())
+/// }
+/// ```
 pub struct Scope<'a, P: Permission>(&'a mut Context, PhantomData<P>);
 
 impl<P: Permission> Deref for Scope<'_, P> {

@@ -133,7 +133,8 @@ impl<'a> Reader<'a> {
                 self.start_line(next);
             }
             self.atoms += 1;
-            if !self.headroom.allows(self.atoms * size_of::<Sexp>()) {
+            let has_room = self.read.expressions.try_reserve(1).is_ok();
+            if !has_room || !self.headroom.allows(self.atoms * size_of::<Sexp>()) {
                 return Err((self.at..self.at, OUT_OF_MEMORY.into(), None));
             }
             match next {

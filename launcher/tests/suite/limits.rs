@@ -272,3 +272,31 @@ fn many_small_things_run_out_of_the_systems_memory_cleanly() {
         }
     }
 }
+
+#[test]
+fn a_huge_program_runs_out_of_the_systems_memory_cleanly() {
+    let each = |count, form: fn(usize) -> String| (0..count).map(form).collect::<String>();
+    let hundred = |form: &str| form.repeat(100);
+    for source in [
+        "(add r0 1)\n".repeat(1_000_000),
+        each(400_000, |n| format!("(proc p{n} (ret))\n")),
+        each(500_000, |n| format!("(def C{n} {n}) (:l{n})\n")),
+        format!("(mkbf r0 ({}))", "1 ".repeat(5_000_000)),
+        format!(
+            "(macro a () {}) (macro b () {}) {}",
+            hundred("(print r0 r1 \"x\")"),
+            hundred("(a)"),
+            "(b)".repeat(50)
+        ),
+    ] {
+        let scratch = Scratch::with_main(&source);
+        // The cap decides whether the reader, the assembler or the lowering is the one to run out.
+        for mebibytes in [70, 130, 190, 250] {
+            let ran = run_capped(&scratch, mebibytes, &[]);
+            let is_refused = matches!(ran.status, Some(1 | 2))
+                && ran.err.contains("the system has no more memory")
+                && ran.err.contains("main.csn:");
+            assert!(is_refused, "{}… in {mebibytes} MiB: {ran:?}", &source[..20]);
+        }
+    }
+}

@@ -33,6 +33,8 @@ mod screen;
 mod sheet;
 mod signals;
 mod sound;
+mod stages;
 mod storage;
+mod structure;
 mod system;
 mod terminal;

@@ -105,3 +105,47 @@ fn a_front_end_of_ones_own_has_timers_coroutines_and_the_library() {
     let output = run(&mut example("timers"), "").success();
     assert_eq!(output, "ding\nding\nding\nbaked\nthe readings add up to 42\n");
 }
+
+const LEDS: &str = r#"(led 0 0 1 (ov? (print "unplugged")))
+(led-init 8 3)
+; 1,001 sweeps over the panel and a column beyond it. Each adds its column to an LED.
+(loop
+    (mod r1 r0 9)
+    (div r2 r0 9)
+    (mod r2 3)
+    (led-get r3 r1 r2 (ov? (add g0 1)))
+    (add r3 r1)
+    (led r1 r2 r3)
+    (add r0 1)
+    (cmp r0 (=mul 27 1001) (eq? (break))))
+(led 0 1 15)
+(led-row r0 0)
+(led-row r1 1)
+(print (str @r0) " " (str @r1) " " g0)
+"#;
+
+#[test]
+fn a_private_device_runs_on_every_engine() {
+    let scratch = Scratch::with_main(LEDS);
+    for engine in ENGINES.iter().chain([&&["--engine=reference"][..]]) {
+        let output = run(example("leds").args(*engine).arg(scratch.path("main.csn")), "").success();
+        assert_eq!(output, "unplugged\n.:-=+*%# #:-=+*%# 3003\n", "{engine:?}");
+    }
+    let limited = ["--max-memory=30K", "-"];
+    run(example("leds").args(limited), "(led-init 100 100) (led-init 100 100)").success();
+    run(example("leds").args(limited), "(led-init 200 200)").fails(1, &["memory limit"]);
+}
+
+#[test]
+fn the_examples_of_a_private_device_pass() {
+    let scratch = Scratch::new();
+    for name in ["led-init", "led", "led-get", "led-row"] {
+        let text = run(example("leds").args(["doc", name]), "").success();
+        let lines = text.split_once("Example:\n").unwrap().1.lines();
+        let source: String = lines.map(|line| format!("{}\n", line.trim())).collect();
+        assert!(source.contains(";; out: "), "{text}");
+        scratch.write(&format!("{name}.csn"), source);
+    }
+    let report = run(example("leds").arg("test").arg(scratch.path("")), "").success();
+    assert_eq!(report, "4 passed, 0 failed\n");
+}

@@ -1,8 +1,8 @@
 //! Writing an extension.
 
+use crsn::Flags;
 use crsn::extension::{Binary, Form, Opcode, Param, RD, Reply, Stop, Syntax, WR};
 use crsn::sexp::Sexp;
-use crsn::{Engine, Flags};
 
 use super::*;
 
@@ -50,20 +50,14 @@ fn mine() -> Extension {
     Extension::new("mine").opcodes(OPCODES).constant("DOZEN", 12)
 }
 
-fn on_each_engine(source: &str, check: impl Fn(&mut Machine)) {
-    let program = assemble(&registry([mine()]), source);
-    for engine in [Engine::Auto, Engine::Interp, Engine::Jit, Engine::Counting, Engine::Observed] {
-        check(&mut Machine::new(program.clone(), Settings::default().engine(engine)));
-    }
-}
-
 fn error(registry: &Registry, source: &str) -> String {
     Assembler::new(registry).assemble(Source::new("guest", source)).unwrap_err().to_string()
 }
 
 #[test]
 fn an_operand_may_have_a_syntax_of_its_own() {
-    on_each_engine(
+    on_every_engine(
+        mine(),
         "(sym top r0) (mkbf r1 (2)) (ld top 4) (sum g0 (@r1 .. top)) (sum g1 digits)",
         |machine| {
             assert_eq!((machine.run(), machine.global(0), machine.global(1)), (ENDED, 9, 45));
@@ -80,7 +74,8 @@ fn an_operand_may_have_a_syntax_of_its_own() {
 
 #[test]
 fn an_instruction_built_from_primitives_has_flags_a_short_form_and_folds() {
-    on_each_engine(
+    on_every_engine(
+        mine(),
         "(twice g0 (=twice DOZEN)) (twice g0) (twice g1 -1 (neg? (halt 1)))",
         |machine| {
             assert_eq!((machine.run(), machine.global(0)), (Ok(Event::Exited(1)), 96));
@@ -92,7 +87,7 @@ fn an_instruction_built_from_primitives_has_flags_a_short_form_and_folds() {
 fn each_machine_has_its_own_state_and_try_catches_an_extensions_fault() {
     let source = "(proc buy (ticket g0) (ret)) (ticket r0 (nc? (halt 1))) (try buy) \
         (try buy (ok? (halt 2))) (call buy)";
-    on_each_engine(source, |machine| {
+    on_every_engine(mine(), source, |machine| {
         assert_eq!(machine.run().unwrap_err().to_string(), "guest:1:11: sold out");
         assert_eq!(machine.global(0), 2);
     });
@@ -100,7 +95,7 @@ fn each_machine_has_its_own_state_and_try_catches_an_extensions_fault() {
 
 #[test]
 fn an_instruction_can_ask_for_the_hosts_attention() {
-    on_each_engine("(ld g0 1) (ring) (add g0 1)", |machine| {
+    on_every_engine(mine(), "(ld g0 1) (ring) (add g0 1)", |machine| {
         assert_eq!((machine.run(), machine.global(0)), (Ok(Event::Attention), 1));
         machine.set_global(0, 10);
         assert_eq!((machine.run(), machine.global(0)), (ENDED, 11));

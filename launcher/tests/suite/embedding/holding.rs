@@ -12,7 +12,8 @@ fn is_live(machine: &mut Machine, handle: u64) -> bool {
 #[test]
 fn a_host_holds_what_it_has_seen_until_it_lets_go() {
     let mut machine = machine(
-        "(gc) (mkbf g0) (mkbf @out) (proc make (mkbf r0) (ret r0)) (proc tidy (ld g0 0) (gc) (ret))",
+        "(gc) (mkbf g0) (mkbf @out) (proc make (mkbf r0) (ret r0))
+         (proc tidy (ld g0 0) (gc) (ret))",
     );
     let made = machine.context().create_text("rye").unwrap().value();
     assert_eq!(machine.run(), ENDED);

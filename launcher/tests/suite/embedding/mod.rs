@@ -2,17 +2,22 @@
 
 mod budgets;
 mod calls;
+mod effects;
 mod examples;
 mod extensions;
+mod faults;
 mod history;
 mod holding;
 mod limits;
 mod ports;
+mod regions;
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
-use crsn::{Assembler, Event, Extension, Machine, Port, Program, Registry, Settings, Source};
+use crsn::{
+    Assembler, Engine, Event, Extension, Machine, Port, Program, Registry, Settings, Source,
+};
 
 /// The standard instructions, the ports `in` and `out`, and these extensions.
 fn registry(more: impl IntoIterator<Item = Extension>) -> Registry {
@@ -36,6 +41,23 @@ fn machine_with(settings: Settings, source: &str) -> Machine {
 #[track_caller]
 fn machine(source: &str) -> Machine {
     machine_with(Settings::default(), source)
+}
+
+/// The last changes engines as often as it can.
+fn every_engine() -> impl Iterator<Item = Settings> {
+    use Engine::*;
+    let plain =
+        [Reference, Observed, Counting, Interp, Jit].map(|it| Settings::default().engine(it));
+    plain.into_iter().chain([Settings::default().compile_after(1)])
+}
+
+/// Gives `check` a new machine of each engine.
+fn on_every_engine(extension: Extension, source: &str, check: impl Fn(&mut Machine)) {
+    let registry = registry([extension]);
+    for settings in every_engine() {
+        // Machines of one program would share their native code.
+        check(&mut Machine::new(assemble(&registry, source), settings));
+    }
 }
 
 const ENDED: Result<Event, crsn::Fault> = Ok(Event::Exited(0));

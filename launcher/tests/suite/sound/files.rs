@@ -8,7 +8,7 @@ use crate::harness::{Ran, Scratch, run};
 
 const PRINT_SAMPLES: &str = "(loop (ld r1 @r0 (empty? (break))) (print r1))";
 
-/// Makes files with the usual tools. `$TONE` is a fifth of a second of 441 Hz, at half of full scale.
+/// Makes files with the usual tools. `$TONE` is 0.2 s of 441 Hz, at half of full scale.
 fn make(scratch: &Scratch, script: &str) {
     let mut shell = scratch.shell("sh", &["-ec", script]);
     run(shell.env("TONE", "synth 0.2 sine 441 vol 0.5"), "").success();

@@ -24,7 +24,8 @@ fn sox_and_ffmpeg_read_it_even_from_a_pipe() {
     let scratch = Scratch::with_main("(snd-tone 0 440 495)");
     let script = "crsn --headless --record-audio=out.wav main.csn
         soxi -c out.wav; soxi -r out.wav; soxi -b out.wav; soxi -s out.wav
-        crsn --headless --record-audio=/dev/stdout main.csn | ffmpeg -v error -i - -f s16le - | wc -c";
+        crsn --headless --record-audio=/dev/stdout main.csn |
+            ffmpeg -v error -i - -f s16le - | wc -c";
     let printed = run(&mut scratch.shell("sh", &["-ec", script]), "").success();
     assert_eq!(printed, "2\n44100\n16\n22051\n88204\n");
 }
