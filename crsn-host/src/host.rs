@@ -14,7 +14,7 @@ use crate::options::{Clock, Now, Options};
 use crate::pace::Pace;
 use crate::shutdown;
 use crate::step::{Ending, Step, Wait};
-use crate::tether::Tether;
+use crate::throttle::Throttle;
 use crate::waker::Waker;
 
 const TICK_INTERVAL: Duration = Duration::from_millis(5);
@@ -50,7 +50,7 @@ pub struct Host {
     /// Zero on the machine's clock.
     start: Duration,
     clock: Clock,
-    tether: Tether,
+    throttle: Throttle,
     pace: Option<Pace>,
     budget: Option<u64>,
     waiting: Option<Waiting>,
@@ -83,7 +83,7 @@ impl Host {
             now,
             start,
             clock,
-            tether: Tether::default(),
+            throttle: Throttle::default(),
             budget: budget.into_iter().chain(pace.as_ref().map(Pace::burst)).min(),
             pace,
             waiting: None,
@@ -211,7 +211,7 @@ impl Host {
             Event::Exited(status) => Break(Ending::Exited(status)),
             Event::Sleeping(until) => self.sleep_until(until),
             // A loop that polls the screen never sleeps.
-            Event::Attention if self.clock == Clock::Tethered => {
+            Event::Attention if self.clock == Clock::Throttled => {
                 let now = self.machine.context().now();
                 self.sleep_until(now)
             }
@@ -229,7 +229,7 @@ impl Host {
     fn sleep_until(&mut self, time: Duration) -> Flow {
         let until = match self.clock {
             Clock::Real => time,
-            Clock::Tethered => self.tether.deadline(time, self.elapsed()),
+            Clock::Throttled => self.throttle.deadline(time, self.elapsed()),
             Clock::Virtual => {
                 return self.hooks.before_wait(self.machine.context()).map_continue(|_| None);
             }

@@ -34,7 +34,7 @@ mod options;
 mod pace;
 mod shutdown;
 mod step;
-mod tether;
+mod throttle;
 mod waker;
 
 pub use bundle::Bundle;

@@ -16,7 +16,7 @@ pub enum Clock {
     Virtual,
     /// Virtual, and the run waits whenever that is ahead of real time. It repeats exactly, and
     /// still goes at a speed that a person can play at.
-    Tethered,
+    Throttled,
 }
 
 pub(crate) type Now = Arc<dyn Fn() -> Duration + Send + Sync>;
@@ -56,7 +56,7 @@ impl Options {
     }
 
     /// Ends each step after at most this many cycles. So a front end with no threads gets its
-    /// turns, and the hooks their ticks. A machine that counts cycles always interprets.
+    /// turns, and the hooks their ticks.
     pub fn budget(self, cycles: u64) -> Self {
         Self { budget: Some(cycles.max(1)), ..self }
     }

@@ -56,7 +56,7 @@ impl Session {
 fn host_options(options: &RunOptions) -> crsn_host::Options {
     let clock = match (options.headless, options.screen.is_repeatable()) {
         (true, _) => Clock::Virtual,
-        (false, true) => Clock::Tethered,
+        (false, true) => Clock::Throttled,
         (false, false) => Clock::Real,
     };
     let start = Instant::now();

@@ -104,7 +104,7 @@ impl Hook for Log {
 #[test]
 fn each_clock_takes_its_own_share_of_real_time() {
     for (clock, waited, idles) in
-        [(Clock::Real, 100, 3), (Clock::Tethered, 100, 3), (Clock::Virtual, 0, 0)]
+        [(Clock::Real, 100, 3), (Clock::Throttled, 100, 3), (Clock::Virtual, 0, 0)]
     {
         let time = Time::default();
         let mut host = host("(mslp 100)", Settings::default(), time.options().clock(clock));
