@@ -2,14 +2,19 @@
 
 use std::fmt::Write;
 
-use crate::race::{CONTENDERS, Contender, Times, geometric_mean};
+use crate::race::Figure::Time;
+use crate::race::{Contender, Results, geometric_mean};
+use crate::setup::Build;
 
-pub fn svg(rows: &[Times]) -> String {
+pub fn svg(rows: &[&Results]) -> String {
     const LEFT: f64 = 110.0;
     const LONGEST: f64 = 440.0;
-    let mut bars: Vec<_> = CONTENDERS
+    let mean =
+        |it| geometric_mean(rows.iter().filter_map(|row| row.ratio(Time(it), Time(Contender::C))));
+    let mut bars: Vec<_> = Contender::all(Build::Current)
         .into_iter()
-        .filter_map(|it| Some((it, geometric_mean(rows, (it, Contender::C))?)))
+        .filter(|it| !matches!(it, Contender::Counted(_)))
+        .filter_map(|it| Some((it, mean(it)?)))
         .collect();
     bars.sort_by(|a, b| a.1.total_cmp(&b.1));
     let slowest = bars.last().map_or(1.0, |bar| bar.1);
@@ -25,7 +30,7 @@ pub fn svg(rows: &[Times]) -> String {
         let top = 38 + 29 * row;
         let width = LONGEST * ratio / slowest;
         let name = contender.name();
-        let colour = if matches!(contender, Contender::Auto | Contender::Interp) {
+        let colour = if matches!(contender, Contender::Auto(_) | Contender::Interp(_)) {
             "#d9822b"
         } else {
             "#8a9ba8"

@@ -7,7 +7,7 @@ use std::time::Instant;
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
-use crate::timing::crsn;
+use crate::setup::{Build, Setup};
 
 const URI: &str = "untitled:large.csn";
 const EDITS: usize = 100;
@@ -21,9 +21,14 @@ fn ten_lines(n: usize) -> String {
     )
 }
 
-pub fn run() {
-    let mut server =
-        crsn().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+pub fn run(setup: &Setup) {
+    let mut server = setup
+        .crsn(Build::Current)
+        .arg("lsp")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     let mut input = server.stdin.take().unwrap();
     let mut output = BufReader::new(server.stdout.take().unwrap());
     let notification =

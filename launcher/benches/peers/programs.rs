@@ -7,15 +7,42 @@ pub fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../bench")
 }
 
+/// The kernels that have a mean of their own, and the chart.
+pub const CORE: [&str; 6] = ["fib", "sieve", "mandelbrot", "matmul", "life", "queens"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Set {
+    Kernels,
+    Everyday,
+    Assorted,
+}
+
+impl Set {
+    pub const ALL: [Self; 3] = [Self::Kernels, Self::Everyday, Self::Assorted];
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Kernels => "kernels",
+            Self::Everyday => "everyday",
+            Self::Assorted => "assorted",
+        }
+    }
+
+    pub fn folder(self) -> PathBuf {
+        if self == Self::Kernels { folder() } else { folder().join(self.name()) }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Size {
     Small,
     Full,
 }
 
-/// One row of `sizes.tsv`, at one size.
+/// One row of a set's `sizes.tsv`, at one size.
 pub struct Program {
     pub name: String,
+    pub set: Set,
     /// It reads that many lines of text, rather than the number itself.
     reads_text: bool,
     size: u64,
@@ -23,29 +50,43 @@ pub struct Program {
 }
 
 pub fn all(size: Size) -> Vec<Program> {
-    let table = fs::read_to_string(folder().join("sizes.tsv")).unwrap();
-    let program = |row: &str| {
-        let cells: Vec<_> = row.split('\t').collect();
-        let expected = cells[2 + 2 * size as usize];
-        let size = cells[1 + 2 * size as usize];
-        Program {
-            name: cells[0].into(),
-            reads_text: cells[5] == "text",
-            size: size.parse().unwrap(),
-            expected: expected.into(),
+    let mut programs = Vec::new();
+    for set in Set::ALL {
+        let table = fs::read_to_string(set.folder().join("sizes.tsv")).unwrap();
+        for row in table.lines().skip(1) {
+            let cells: Vec<_> = row.split('\t').collect();
+            let column = 1 + 2 * size as usize;
+            programs.push(Program {
+                name: cells[0].into(),
+                set,
+                reads_text: cells.get(5) == Some(&"text"),
+                size: cells[column].parse().unwrap(),
+                expected: cells[column + 1].into(),
+            });
         }
-    };
-    table.lines().skip(1).map(program).collect()
+    }
+    programs
 }
 
 impl Program {
+    pub fn is_core(&self) -> bool {
+        CORE.contains(&self.name.as_str())
+    }
+
     /// Its version in the language with this file extension, if it has one.
     pub fn source(&self, extension: &str) -> Option<PathBuf> {
-        Some(folder().join(format!("{}.{extension}", self.name))).filter(|path| path.exists())
+        let path = self.set.folder().join(format!("{}.{extension}", self.name));
+        path.exists().then_some(path)
     }
 
     pub fn input(&self) -> String {
-        if self.reads_text { text(self.size) } else { format!("{}\n", self.size) }
+        self.scaled_input(1)
+    }
+
+    /// An input so many times as large, for which no output is known.
+    pub fn scaled_input(&self, factor: u64) -> String {
+        let size = factor * self.size;
+        if self.reads_text { text(size) } else { format!("{size}\n") }
     }
 
     /// The table has an output of one line as it is, and a longer one as its FNV-1a hash.

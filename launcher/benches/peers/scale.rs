@@ -1,32 +1,58 @@
-//! Very short programs, very long ones, and the demos.
+//! Very short programs, very long ones, large inputs, and the demos.
 
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::programs;
-use crate::timing::{ROUNDS, best_times, cpu_time, crsn};
+use crate::programs::{self, Program, Set};
+use crate::race::Contender;
+use crate::setup::{Build, Setup};
+use crate::timing::{best_times, cpu_time, peak_memory};
 
 fn quietly(mut command: Command, file: &Path) -> f64 {
     cpu_time(command.arg(file).stdout(Stdio::null()))
 }
 
-pub fn start_up(scratch: &Path) {
+/// The milliseconds that a one-line script takes.
+pub struct StartUp {
+    /// One for each build.
+    pub crsn: Vec<f64>,
+    pub lua: f64,
+}
+
+pub fn start_up(setup: &Setup, scratch: &Path) -> StartUp {
     const RUNS: usize = 200;
-    let scripts =
-        [("one.csn", "(print \"hello\")"), ("one.lua", "print(\"hello\")")].map(|(name, text)| {
-            fs::write(scratch.join(name), text).unwrap();
-            scratch.join(name)
-        });
-    let times = best_times(2, ROUNDS, |index| {
-        let command = || if index == 0 { crsn() } else { Command::new("lua5.4") };
-        (0..RUNS).map(|_| quietly(command(), &scripts[index])).sum::<f64>() / RUNS as f64
+    let croissant = scratch.join("one.csn");
+    let lua = scratch.join("one.lua");
+    fs::write(&croissant, "(print \"hello\")").unwrap();
+    fs::write(&lua, "print(\"hello\")").unwrap();
+    let builds = setup.builds();
+    let mut times = best_times(builds.len() + 1, setup.rounds, |index| {
+        let once = || match builds.get(index) {
+            Some(&build) => quietly(setup.crsn(build), &croissant),
+            None => quietly(Command::new("lua5.4"), &lua),
+        };
+        (0..RUNS).map(|_| once()).sum::<f64>() / RUNS as f64
     });
-    println!(
-        "\nA one-line script: {:.2} ms, {:.2} times Lua 5.4's.",
-        times[0],
-        times[0] / times[1]
-    );
+    StartUp { lua: times.pop().unwrap(), crsn: times }
+}
+
+/// Peak memory at the usual size and at ten times that.
+pub fn memory(setup: &Setup, programs: &[Program], scratch: &Path) {
+    println!("\n| peak MB | crsn | at ten times the size | LuaJIT | at ten times the size |");
+    println!("|---|--:|--:|--:|--:|");
+    let input = scratch.join("input");
+    for program in programs.iter().filter(|program| program.set != Set::Kernels) {
+        print!("| {} |", program.name);
+        for contender in [Contender::Auto(Build::Current), Contender::LuaJit] {
+            let command = contender.command(setup, program, scratch).unwrap();
+            for factor in [1, 10] {
+                fs::write(&input, program.scaled_input(factor)).unwrap();
+                print!(" {:.1} |", peak_memory(&command, &input));
+            }
+        }
+        println!();
+    }
 }
 
 type Generate = fn(usize) -> String;
@@ -56,20 +82,20 @@ fn repeat(count: usize, before: &str, body: &str) -> String {
     format!("{before} (loop {body} (add r9 1) (cmp r9 {count} (eq? (break))))")
 }
 
-pub fn growth(scratch: &Path) {
+pub fn growth(setup: &Setup, scratch: &Path) {
     println!("\n| | ms of CPU | ten times as many |\n|---|--:|--:|");
     let file = scratch.join("large.csn");
     for (what, count, generate) in SHAPES {
         let [usual, tenfold] = [count, 10 * count].map(|count| {
             fs::write(&file, generate(count)).unwrap();
-            best_times(1, ROUNDS, |_| quietly(crsn(), &file))[0]
+            best_times(1, setup.rounds, |_| quietly(setup.crsn(Build::Current), &file))[0]
         });
         println!("| {count} {what} | {usual:.0} | {tenfold:.0} |");
     }
 }
 
 /// Programs on which compiling might not pay.
-pub fn awkward(scratch: &Path) {
+pub fn awkward(setup: &Setup, scratch: &Path) {
     let short_loop = |rounds: usize| {
         format!("(ld r1 0) (loop (add r0 r1) (add r1 1) (cmp r1 {rounds} (eq? (break))))\n")
     };
@@ -90,9 +116,10 @@ pub fn awkward(scratch: &Path) {
         let file = scratch.join("awkward.csn");
         fs::write(&file, source).unwrap();
         // The difference that matters here, a tenth, is less than the noise of a few rounds.
-        let times = best_times(2, 5 * ROUNDS, |index| {
+        let times = best_times(2, 5 * setup.rounds, |index| {
             cpu_time(
-                crsn()
+                setup
+                    .crsn(Build::Current)
                     .arg(["--engine=interp", "--engine=auto"][index])
                     .arg(&file)
                     .stdout(Stdio::null()),
@@ -102,7 +129,7 @@ pub fn awkward(scratch: &Path) {
     }
 }
 
-pub fn demos(scratch: &Path) {
+pub fn demos(setup: &Setup, scratch: &Path) {
     const FRAMES: u32 = 120;
     println!("\n| demo | ms of CPU for {FRAMES} frames | frames a second |\n|---|--:|--:|");
     let folders = ["../examples/screen", "screen"].map(|name| programs::folder().join(name));
@@ -113,8 +140,8 @@ pub fn demos(scratch: &Path) {
         .collect();
     files.sort();
     for file in files.iter().filter(|file| file.extension().is_some_and(|it| it == "csn")) {
-        let time = best_times(1, ROUNDS, |_| {
-            let mut command = crsn();
+        let time = best_times(1, setup.rounds, |_| {
+            let mut command = setup.crsn(Build::Current);
             command
                 .args(["--headless", &format!("--frames={FRAMES}"), "--storage"])
                 .arg(scratch.join("storage"));

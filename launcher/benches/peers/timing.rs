@@ -1,15 +1,11 @@
-//! The CPU time of whole processes.
+//! The CPU time and the memory of whole processes.
 
-use std::process::Command;
+use std::fs::File;
+use std::path::Path;
+use std::process::{Command, Stdio};
 
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
-
-pub const ROUNDS: usize = 5;
-
-pub fn crsn() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_crsn"))
-}
 
 /// User and system time, in milliseconds.
 pub fn cpu_time(command: &mut Command) -> f64 {
@@ -23,12 +19,25 @@ pub fn cpu_time(command: &mut Command) -> f64 {
     (so_far() - before) as f64 / 1e3
 }
 
+/// The peak resident memory, in megabytes. GNU time takes it, because on Linux a child's peak
+/// starts from its parent's, and this process may be larger than the one that it measures.
+pub fn peak_memory(command: &Command, input: &Path) -> f64 {
+    let ran = Command::new("time")
+        .arg("--format=%M")
+        .arg(command.get_program())
+        .args(command.get_args())
+        .stdin(File::open(input).unwrap())
+        .stdout(Stdio::null())
+        .output()
+        .expect("GNU time is installed");
+    let report = String::from_utf8_lossy(&ran.stderr);
+    assert!(ran.status.success(), "{command:?} failed: {report}");
+    let kibibytes: f64 = report.lines().last().unwrap().parse().unwrap();
+    kibibytes * 1024.0 / 1e6
+}
+
 /// Each contender's best time. They take turns, so that a slow spell of the machine hits all alike.
-pub fn best_times(
-    contenders: usize,
-    rounds: usize,
-    mut time: impl FnMut(usize) -> f64,
-) -> Vec<f64> {
+pub fn best_times(contenders: usize, rounds: u32, mut time: impl FnMut(usize) -> f64) -> Vec<f64> {
     let mut best = vec![f64::INFINITY; contenders];
     for _ in 0..rounds {
         best.iter_mut().enumerate().for_each(|(index, best)| *best = best.min(time(index)));

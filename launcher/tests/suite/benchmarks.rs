@@ -1,22 +1,34 @@
 //! The benchmarks give the right output. Their speed is for `bench/run`.
 
-#[expect(dead_code, reason = "the full size is for timing")]
+#[expect(dead_code, reason = "the rest is for timing")]
 #[path = "../../benches/peers/programs.rs"]
 mod programs;
 
+use std::collections::BTreeSet;
+
 use crate::harness::{ENGINES, crsn, run};
+use programs::{Set, Size};
+
+const COUNTED: &[&str] = &["--max-steps=1000000000", "--compile-after=1000"];
 
 #[test]
 fn each_benchmark_is_right_at_its_small_size() {
-    let programs = programs::all(programs::Size::Small);
-    assert_eq!(programs.len(), 12);
-    for (program, engine) in
-        programs.iter().flat_map(|program| ENGINES.iter().map(move |engine| (program, engine)))
-    {
-        let ran = run(
-            crsn().arg("--headless").args(*engine).arg(program.source("csn").unwrap()),
-            program.input(),
-        );
-        program.check(&engine.join(" "), &ran.success());
+    for program in programs::all(Size::Small) {
+        for options in ENGINES.iter().copied().chain([COUNTED]) {
+            let source = program.source("csn").unwrap();
+            let ran = run(crsn().arg("--headless").args(options).arg(source), program.input());
+            program.check(&options.join(" "), &ran.success());
+        }
     }
+}
+
+#[test]
+fn each_benchmark_has_its_sizes() {
+    let files = Set::ALL.into_iter().flat_map(|set| set.folder().read_dir().unwrap());
+    let sources: BTreeSet<_> = files
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|extension| extension == "csn"))
+        .collect();
+    let listed = programs::all(Size::Small).into_iter().map(|it| it.source("csn").unwrap());
+    assert_eq!(sources, listed.collect());
 }
