@@ -3,6 +3,7 @@
 //! A machine starts with no input and with its output thrown away; its host gives it streams with
 //! [`set_input`], [`set_output`] and [`set_error`].
 
+mod connect;
 mod descriptors;
 mod lines;
 mod logging;
@@ -13,10 +14,10 @@ mod terminal;
 
 use crsn::Extension;
 
+pub use connect::{set_error, set_input, set_output};
 pub use descriptors::{ProcessInput, ProcessOutput};
 pub use logging::{LogLevel, set_log_level};
 pub use process::connect_to_process;
-pub use streams::{set_error, set_input, set_output};
 pub use terminal::{TerminalHook, resume_terminal, suspend_terminal};
 
 /// The instructions, the `TM_` constants, and the streams `cin`, `cout`, `cerr`, `cin_r` and

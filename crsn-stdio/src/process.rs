@@ -5,8 +5,8 @@ use std::io::{self, IsTerminal};
 use crsn::Context;
 use crsn::extension::OutputStream;
 
+use crate::connect;
 use crate::descriptors::{ProcessInput, ProcessOutput};
-use crate::streams;
 use crate::terminal::Terminal;
 
 /// Gives a machine the standard streams of this process. When it is
@@ -16,8 +16,8 @@ use crate::terminal::Terminal;
 /// machine is dropped, or earlier by [`TerminalHook`](crate::TerminalHook).
 pub fn connect_to_process(context: &mut Context) {
     let cancel = context.cancel_flag();
-    streams::set_input(context, ProcessInput(()));
-    streams::set_error(context, ProcessOutput::stderr(cancel.clone()));
+    connect::set_input(context, ProcessInput(()));
+    connect::set_error(context, ProcessOutput::stderr(cancel.clone()));
     let has_display = io::stdout().is_terminal();
     let terminal = context.state::<Terminal>();
     terminal.has_keyboard = io::stdin().is_terminal();

@@ -1,36 +1,16 @@
 //! The standard streams.
 
-use std::io::{self, Read, Write};
+use std::io;
 
 use crsn::extension::{InputStream, Object, Outcome, OutputStream, Stream, Taken};
 use crsn::{Context, Extension, Flags};
 
-use crate::terminal::Terminal;
-
-struct Errors(OutputStream);
+pub(crate) struct Errors(pub OutputStream);
 
 impl Default for Errors {
     fn default() -> Self {
         Self(OutputStream::new(io::sink()))
     }
-}
-
-/// Makes `reader` a machine's `@cin`. If it answers [`io::ErrorKind::WouldBlock`], the machine is
-/// [blocked](crsn::Event::Blocked) until it is run again.
-pub fn set_input(context: &mut Context, reader: impl Read + Send + 'static) {
-    *context.input() = InputStream::new(reader);
-    context.state::<Terminal>().has_keyboard = false;
-}
-
-/// Makes `writer` a machine's `@cout`. It is flushed whenever a run returns.
-pub fn set_output(context: &mut Context, writer: impl Write + Send + 'static) {
-    *context.output() = OutputStream::new(writer);
-    context.state::<Terminal>().has_display = false;
-}
-
-/// Makes `writer` a machine's `@cerr`. It is flushed at each newline, and whenever a run returns.
-pub fn set_error(context: &mut Context, writer: impl Write + Send + 'static) {
-    context.state::<Errors>().0 = OutputStream::new(writer).line_buffered(true);
 }
 
 pub(crate) fn register(extension: Extension) -> Extension {

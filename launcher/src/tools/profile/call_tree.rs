@@ -3,7 +3,9 @@
 
 use std::collections::HashMap;
 
-use super::counts::RoutineId;
+/// An index of a profile's routines. The default is the root.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct RoutineId(pub usize);
 
 /// Calls past either limit count toward their caller.
 const DEEPEST: usize = 64;

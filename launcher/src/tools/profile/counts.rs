@@ -5,11 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crsn::{Coroutine, Cycle, Meaning, Program};
 use crsn_tools::notation;
 
-use super::call_tree::{CallTree, NodeId};
-
-/// An index of [`Profile::routines`]. The default is the root.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct RoutineId(pub usize);
+use super::call_tree::{CallTree, NodeId, RoutineId};
 
 #[derive(Default)]
 pub(super) struct Routine {
