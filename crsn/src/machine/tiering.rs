@@ -291,10 +291,13 @@ impl Tiering {
     /// The interpreter has come to an entry. [`Exit::Unhandled`] means that it has to do the next
     /// operation itself, and [`Exit::NativeEntry`] that any engine may go on.
     pub fn enter(&mut self, code: &Code, context: &mut Context) -> Exit {
-        let cache = code.native();
-        cache
-            .and_then(|cache| native::with_runner(cache, |runner| self.run(runner, code, context)))
-            .unwrap_or(Exit::Unhandled)
+        let Some(cache) = code.native() else { return Exit::Unhandled };
+        native::with_runner(cache, |runner| self.run(runner, code, context)).unwrap_or_else(|| {
+            // To ask the system again at each entry would take far longer than the program.
+            log::info!("the system has no memory for native code's stack; interpreting");
+            *self = Self::default();
+            Exit::Unhandled
+        })
     }
 
     fn run(&mut self, mut runner: Runner<'_>, code: &Code, context: &mut Context) -> Exit {
