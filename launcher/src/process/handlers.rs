@@ -94,7 +94,9 @@ mod platform {
     extern "C" fn on_ending(signal: c_int, info: *mut siginfo_t, _: *mut c_void) {
         // SAFETY: with `SA_SIGINFO` the system passes a valid record, in which any bits are a
         // process id. It is 0 if no process sent the signal.
-        let is_typed = unsafe { (*info).si_pid() == 0 };
+        let has_sender = unsafe { (*info).si_pid() != 0 };
+        // For a key, macOS may give the id of the terminal's own program.
+        let is_typed = !has_sender || cfg!(target_os = "macos") && may_be_typed(signal);
         let sender = if is_typed { Sender::Terminal } else { Sender::Process };
         // A second Ctrl-\ is the way out of a process that no longer answers. A tool such as
         // `timeout` sends its signal twice without meaning that.
@@ -104,6 +106,11 @@ mod platform {
         if let Some(listener) = LISTENER.get() {
             keeping_errno(|| listener(signal as u8, sender));
         }
+    }
+
+    fn may_be_typed(signal: c_int) -> bool {
+        let foreground = || rustix::termios::tcgetpgrp(rustix::stdio::stdin());
+        matches!(signal, SIGINT | SIGQUIT) && foreground() == Ok(rustix::process::getpgrp())
     }
 
     /// This cannot be left to the wait loop, which may be waiting for a pipe to a stopped pager.

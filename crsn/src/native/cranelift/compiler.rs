@@ -38,6 +38,9 @@ fn host_isa() -> Result<OwnedTargetIsa, NativeUnavailable> {
         ("enable_pinned_reg", "true"),
         // Nothing ever unwinds through native frames.
         ("unwind_info", "false"),
+        // Windows adds to a stack a page at a time, so a large frame must touch each in turn.
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
         // These two are what `JITModule` requires.
         ("is_pic", "false"),
         ("use_colocated_libcalls", "false"),
