@@ -102,8 +102,8 @@ impl<'a> Assembly<'a> {
         if is_library { Reader::Library } else { Reader::Program }
     }
 
-    /// Prepares for a buffer of at most `items`, of which `counted` count as an instruction's values
-    /// do. It fails once assembly has stopped.
+    /// Prepares for a buffer of at most `items`, of which `counted` count as an instruction's
+    /// values do. It fails once assembly has stopped.
     pub fn make_room(&mut self, span: Span, items: usize, counted: usize) -> Parsed<()> {
         const LARGE: usize = 1 << 16;
         // It is held twice while it is made.
@@ -184,7 +184,7 @@ impl<'a> Assembly<'a> {
         &mut self.program.definitions[id.0 as usize]
     }
 
-    /// Notes that a word means a definition. Each part of `NAMESPACE.thing` is a mention of its own.
+    /// Notes that a word means a definition. Each part of `NAMESPACE.thing` counts on its own.
     pub fn mention(&mut self, span: Span, id: DefinitionId) {
         if !self.analysing {
             return;

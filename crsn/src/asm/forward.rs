@@ -33,7 +33,7 @@ pub(super) enum Value {
 pub(super) struct Forward {
     /// What earlier passes have found for a word, after the name that it is defined under.
     known: HashMap<Key, (Key, Value)>,
-    /// This pass's definitions, each with its file; `None` for a name that holds only below its own.
+    /// This pass's definitions, each with its file; `None` for a name that holds only below it.
     defined: HashMap<Key, Option<(FileId, Value)>>,
     missing: HashSet<Key>,
     /// Words that mean something of their own, unless they turn out to be defined below.

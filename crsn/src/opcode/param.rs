@@ -174,7 +174,7 @@ impl Param {
         Self { sliced: true, ..self }
     }
 
-    /// Lets a string stand for a value, or for one in a [`LIST`]: the handle of its constant buffer.
+    /// Lets a string stand for a value, also in a [`LIST`]: the handle of its constant buffer.
     pub const fn or_string(self) -> Self {
         Self { strings: Strings::Allowed, ..self }
     }

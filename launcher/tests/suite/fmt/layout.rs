@@ -145,7 +145,8 @@ fn a_for_has_a_body_and_is_no_definition() {
 fn a_macros_body_keeps_its_lines() {
     check(
         "(ui.each (x items)\n(print x)\n(cmp x 1 (eq? (break)) (lt? (nop))))",
-        "(ui.each (x items)\n    (print x)\n    (cmp x 1\n        (eq? (break))\n        (lt? (nop))))\n",
+        "(ui.each (x items)\n    (print x)\n    \
+         (cmp x 1\n        (eq? (break))\n        (lt? (nop))))\n",
     );
     check("(twice (print 1) (print 2))", "(twice (print 1) (print 2))\n");
     check("(say\n(hex r0))", "(say (hex r0))\n");

@@ -14,7 +14,8 @@ fn with_path(scratch: &Scratch, arguments: &[&str]) -> Ran {
 #[test]
 fn the_search_path_comes_after_the_including_files_folder() {
     let scratch = Scratch::with_main(
-        r#"(include "a") (include "b") (include "c" as c) (embed D "d.txt") (print A B c.C c.A (str @D))"#,
+        r#"(include "a") (include "b") (include "c" as c) (embed D "d.txt")
+           (print A B c.C c.A (str @D))"#,
     );
     for (name, text) in [
         ("a.csn", "(def A 1)"),
