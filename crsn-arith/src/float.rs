@@ -132,6 +132,15 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .flags(F)
     .help("Gives the remainder of a float division. It has the dividend's sign.")
     .example("(fmod r0 -7.5 2.0)\n(print (float r0))\n;; out: -1.5"),
+    Opcode::new("fneg", UNARY, |b| {
+        const SIGN_BIT: u64 = 1 << 63;
+        let [x] = b.inputs();
+        let opposite = b.binary(Binary::Xor, x, SIGN_BIT);
+        b.float_result(opposite);
+    })
+    .flags(F)
+    .help("Changes a float's sign, that of 0.0 too.")
+    .example("(fneg r0 1.5)\n(print (float r0))\n;; out: -1.5"),
     Opcode::new("fabs", UNARY, |b| unary(b, Unary::FAbs))
         .flags(F)
         .help("Gives a float's magnitude.")

@@ -116,6 +116,14 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .flags(V_OR_INVALID)
         .help("Gives the remainder of a signed division. It has the dividend's sign.")
         .example("(imod r0 -17 5)\n(print r0)\n;; out: -2"),
+    Opcode::new("neg", UNARY, |b| {
+        let [x] = b.inputs();
+        let opposite = b.binary(Binary::Sub, 0, x);
+        b.int_result(opposite);
+    })
+    .flags(V)
+    .help("Changes a signed integer's sign. -2^63 stays as it is.")
+    .example("(neg r0 7)\n(print r0)\n;; out: -7"),
     Opcode::new("abs", UNARY, |b| {
         let [x] = b.inputs();
         let magnitude = b.unary(Unary::Abs, x);

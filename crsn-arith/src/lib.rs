@@ -1,6 +1,7 @@
 //! Integer and float instructions for the Croissant virtual microcomputer.
 
 mod bits;
+mod bounds;
 mod float;
 mod float_text;
 mod integer;
@@ -22,6 +23,7 @@ pub fn extension() -> Extension {
         .opcodes(integer::OPCODES)
         .opcodes(bits::OPCODES)
         .opcodes(float::OPCODES)
+        .opcodes(bounds::OPCODES)
         .opcodes(trigonometry::OPCODES)
         .opcodes(random::OPCODES)
         .opcodes(text::OPCODES)

@@ -12,7 +12,7 @@ const CONTENTS: &[Form] = &[
     Form::new(&[WR, STRING]),
     Form::new(&[WR, LIST.or_string()]),
 ];
-const OUT_OF_RANGE: Flags = Flags::OV.union(Flags::INVAL);
+pub(crate) const OUT_OF_RANGE: Flags = Flags::OV.union(Flags::INVAL);
 const INDEXED_READ: &str = "V(value); out of range it is a failed read with ov, inval and z";
 const POP: &str = "V(value); from an empty buffer it is a failed read with empty, ov and z";
 

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 
-use crsn::extension::{Object, to_char};
+use crsn::extension::{Entries, MapKey, Object, ObjectType, to_char};
 use foldhash::SharedSeed;
 use foldhash::quality::SeedableRandomState;
 
@@ -164,6 +164,16 @@ impl Map {
 impl Object for Map {
     fn kind(&self) -> &'static str {
         "map"
+    }
+
+    fn object_type(&self) -> ObjectType {
+        ObjectType::Map
+    }
+
+    fn entries(&self) -> Option<Entries<'_>> {
+        Some(Box::new(self.entries.iter().flatten().map(|entry| {
+            (entry.key.borrow().text().map_or_else(MapKey::Number, MapKey::Text), entry.value.get())
+        })))
     }
 
     fn memory(&self) -> usize {

@@ -5,7 +5,15 @@ use crsn::extension::{
 };
 use crsn::{Flags, Handle};
 
-use crate::items::size;
+use crate::items::{OUT_OF_RANGE, size};
+
+const COPY: &[Form] = &[Form::new(&[
+    OBJ,
+    INT.named("to"),
+    OBJ.named("source"),
+    INT.named("from"),
+    INT.named("count"),
+])];
 
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("bfrsz", &[Form::new(&[OBJ, INT.named("size")])], |b| {
@@ -20,13 +28,13 @@ pub(crate) const OPCODES: &[Opcode] = &[
     })
     .help("Reverses the order of the items.")
     .example("(mkbf r0 \"stop\")\n(bfrev @r0)\n(print (str @r0))\n;; out: pots"),
-    Opcode::new("bfsort", &[Form::new(&[OBJ])], |b| {
-        b.call_with(|scope, args| {
-            change(scope, args, |items| items.sort_unstable_by_key(|item| item.cast_signed()))
-        });
-    })
-    .help("Sorts the items as signed integers, the lowest first.")
-    .example("(mkbf r0 (3 -1 2))\n(bfsort @r0)\n(print @r0 \" \" @r0 \" \" @r0)\n;; out: -1 2 3"),
+    Opcode::new("bfcopy", COPY, |b| b.call_with_unless_failed(copy))
+        .flags("ov and inval if a range does not fit, and nothing changes")
+        .help("Copies items over others, also within one buffer, where the ranges may overlap.")
+        .example(
+            "(mkbf r0 \"bread\")\n(mkbf r1 \"oil\")\n(bfcopy @r0 2 @r1 0 3)\n(print (str @r0))\n\
+             ;; out: broil",
+        ),
     Opcode::new("bffill", &[Form::new(&[OBJ, RD])], |b| {
         b.call_with_unless_failed(|scope, args| {
             change(scope, args, |items| items.fill(args.value(1)))
@@ -77,6 +85,14 @@ pub(crate) const OPCODES: &[Opcode] = &[
 fn change(mut scope: Scope<'_, Edits>, args: Args<'_>, apply: impl FnOnce(&mut [u64])) -> Outcome {
     apply(scope.items_mut(args.handle(0))?);
     Ok(Reply::none())
+}
+
+#[inline(always)]
+fn copy(mut scope: Scope<'_, Edits>, args: Args<'_>) -> Outcome {
+    let [target, to, source, from, count] = args.values();
+    let range = size(from)..size(from.saturating_add(count));
+    let fits = scope.copy_items(Handle::new(target), size(to), Handle::new(source), range)?;
+    Ok(if fits { Reply::none() } else { Reply::flags(OUT_OF_RANGE) })
 }
 
 #[inline(always)]

@@ -24,4 +24,5 @@ pub fn set_output(context: &mut Context, writer: impl Write + Send + 'static) {
 /// Makes `writer` a machine's `@cerr`. It is flushed at each newline, and whenever a run returns.
 pub fn set_error(context: &mut Context, writer: impl Write + Send + 'static) {
     context.state::<Errors>().0 = OutputStream::new(writer).line_buffered(true);
+    context.state::<Terminal>().has_error_display = None;
 }

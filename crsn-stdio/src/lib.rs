@@ -3,6 +3,7 @@
 //! A machine starts with no input and with its output thrown away; its host gives it streams with
 //! [`set_input`], [`set_output`] and [`set_error`].
 
+mod color;
 mod connect;
 mod descriptors;
 mod lines;
@@ -14,6 +15,7 @@ mod terminal;
 
 use crsn::Extension;
 
+pub use color::{ColorChoice, set_color};
 pub use connect::{set_error, set_input, set_output};
 pub use descriptors::{ProcessInput, ProcessOutput};
 pub use logging::{LogLevel, set_log_level};

@@ -4,7 +4,9 @@ use crsn::Context;
 use crsn::extension::{Args, Form, ITEM, Opcode, Outcome, Param, Reply, Syntax};
 use crsn::sexp::Sexp;
 
+use crate::color::ColorChoice;
 use crate::streams;
+use crate::terminal::Terminal;
 
 pub(crate) const OPCODES: &[Opcode] =
     &[Opcode::new("log", &[Form::new(&[Param::custom("LEVEL", parse_level), ITEM.many()])], |b| {
@@ -39,6 +41,10 @@ pub enum LogLevel {
 /// In the order of [`LogLevel`].
 const NAMES: [&str; 5] = ["debug", "info", "notice", "warn", "error"];
 
+/// For each of them: grey, cyan, green, yellow and red.
+const COLORS: [&str; 5] = ["\x1b[90m", "\x1b[36m", "\x1b[32m", "\x1b[33m", "\x1b[31m"];
+const DEFAULT_COLOR: &str = "\x1b[39m";
+
 /// Sets which of a machine's `log` instructions write to its `@cerr`.
 pub fn set_log_level(context: &mut Context, level: LogLevel) {
     *context.state() = level;
@@ -56,9 +62,20 @@ fn log(context: &mut Context, args: Args<'_>) -> Outcome {
     let level = args.value(0) as usize;
     // A level that is hidden still renders its items, so that `-v` cannot change which faults there
     // are.
-    let line = format!("{}: {}\n", NAMES[level], args.items(context, 1)?);
+    let message = args.items(context, 1)?;
     if level < *context.state::<LogLevel>() as usize {
         return Ok(Reply::none());
     }
+    let choice = *context.state::<ColorChoice>();
+    let terminal = context.state::<Terminal>();
+    let is_terminal = terminal.has_error_display.as_deref() == Some(&true);
+    let name = NAMES[level];
+    let line = if choice.applies(is_terminal) {
+        // The program's own text goes on in its own colour.
+        let resumed = if is_terminal { terminal.foreground.as_str() } else { "" };
+        format!("{}{name}: {message}{DEFAULT_COLOR}{resumed}\n", COLORS[level])
+    } else {
+        format!("{name}: {message}\n")
+    };
     streams::error(context)?.write_bytes(line.as_bytes()).map(Reply::flags)
 }

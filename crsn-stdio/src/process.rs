@@ -1,5 +1,6 @@
 //! Connecting a machine to the process, for a host that is a command.
 
+use std::cell::LazyCell;
 use std::io::{self, IsTerminal};
 
 use crsn::Context;
@@ -22,5 +23,6 @@ pub fn connect_to_process(context: &mut Context) {
     let terminal = context.state::<Terminal>();
     terminal.has_keyboard = io::stdin().is_terminal();
     terminal.has_display = has_display;
+    terminal.has_error_display = Some(LazyCell::new(|| io::stderr().is_terminal()));
     *context.output() = OutputStream::new(ProcessOutput::stdout(cancel)).line_buffered(has_display);
 }

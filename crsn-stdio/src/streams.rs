@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crsn::extension::{InputStream, Object, Outcome, OutputStream, Stream, Taken};
+use crsn::extension::{InputStream, Object, ObjectType, Outcome, OutputStream, Stream, Taken};
 use crsn::{Context, Extension, Flags};
 
 pub(crate) struct Errors(pub OutputStream);
@@ -58,6 +58,10 @@ impl Object for Cin {
         KIND
     }
 
+    fn object_type(&self) -> ObjectType {
+        ObjectType::Stream
+    }
+
     fn read(&mut self, context: &mut Context) -> Outcome<Taken> {
         input(context).read_char()
     }
@@ -72,6 +76,10 @@ impl Object for RawCin {
         KIND
     }
 
+    fn object_type(&self) -> ObjectType {
+        ObjectType::Stream
+    }
+
     fn read(&mut self, context: &mut Context) -> Outcome<Taken> {
         input(context).read_byte()
     }
@@ -84,6 +92,10 @@ impl Object for RawCin {
 impl Object for Cout {
     fn kind(&self) -> &'static str {
         KIND
+    }
+
+    fn object_type(&self) -> ObjectType {
+        ObjectType::Stream
     }
 
     fn write(&mut self, context: &mut Context, value: u64) -> Outcome<Flags> {
@@ -105,6 +117,10 @@ impl Object for RawCout {
         KIND
     }
 
+    fn object_type(&self) -> ObjectType {
+        ObjectType::Stream
+    }
+
     fn write(&mut self, context: &mut Context, value: u64) -> Outcome<Flags> {
         context.output().write_byte(value)
     }
@@ -113,6 +129,10 @@ impl Object for RawCout {
 impl Object for Cerr {
     fn kind(&self) -> &'static str {
         KIND
+    }
+
+    fn object_type(&self) -> ObjectType {
+        ObjectType::Stream
     }
 
     fn write(&mut self, context: &mut Context, value: u64) -> Outcome<Flags> {

@@ -8,11 +8,12 @@ use crsn::extension::{Context, Outcome, Stop};
 use crate::storage_place::Place;
 
 /// What one machine's program may reach. The default is nothing: it has no arguments, its `clock`
-/// starts in 1970, and `open`, `exec`, `getenv`, `store` and `recall` are faults.
+/// starts in 1970, and `open`, `exec`, `getenv`, `selfpath`, `store` and `recall` are faults.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Config {
     pub(crate) arguments: Vec<String>,
+    pub(crate) program_file: Option<PathBuf>,
     pub(crate) wall_clock: Option<fn() -> Duration>,
     has_system: bool,
     pub(crate) storage: Option<Place>,
@@ -25,6 +26,11 @@ impl Config {
         Self { arguments: arguments.into_iter().map(Into::into).collect(), ..self }
     }
 
+    /// Sets the file that `selfpath` gives as the program's.
+    pub fn program_file(self, file: impl Into<PathBuf>) -> Self {
+        Self { program_file: Some(file.into()), ..self }
+    }
+
     /// Lets `clock` tell the real date.
     pub fn allow_wall_clock(self) -> Self {
         self.wall_clock(|| SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default())
@@ -35,7 +41,7 @@ impl Config {
         Self { wall_clock: Some(now), ..self }
     }
 
-    /// Allows `open`, `exec` and `getenv`, with all the rights of the host's process.
+    /// Allows `open`, `exec`, `getenv` and `selfpath`, with all the rights of the host's process.
     ///
     /// While it waits for a child process or a pipe, the machine holds its thread for some
     /// milliseconds at a time.

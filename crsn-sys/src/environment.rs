@@ -1,5 +1,8 @@
-//! Arguments, environment variables and the date.
+//! Arguments, environment variables, the program's own path and the date.
 
+use std::path::{self, PathBuf};
+
+use crsn::Flags;
 use crsn::extension::{Args, Context, Form, Opcode, Outcome, Reply, TEXT, UINT, WR};
 
 use crate::Config;
@@ -21,6 +24,18 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .help("Gives an environment variable as a new buffer. In the sandbox it is a fault.")
         .flags("inval, with the value 0, if it is not set")
         .example("(getenv r0 \"PASTRY_OF_THE_DAY\" (inval? (print \"not set\")))\n;; out: not set"),
+    Opcode::new("selfpath", &[Form::new(&[WR.named("program"), WR.named("interpreter")])], |b| {
+        b.call(selfpath)
+    })
+    .help(
+        "Gives the absolute paths of the program's file and of the `crsn` that runs it, as new \
+         buffers. In a built program both are the executable. In the sandbox it is a fault.",
+    )
+    .flags("inval, with the value 0, for a program that has no file, as on standard input")
+    .example(
+        "(selfpath r0 r1)\n(bffind _ @r0 \".csn\" (pos? (print \"a source file\")))\n\
+         ;; out: a source file",
+    ),
     Opcode::new("clock", &[Form::new(&[WR])], |b| b.call(clock))
         .help(
             "Gives the microseconds since the start of 1970, in UTC. To measure how long something \
@@ -51,6 +66,22 @@ fn getenv(context: &mut Context, args: Args<'_>) -> Outcome {
     value.map_or(Ok(missing()), |text| {
         context.create_text(&text.to_string_lossy()).map(Reply::handle)
     })
+}
+
+fn selfpath(context: &mut Context, _: Args<'_>) -> Outcome {
+    let config = context.state::<Config>();
+    config.require_system("selfpath")?;
+    // Links are resolved, as they are for the folder that includes are looked for in.
+    let absolute = |file: PathBuf| file.canonicalize().or_else(|_| path::absolute(file)).ok();
+    let paths = [config.program_file.clone(), std::env::current_exe().ok()];
+    let mut handles = [0; 2];
+    for (handle, path) in handles.iter_mut().zip(paths) {
+        if let Some(path) = path.and_then(absolute) {
+            *handle = context.create_text(&path.to_string_lossy())?.value();
+        }
+    }
+    let flags = if handles.contains(&0) { Flags::INVAL } else { Flags::empty() };
+    Ok(Reply::values(handles).with_flags(flags))
 }
 
 fn clock(context: &mut Context, _: Args<'_>) -> Outcome {

@@ -19,6 +19,7 @@
 
 mod asm;
 mod builtin;
+mod contents;
 mod diagnostic;
 pub mod extension;
 mod flags;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::contents::ValueKind;
 use crate::register::Register;
 
 /// One mention of a label: linking gives it a slot, at the end of assembly.
@@ -76,10 +77,25 @@ pub(crate) struct At {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Item {
-    Number { style: Style, value: Operand, digits: Option<u16> },
+    /// `digits` is an integer's least number of them, or a float's decimals.
+    Number {
+        style: Style,
+        value: Operand,
+        digits: Option<Operand>,
+    },
+    PaddedFloat {
+        value: Operand,
+        decimals: Operand,
+        width: Operand,
+    },
     Char(Operand),
     Str(Place),
-    Aligned { side: Side, width: u16, items: Box<[Operand]> },
+    List(Place, ValueKind),
+    Aligned {
+        side: Side,
+        width: Operand,
+        items: Box<[Operand]>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,6 +105,7 @@ pub(crate) enum Style {
     Hex,
     Bin,
     Float,
+    Sci,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,7 +121,7 @@ pub(crate) enum Leaf<'a> {
     Value(Place),
     /// What is read from the object that the place names.
     Read(Place),
-    /// The handle of a `(str @place)`.
+    /// The handle of a `(str @place)` or a `(list @place)`.
     Text(Place),
     /// The item of an `(at …)`.
     At(&'a Arc<At>),
@@ -151,9 +168,17 @@ impl Operand {
             Self::Discard | Self::Label(_) | Self::Text(_) => {}
             Self::List(values) => values.iter().for_each(|value| value.each_leaf(visit)),
             Self::Item(item) => match &**item {
-                Item::Number { value, .. } | Item::Char(value) => value.each_leaf(visit),
-                Item::Str(place) => visit(Leaf::Text(*place)),
-                Item::Aligned { items, .. } => items.iter().for_each(|item| item.each_leaf(visit)),
+                Item::Number { value, digits, .. } => {
+                    [value].into_iter().chain(digits).for_each(|part| part.each_leaf(visit));
+                }
+                Item::PaddedFloat { value, decimals, width } => {
+                    [value, decimals, width].iter().for_each(|part| part.each_leaf(visit));
+                }
+                Item::Char(value) => value.each_leaf(visit),
+                Item::Str(place) | Item::List(place, _) => visit(Leaf::Text(*place)),
+                Item::Aligned { width, items, .. } => {
+                    [width].into_iter().chain(items).for_each(|part| part.each_leaf(visit));
+                }
             },
         }
     }

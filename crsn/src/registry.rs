@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use crate::builtin;
 use crate::opcode::{Device, Extension, Opcode};
-use crate::runtime::{Context, Handle};
+use crate::runtime::{Context, CreateMap, Handle};
 
 /// The instructions, constants and objects that programs can use. Clones share one table.
 #[derive(Clone)]
@@ -177,6 +177,10 @@ impl Registry {
     pub(crate) fn busy_until(&self, context: &mut Context) -> Duration {
         let times = self.0.extensions.iter().map(|extension| (extension.busy_until)(context));
         times.max().unwrap_or_default()
+    }
+
+    pub(crate) fn create_map(&self) -> Option<CreateMap> {
+        self.0.extensions.iter().find_map(|extension| extension.create_map)
     }
 
     pub(crate) fn devices(&self) -> &[Device] {

@@ -9,6 +9,7 @@
 //! ```
 
 mod cli;
+mod color;
 mod failure;
 mod loader;
 mod options;
@@ -85,7 +86,7 @@ impl Launcher {
             return ending;
         }
         match cli::parse() {
-            Command::Run(options) => tools::run::run(&toolchain, &options),
+            Command::Run(options) => tools::run::run(&toolchain, options),
             Command::Debug(options) => tools::debug::run(&toolchain, options),
             Command::Check(options) => tools::check::run(&toolchain, &options),
             Command::Asm(options) => tools::asm::run(&toolchain, &options),

@@ -19,6 +19,13 @@ const MAX_ASSET_SIZE: usize = 256 << 20;
 /// Code does not count toward `--max-memory`, and a few lines of macros can make gigabytes of it.
 const MAX_SANDBOXED_INSTRUCTIONS: usize = 250_000;
 
+/// The file that stands for a program on the command line: a folder's is its `main.csn`.
+pub(crate) fn main_file(path: &Path) -> PathBuf {
+    // The usual name spares a system call.
+    let is_source = path.as_os_str().as_encoded_bytes().ends_with(EXTENSION.as_bytes());
+    if !is_source && path != "-" && path.is_dir() { path.join("main.csn") } else { path.into() }
+}
+
 /// The files of one program.
 pub(crate) struct Files {
     main: PathBuf,

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write as _};
 use crsn::{Diagnostic, Fault};
 use crsn_tools::report::Reporter;
 
+use crate::color;
 use crate::process::streams;
 
 pub(crate) fn error(message: &str) {
@@ -22,9 +23,7 @@ pub(crate) fn fault(fault: &Fault) {
 }
 
 fn reporter() -> Reporter {
-    let wants_colour = io::stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    Reporter::new(wants_colour)
+    Reporter::new(color::choice().applies(io::stderr().is_terminal()))
 }
 
 /// If standard error is closed or full, there is nowhere left to say so.

@@ -7,9 +7,10 @@ use unicode_width::UnicodeWidthChar;
 use super::changes::{HIDE_CURSOR, RESET_COLORS, SHOW_CURSOR};
 use super::console;
 use super::state::Terminal;
+use crate::color::ColorChoice;
 
 const FLAGS: &str = "only those of a failed read or write";
-const CLEAR: &[u8] = b"\x1b[2J\x1b[1;1H";
+pub(super) const CLEAR: &str = "\x1b[2J\x1b[1;1H";
 /// What a colour's sequence starts with.
 const FOREGROUND: &str = "\x1b[38";
 const BACKGROUND: &str = "\x1b[48";
@@ -53,7 +54,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     .flags(FLAGS)
     .help(
         "Sets the text's colours, as #RRGGBB, or resets them. It does nothing if the output \
-         is no terminal or NO_COLOR is set.",
+         is no terminal or NO_COLOR is set, unless `--color` says otherwise.",
     )
     .example("(tm-color #ffaa00)\n(print \"golden\")\n(tm-color)\n;; out: golden"),
     Opcode::new("tm-size", SIZE_FORMS, |b| b.call(if b.count() == 2 { size } else { text_size }))
@@ -65,15 +66,20 @@ pub(super) const OPCODES: &[Opcode] = &[
         .example("(tm-size r0 r1)\n(print r0 \" by \" r1)\n;; out: 80 by 24"),
 ];
 
-/// Sends a command through `@cout`'s buffer, so that it keeps its place among the text.
-fn emit(context: &mut Context, command: &[u8]) -> Outcome<Flags> {
+/// Sends a command, if the output is a terminal.
+fn emit(context: &mut Context, command: impl AsRef<[u8]>) -> Outcome<Flags> {
     if !context.state::<Terminal>().has_display {
         return Ok(Flags::empty());
     }
-    // A Windows console takes these sequences only once it has been asked whether it does.
+    send(context, command)
+}
+
+/// Sequences go through `@cout`'s buffer, so that they keep their place among the text.
+pub(super) fn send(context: &mut Context, sequences: impl AsRef<[u8]>) -> Outcome<Flags> {
+    // A Windows console takes them only once it has been asked whether it does.
     #[cfg(windows)]
     crossterm::ansi_support::supports_ansi();
-    context.output().write_bytes(command)
+    context.output().write_bytes(sequences.as_ref())
 }
 
 fn clear(context: &mut Context, _: Args<'_>) -> Outcome {
@@ -84,7 +90,7 @@ fn move_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
     // Terminals stop the cursor at their edges, but some cannot read larger numbers.
     const FARTHEST: i64 = 9998;
     let [x, y] = args.values().map(|value| value.cast_signed().clamp(0, FARTHEST) as u16);
-    emit(context, format!("\x1b[{};{}H", y + 1, x + 1).as_bytes()).map(Reply::flags)
+    emit(context, format!("\x1b[{};{}H", y + 1, x + 1)).map(Reply::flags)
 }
 
 fn show_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
@@ -97,9 +103,9 @@ fn show_cursor(context: &mut Context, args: Args<'_>) -> Outcome {
 }
 
 fn set_colors(context: &mut Context, args: Args<'_>) -> Outcome {
+    let choice = *context.state::<ColorChoice>();
     let terminal = context.state::<Terminal>();
-    if !terminal.has_display || std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-    {
+    if !choice.applies(terminal.has_display) {
         return Ok(Reply::none());
     }
     let color = |position, start| {
@@ -108,26 +114,28 @@ fn set_colors(context: &mut Context, args: Args<'_>) -> Outcome {
     };
     let foreground = color(0, FOREGROUND);
     let background = color(1, BACKGROUND);
-    terminal.change(|changes| {
-        let [noted_foreground, noted_background] = changes.colors();
-        *noted_foreground = foreground.clone().unwrap_or_default();
-        // A foreground alone leaves the background as it is.
-        if foreground.is_none() || background.is_some() {
-            *noted_background = background.clone().unwrap_or_default();
-        }
-    });
-    let mut flags = emit(context, foreground.as_ref().map_or(RESET_COLORS, String::as_bytes))?;
-    if let Some(background) = background {
-        flags |= emit(context, background.as_bytes())?;
+    if terminal.has_display {
+        terminal.foreground = foreground.clone().unwrap_or_default();
+        terminal.change(|changes| {
+            let [noted_foreground, noted_background] = changes.colors();
+            *noted_foreground = foreground.clone().unwrap_or_default();
+            // A foreground alone leaves the background as it is.
+            if foreground.is_none() || background.is_some() {
+                *noted_background = background.clone().unwrap_or_default();
+            }
+        });
     }
-    Ok(Reply::flags(flags))
+    let first = foreground.map_or(RESET_COLORS.to_vec(), String::into_bytes);
+    send(context, [first, background.unwrap_or_default().into_bytes()].concat()).map(Reply::flags)
 }
 
 fn size(context: &mut Context, _: Args<'_>) -> Outcome {
+    Ok(Reply::values(columns_and_rows(context).map(u64::from)))
+}
+
+pub(super) fn columns_and_rows(context: &mut Context) -> [u16; 2] {
     let known = context.state::<Terminal>().has_display.then(console::size).and_then(Result::ok);
-    let (columns, rows) =
-        known.filter(|&(columns, rows)| columns > 0 && rows > 0).unwrap_or((80, 24));
-    Ok(Reply::values([columns.into(), rows.into()]))
+    known.map(<[u16; 2]>::from).filter(|size| !size.contains(&0)).unwrap_or([80, 24])
 }
 
 /// Characters are measured one by one, as most terminals do.

@@ -8,6 +8,7 @@ use crsn::{Context, Flags};
 
 use super::keys::{self, Decoded};
 use super::mode::Mode;
+use super::signal_keys::SignalKey;
 use super::state::Terminal;
 use crate::descriptors::ProcessInput;
 use crate::streams;
@@ -46,21 +47,7 @@ pub(super) const OPCODES: &[Opcode] = &[
 /// Escape key.
 const SEQUENCE_GAP: Duration = Duration::from_millis(30);
 
-/// Does what the terminal does at Ctrl-C, and has the instruction go on if the process lives.
-#[cfg(unix)]
-fn interrupt(context: &Context) -> Stop {
-    use rustix::process::{Signal, getpid, kill_process};
-    let _ = kill_process(getpid(), Signal::INT);
-    Stop::blocked_until(context.now())
-}
-
-#[cfg(not(unix))]
-fn interrupt(_: &Context) -> Stop {
-    const INTERRUPTED: u8 = 130;
-    Stop::exit(INTERRUPTED)
-}
-
-fn enter(context: &mut Context, mode: Mode) -> Outcome<()> {
+pub(super) fn enter(context: &mut Context, mode: Mode) -> Outcome<()> {
     let terminal = context.state::<Terminal>();
     if !terminal.has_keyboard {
         return Ok(());
@@ -131,7 +118,7 @@ fn check_for_key(context: &mut Context, _: Args<'_>) -> Outcome {
 }
 
 /// Has the terminal raw for as long as an instruction takes, its waits included.
-fn in_raw_mode(
+pub(super) fn in_raw_mode(
     context: &mut Context,
     instruction: impl FnOnce(&mut Context) -> Outcome,
 ) -> Outcome {
@@ -154,13 +141,13 @@ fn take_key(context: &mut Context) -> Outcome<Result<u64, Flags>> {
     input.consume(length);
     // It comes as a byte if it was typed before this mode was set.
     if key == keys::CTRL | u64::from(b'c') && chosen != Mode::RawWithCtrlC {
-        return Err(interrupt(context));
+        return Err(SignalKey::Interrupt.obey(context));
     }
     Ok(Ok(key))
 }
 
 /// The next key and its length in bytes; `None` at the end of input. It passes over what is no key.
-fn peek_key(input: &mut InputStream) -> Outcome<Option<(u64, usize)>> {
+pub(super) fn peek_key(input: &mut InputStream) -> Outcome<Option<(u64, usize)>> {
     while input.peek(0)?.is_some() {
         let arrived = input.buffered().len();
         match keys::decode(input.buffered()) {

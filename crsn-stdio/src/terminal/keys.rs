@@ -6,27 +6,27 @@
 /// Or-ed into a key that was pressed with Ctrl, Alt or Shift. A letter has no `SHIFT`: it is in
 /// upper case.
 pub(super) const CTRL: u64 = 1 << 24;
-const ALT: u64 = 1 << 25;
+pub(super) const ALT: u64 = 1 << 25;
 const SHIFT: u64 = 1 << 26;
 
 /// These are characters too, so that a key from a pipe compares equal to them.
 const TAB: u64 = b'\t' as u64;
-const ENTER: u64 = b'\n' as u64;
+pub(super) const ENTER: u64 = b'\n' as u64;
 pub(super) const ESC: u64 = ESC_BYTE as u64;
-const BACKSPACE: u64 = 0x7f;
+pub(super) const BACKSPACE: u64 = 0x7f;
 const ESC_BYTE: u8 = 0x1b;
 
 /// The other keys follow the last code point.
-const UP: u64 = char::MAX as u64 + 1;
-const DOWN: u64 = UP + 1;
-const RIGHT: u64 = UP + 2;
-const LEFT: u64 = UP + 3;
-const HOME: u64 = UP + 4;
-const END: u64 = UP + 5;
+pub(super) const UP: u64 = char::MAX as u64 + 1;
+pub(super) const DOWN: u64 = UP + 1;
+pub(super) const RIGHT: u64 = UP + 2;
+pub(super) const LEFT: u64 = UP + 3;
+pub(super) const HOME: u64 = UP + 4;
+pub(super) const END: u64 = UP + 5;
 const PAGE_UP: u64 = UP + 6;
 const PAGE_DOWN: u64 = UP + 7;
 const INSERT: u64 = UP + 8;
-const DELETE: u64 = UP + 9;
+pub(super) const DELETE: u64 = UP + 9;
 const F1: u64 = UP + 16;
 
 /// No key's sequence is longer.

@@ -1,5 +1,6 @@
 //! One machine's view of the terminal, and putting the terminal back when that machine is done.
 
+use std::cell::LazyCell;
 use std::time::Duration;
 
 use crsn::{Attended, Context, Hook, HookError};
@@ -15,6 +16,10 @@ pub(crate) struct Terminal {
     /// Whether `@cin`, and `@cout`, are this process's own and lead to a terminal.
     pub has_keyboard: bool,
     pub has_display: bool,
+    /// The same for `@cerr`. Few programs need to know, so it is asked only then.
+    pub has_error_display: Option<LazyCell<bool>>,
+    /// The sequence that gives the text the colour which `tm-color` has chosen, if it has.
+    pub foreground: String,
     /// The mode that `tm-raw` has chosen. While a key is read, the terminal is raw even without it.
     pub(super) chosen: Mode,
     /// When the `tm-key` that is waiting gives up.

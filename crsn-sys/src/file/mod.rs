@@ -9,8 +9,8 @@ use std::path::Path;
 
 use crsn::Flags;
 use crsn::extension::{
-    Args, Context, Form, InputStream, Object, Opcode, Outcome, OutputStream, RD, Reply, TEXT,
-    Taken, WR,
+    Args, Context, Form, InputStream, Object, ObjectType, Opcode, Outcome, OutputStream, RD, Reply,
+    TEXT, Taken, WR,
 };
 
 use self::census::Counted;
@@ -137,6 +137,10 @@ impl Object for InputFile {
         "file"
     }
 
+    fn object_type(&self) -> ObjectType {
+        ObjectType::Stream
+    }
+
     fn read(&mut self, context: &mut Context) -> Outcome<Taken> {
         let read = match self.unit {
             Unit::CodePoint => self.stream.read_char(),
@@ -167,6 +171,10 @@ struct OutputFile {
 impl Object for OutputFile {
     fn kind(&self) -> &'static str {
         "file"
+    }
+
+    fn object_type(&self) -> ObjectType {
+        ObjectType::Stream
     }
 
     fn write(&mut self, _: &mut Context, value: u64) -> Outcome<Flags> {

@@ -12,8 +12,7 @@ const MAGIC: &str = "crsn storage ";
 /// What a map entry and its two strings take besides their text.
 const ENTRY_OVERHEAD: usize = 96;
 
-/// The line that closes a file's entries, by which one that was cut short is known. It is all that
-/// tells the versions apart.
+/// The line that closes a file's entries, by which one that was cut short is known.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
     /// Nothing follows.
@@ -24,17 +23,28 @@ pub(super) enum Ending {
 }
 
 impl Ending {
-    fn version(self) -> u32 {
-        match self {
-            Self::End => 1,
-            Self::Journal => 2,
-        }
-    }
-
     fn line(self) -> &'static str {
         match self {
             Self::End => "end",
             Self::Journal => "journal",
+        }
+    }
+}
+
+/// A file has the lowest version that can hold it, so that an older `crsn` reads all that it can.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Version {
+    /// It closes with `end`, and has numbers, texts and lists of integers.
+    Plain = 1,
+    /// It may also have a journal, maps, and lists of floats or of texts.
+    Full,
+}
+
+impl Version {
+    fn endings(self) -> &'static [Ending] {
+        match self {
+            Self::Plain => &[Ending::End],
+            Self::Full => &[Ending::End, Ending::Journal],
         }
     }
 }
@@ -62,6 +72,8 @@ impl fmt::Display for Unusable {
 pub(super) struct Entries {
     lines: BTreeMap<String, String>,
     memory: usize,
+    /// Whether they have, or have had, a value that needs [`Version::Full`].
+    has_lists: bool,
 }
 
 impl Entries {
@@ -71,23 +83,22 @@ impl Entries {
         let mut lines = lines(&file);
         let mut entries = Self::default();
         let Some(header) = lines.next() else { return Ok((entries, None)) };
-        let ending = header.ending()?;
+        let version = header.version()?;
 
         let mut last = header;
-        loop {
+        let ending = loop {
             let Some(line) = lines.next() else {
-                return Err(last.damaged(match ending {
-                    Ending::End => "it stops before its last line, `end`",
-                    Ending::Journal => "it stops before the line `journal`",
+                return Err(last.damaged(match version {
+                    Version::Plain => "it stops before its last line, `end`",
+                    Version::Full => "it stops before the line `end` or `journal`",
                 }));
             };
             last = line;
-            match line.text {
-                text if text == ending.line() => break,
-                "end" => return Err(line.damaged("version 2 has `journal` in place of `end`")),
-                _ => entries.add(line)?,
+            if let Some(&ending) = version.endings().iter().find(|end| end.line() == line.text) {
+                break ending;
             }
-        }
+            entries.add(line)?;
+        };
         if ending == Ending::End {
             return match lines.next() {
                 Some(line) => Err(line.damaged("there is text after `end`")),
@@ -110,7 +121,8 @@ impl Entries {
 
     fn add(&mut self, line: Line<'_>) -> Result<(), Unusable> {
         let text = line.decoded()?;
-        let (key, _) = parse_line(text).ok_or(line.damaged("this is not `\"key\" = value`"))?;
+        let (key, value) = parse_line(text).ok_or(line.damaged("this is not `\"key\" = value`"))?;
+        self.has_lists |= !value.is_plain();
         self.insert(key, format!("{text}\n"));
         Ok(())
     }
@@ -121,6 +133,7 @@ impl Entries {
 
     /// Gives the new line.
     pub fn set(&mut self, key: &str, value: &Value) -> &str {
+        self.has_lists |= !value.is_plain();
         self.insert(key.into(), format!("{} = {value}\n", quoted(key)));
         &self.lines[key]
     }
@@ -138,7 +151,9 @@ impl Entries {
 
     /// The whole file.
     pub fn to_text(&self, ending: Ending) -> String {
-        let mut text = format!("{MAGIC}{}\n", ending.version());
+        let is_plain = ending == Ending::End && !self.has_lists;
+        let version = if is_plain { Version::Plain } else { Version::Full };
+        let mut text = format!("{MAGIC}{}\n", version as u32);
         text.extend(self.lines.values().map(String::as_str).chain([ending.line(), "\n"]));
         text
     }
@@ -179,11 +194,11 @@ impl<'a> Line<'a> {
     }
 
     /// What this first line says of the file.
-    fn ending(self) -> Result<Ending, Unusable> {
+    fn version(self) -> Result<Version, Unusable> {
         let version = self.decoded()?.strip_prefix(MAGIC).and_then(|text| text.parse().ok());
         let version = version.ok_or(self.damaged("it does not start with `crsn storage 1`"))?;
-        let mut endings = [Ending::End, Ending::Journal].into_iter();
-        endings.find(|ending| ending.version() == version).ok_or(Unusable::Version(version))
+        let mut known = [Version::Plain, Version::Full].into_iter();
+        known.find(|&known| known as u32 == version).ok_or(Unusable::Version(version))
     }
 }
 
@@ -214,9 +229,10 @@ mod tests {
     /// Never change these files: every later release has to read them.
     const VERSION_1: &str = include_str!("../../tests/version-1.txt");
     const VERSION_2: &str = include_str!("../../tests/version-2.txt");
+    const VERSION_2_LISTS: &str = include_str!("../../tests/version-2-lists.txt");
 
     fn text(text: &str) -> Option<Value> {
-        Some(Value::Buffer(text.chars().map(u64::from).collect()))
+        Some(Value::Text(text.into()))
     }
 
     #[test]
@@ -226,7 +242,7 @@ mod tests {
         assert_eq!(entries.get("debt"), Some(Value::Number(i64::MIN.cast_unsigned())));
         assert_eq!(entries.get("name"), text("Zoë \"Z\"\n🥐"));
         assert_eq!(entries.get("nothing"), text(""));
-        assert_eq!(entries.get("odd = \"key\""), Some(Value::Buffer(vec![0, u64::MAX, 0xd800])));
+        assert_eq!(entries.get("odd = \"key\""), Some(Value::of_buffer(vec![0, u64::MAX, 0xd800])));
         assert_eq!(entries.get("absent"), None);
     }
 
@@ -235,6 +251,19 @@ mod tests {
         let expected =
             "crsn storage 1\n\"best\" = 120\n\"name\" = \"Zoë\"\n\"new\" = [1, -1]\nend\n";
         assert_eq!(reformat_storage(VERSION_2.as_bytes()).unwrap(), expected);
+    }
+
+    #[test]
+    fn the_lists_of_version_2_are_read() {
+        let expected = r#"crsn storage 2
+"best" = 120
+"names" = ["Zoë", "", [0, -1]]
+"stock" = {"rye": 2, -5: 1}
+"times" = [1.5, -0.0, inf, NaN, 1e300]
+end
+"#;
+        assert_eq!(reformat_storage(VERSION_2_LISTS.as_bytes()).unwrap(), expected);
+        assert_eq!(reformat_storage(expected.as_bytes()).unwrap(), expected);
     }
 
     #[test]
@@ -293,8 +322,9 @@ mod tests {
         let item = prop_oneof![any::<u64>(), 0..200u64];
         prop_oneof![
             any::<u64>().prop_map(Value::Number),
-            prop::collection::vec(item, 0..6).prop_map(Value::Buffer),
-            prop::collection::vec(any::<char>().prop_map(u64::from), 0..6).prop_map(Value::Buffer),
+            prop::collection::vec(item, 0..6).prop_map(Value::of_buffer),
+            prop::collection::vec(any::<char>().prop_map(u64::from), 0..6)
+                .prop_map(Value::of_buffer),
         ]
     }
 

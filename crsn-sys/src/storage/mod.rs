@@ -11,7 +11,9 @@ mod value;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use crsn::extension::{Args, Context, Form, Opcode, Outcome, Param, RD, Reply, Stop, TEXT, WR};
+use crsn::extension::{
+    Args, CONTENTS, Context, Form, Opcode, Outcome, Param, RD, Reply, Stop, TEXT, WR,
+};
 use crsn::{Hook, HookError};
 
 pub use self::format::reformat_storage;
@@ -26,20 +28,21 @@ use crate::disk::Audience;
 use crate::{failure, waiting};
 
 const KEY: Param = TEXT.named("key");
+const STORE_FORMS: &[Form] =
+    &[Form::new(&[KEY, RD]), Form::new(&[KEY, TEXT]), Form::new(&[KEY, CONTENTS])];
 
 pub(crate) const OPCODES: &[Opcode] = &[
-    Opcode::new("store", &[Form::new(&[KEY, RD]), Form::new(&[KEY, TEXT])], |b| {
-        b.call_unless_failed(store)
-    })
-    .help(
-        "Keeps a number, or with `(str @Obj)` any buffer, for later runs of this program. It is \
-         in the storage file when the instruction ends. In the sandbox it is a fault.",
-    )
-    .example("(store \"best\" 120)\n(recall r0 \"best\")\n(print r0)\n;; out: 120"),
+    Opcode::new("store", STORE_FORMS, |b| b.call_unless_failed(store))
+        .help(
+            "Keeps a number, a text, or with `list` a buffer or a map and the texts in it, for \
+             later runs of this program. It is in the storage file when the instruction ends. In \
+             the sandbox it is a fault.",
+        )
+        .example("(store \"best\" 120)\n(recall r0 \"best\")\n(print r0)\n;; out: 120"),
     Opcode::new("recall", &[Form::new(&[WR, KEY])], |b| b.call(recall))
         .help(
-            "Gives what `store` has kept under this key: a number, or a new buffer. In the \
-             sandbox it is a fault.",
+            "Gives what `store` has kept under this key: a number, or a new buffer or map. \
+             In the sandbox it is a fault.",
         )
         .flags("z, pos or neg for a number; inval, with the value 0, if there is no such key")
         .example(
@@ -52,11 +55,10 @@ fn store(context: &mut Context, args: Args<'_>) -> Outcome {
     require_storage(context, "store")?;
     context.cannot_undo("it changed the storage file");
     let key = args.text(context, 0)?;
-    let is_buffer = args.literal(1).is_some() || args.buffer(1).is_some();
-    let value = if is_buffer {
-        Value::Buffer(args.code_points(context, 1)?)
-    } else {
-        Value::Number(args.value(1))
+    let value = match args.form() {
+        0 => Value::Number(args.value(1)),
+        1 => Value::of_buffer(args.code_points(context, 1)?),
+        _ => Value::List(args.contents(context, 1)?),
     };
     context.with_state(|transcript: &mut Transcript, context| {
         match (transcript.is_replay(), MemoryStorage::is_used(context)) {
@@ -85,7 +87,8 @@ fn recall(context: &mut Context, args: Args<'_>) -> Outcome {
     })?;
     Ok(match value {
         Some(Value::Number(number)) => Reply::int(number),
-        Some(Value::Buffer(items)) => Reply::handle(context.create_array(&items)?),
+        Some(Value::Text(text)) => Reply::handle(context.create_text(&text)?),
+        Some(Value::List(contents)) => Reply::handle(context.create_contents(&contents)?),
         None => failure::missing(),
     })
 }

@@ -163,11 +163,7 @@ impl Known {
     }
 
     pub fn set(&mut self, key: &str, value: Option<Value>, context: &mut Context) -> Outcome<()> {
-        let items = match &value {
-            Some(Value::Buffer(items)) => size_of_val(items.as_slice()),
-            Some(Value::Number(_)) | None => 0,
-        };
-        let counted = ENTRY_OVERHEAD + key.len() + items;
+        let counted = ENTRY_OVERHEAD + key.len() + value.as_ref().map_or(0, Value::memory);
         context.allocate(counted)?;
         let old = self.0.insert(key.into(), Entry { value, counted });
         context.release(old.map_or(0, |old| old.counted));

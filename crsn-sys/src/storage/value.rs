@@ -2,40 +2,54 @@
 
 use std::fmt;
 
+use crsn::extension::Contents;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Value {
     Number(u64),
-    Buffer(Vec<u64>),
+    /// A buffer of code points.
+    Text(String),
+    /// Any other buffer, or a map.
+    List(Contents),
 }
 
 impl Value {
+    /// A buffer's items: as a text, if they make one that can be read.
+    pub fn of_buffer(items: Vec<u64>) -> Self {
+        let text = items.iter().copied().map(readable_char).collect::<Option<String>>();
+        text.map_or_else(|| Self::List(Contents::of_integers(items)), Self::Text)
+    }
+
     pub fn parse(text: &str) -> Option<Self> {
-        let buffer = match text.as_bytes().first()? {
-            b'"' => serde_json::from_str::<String>(text).ok()?.chars().map(u64::from).collect(),
-            b'[' => serde_json::from_str::<Vec<i64>>(text)
-                .ok()?
-                .into_iter()
-                .map(i64::cast_unsigned)
-                .collect(),
-            _ => return text.parse().ok().map(i64::cast_unsigned).map(Self::Number),
-        };
-        Some(Self::Buffer(buffer))
+        match text.as_bytes().first()? {
+            b'"' => serde_json::from_str(text).ok().map(Self::Text),
+            b'[' | b'{' => Contents::parse(text, None).map(Self::List),
+            _ => text.parse().ok().map(i64::cast_unsigned).map(Self::Number),
+        }
+    }
+
+    /// The bytes that it takes besides its own.
+    pub fn memory(&self) -> usize {
+        match self {
+            Self::Number(_) => 0,
+            Self::Text(text) => text.len(),
+            Self::List(contents) => contents.memory(),
+        }
+    }
+
+    /// Whether version 1 of the file format has it.
+    pub fn is_plain(&self) -> bool {
+        !matches!(self, Self::List(contents) if !contents.is_list_of_integers())
     }
 }
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let items = match self {
-            Self::Number(number) => return write!(f, "{}", number.cast_signed()),
-            Self::Buffer(items) => items,
-        };
-        if let Some(text) = items.iter().copied().map(readable_char).collect::<Option<String>>() {
-            return f.write_str(&quoted(&text));
+        match self {
+            Self::Number(number) => write!(f, "{}", number.cast_signed()),
+            Self::Text(text) => f.write_str(&quoted(text)),
+            Self::List(contents) => write!(f, "{contents}"),
         }
-        for (index, item) in items.iter().enumerate() {
-            write!(f, "{}{}", if index == 0 { "[" } else { ", " }, item.cast_signed())?;
-        }
-        f.write_str("]")
     }
 }
 

@@ -8,7 +8,7 @@ use super::assembly::Assembly;
 use super::at::{is_at, refuse_item_as_object};
 use super::node::{Node, Parts, slot};
 use super::problem::{Parsed, Problem};
-use super::words::{checked_width, is_computed};
+use super::words::{checked_width, is_computed, is_list_item};
 use crate::opcode::{Form, Opcode, Param, ParamKind, Repeat, Strings};
 use crate::operand::{Leaf, Operand, Place};
 use crate::program::Slot;
@@ -59,6 +59,7 @@ fn has_shape(
         (List, _) if is_at(node) => assembly.starts_with_name(node),
         (Read, _) if is_at(node) => !assembly.starts_with_name(node) || !has_list_form,
         (Write | ReadWrite | Sink, _) if is_at(node) => true,
+        (Contents, _) => is_list_item(node.sexp),
         (List, Kind::List(_)) => !is_computed(sexp),
         (Object, Kind::Word(word)) => word.starts_with('@'),
         (Word, Kind::Word(word)) => !word.starts_with(['@', '\'']),

@@ -4,18 +4,22 @@ use super::assembly::Assembly;
 use super::node::Node;
 use super::problem::{Parsed, Problem};
 use super::words::{Atom, checked_width, is_computed, value_operand};
+use crate::contents::ValueKind;
 use crate::diagnostic::excerpt;
 use crate::lower::{self, NotConstant};
 use crate::opcode::{ITEM, OBJ, ParamKind, RD};
 use crate::operand::{Item, Operand, Place, Side, Style};
-use crate::runtime::ITEM_FORMS;
+use crate::runtime::{ITEM_FORMS, MAX_WIDTH, WIDTH_RANGE};
 use crate::sexp::literal::Literal;
 use crate::sexp::{Kind, MAX_NESTING, Sexp};
 
-const MAX_WIDTH: u64 = 1000;
-
 fn item_name(usage: &str) -> &str {
     usage[1..].split(' ').next().unwrap_or_default()
+}
+
+fn value_kind(node: Node<'_>) -> Parsed<ValueKind> {
+    ValueKind::from_name(node.sexp.word().unwrap_or_default())
+        .map_err(|message| Problem::new(node.span(), message))
 }
 
 impl Assembly<'_> {
@@ -79,14 +83,22 @@ impl Assembly<'_> {
             "hex" => Style::Hex,
             "bin" => Style::Bin,
             "float" => Style::Float,
+            "sci" => Style::Sci,
             _ => Style::Int,
         };
         match (name.as_str(), &elements[1..]) {
             ("char", [value]) => self.operand(node.child(value), RD, 0, 0).map(Item::Char),
-            ("str", [buffer]) => match self.operand(node.child(buffer), OBJ, 0, 0)? {
-                Operand::Object(place, _) => Ok(Item::Str(place)),
-                _ => unreachable!("an object was asked for"),
-            },
+            ("str", [buffer]) => self.shown_object(node.child(buffer)).map(Item::Str),
+            ("list", [object, kind @ ..]) if kind.len() <= 1 => {
+                let object = self.shown_object(node.child(object))?;
+                let kind = kind.first().map(|kind| value_kind(node.child(kind))).transpose()?;
+                Ok(Item::List(object, kind.unwrap_or_default()))
+            }
+            ("float", [value, decimals, width]) => Ok(Item::PaddedFloat {
+                value: self.operand(node.child(value), RD, 0, 0)?,
+                decimals: self.width(node.child(decimals))?,
+                width: self.width(node.child(width))?,
+            }),
             ("left" | "right", [width, items @ ..]) => Ok(Item::Aligned {
                 side: if name == "left" { Side::Left } else { Side::Right },
                 width: self.width(node.child(width))?,
@@ -95,7 +107,7 @@ impl Assembly<'_> {
                     .map(|item| self.operand(node.child(item), ITEM, 0, 0))
                     .collect::<Parsed<_>>()?,
             }),
-            ("int" | "uint" | "hex" | "bin" | "float", [value, digits @ ..])
+            ("int" | "uint" | "hex" | "bin" | "float" | "sci", [value, digits @ ..])
                 if digits.len() <= 1 =>
             {
                 Ok(Item::Number {
@@ -111,12 +123,20 @@ impl Assembly<'_> {
         }
     }
 
-    fn width(&mut self, node: Node<'_>) -> Parsed<u16> {
-        match self.constant(node, "a width or a number of decimals")? {
-            width @ 0..=MAX_WIDTH => Ok(width as u16),
-            _ => {
-                Err(Problem::new(node.span(), "a width or a number of decimals is from 0 to 1,000"))
+    fn shown_object(&mut self, node: Node<'_>) -> Parsed<Place> {
+        match self.operand(node, OBJ, 0, 0)? {
+            Operand::Object(place, _) => Ok(place),
+            _ => unreachable!("an object was asked for"),
+        }
+    }
+
+    fn width(&mut self, node: Node<'_>) -> Parsed<Operand> {
+        match self.operand(node, RD, 0, 0)? {
+            width @ Operand::Value(Place::Constant(0..=MAX_WIDTH), _) => Ok(width),
+            Operand::Value(Place::Constant(_) | Place::Routine(_), _) => {
+                Err(Problem::new(node.span(), WIDTH_RANGE))
             }
+            width => Ok(width),
         }
     }
 

@@ -4,7 +4,7 @@ use super::assembly::Assembly;
 use super::at::is_at;
 use super::node::{Node, Scope};
 use super::problem::{Parsed, Problem};
-use super::words::{Atom, constant_of, is_computed, misplaced_string, value_operand};
+use super::words::{Atom, constant_of, is_computed, is_list_item, misplaced_string, value_operand};
 use crate::opcode::{Param, ParamKind, RD, Resolve, Syntax};
 use crate::operand::{Operand, Place};
 use crate::sexp::literal::{self, Literal};
@@ -50,7 +50,10 @@ impl Assembly<'_> {
             (ParamKind::Text | ParamKind::File, _) => {
                 Err(expected("text: a string in double quotes, or (str @buffer)"))
             }
-            (ParamKind::Item, _) => self.item(node),
+            (ParamKind::Contents, _) if !is_list_item(node.sexp) => {
+                Err(expected("(list @object [KIND])"))
+            }
+            (ParamKind::Item | ParamKind::Contents, _) => self.item(node),
             (ParamKind::List, Kind::List(elements)) => {
                 let mut item = RD;
                 item.strings = param.strings;

@@ -52,6 +52,11 @@ pub(super) fn is_computed(sexp: &Sexp) -> bool {
     sexp.head().is_some_and(|head| head.starts_with('=') && !head.ends_with('?'))
 }
 
+/// Whether it is `(list …)`.
+pub(super) fn is_list_item(sexp: &Sexp) -> bool {
+    sexp.head().is_some_and(|head| head.eq_ignore_ascii_case("list"))
+}
+
 pub(super) fn checked_width(opcode: &Opcode, width: u64, head: Node<'_>) -> Parsed<u8> {
     let Some(widths) = opcode.width_range() else { return Ok(0) };
     u8::try_from(width).ok().filter(|width| widths.contains(width)).ok_or_else(|| {

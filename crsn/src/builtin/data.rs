@@ -4,7 +4,7 @@ use super::sequence;
 use crate::ir::{Binary, Reg, Val};
 use crate::opcode::{Builder, Form, LIST, LOADED, OBJ, Opcode, RD, RW, SINK, STRING, Value, WR};
 use crate::operand::{Operand, Place};
-use crate::runtime::{Handle, Reply};
+use crate::runtime::{Handle, ObjectType, Reads, Reply, Scope};
 
 pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("ld", &[Form::new(&[WR, LOADED])], |b| {
@@ -87,6 +87,26 @@ pub(super) const OPCODES: &[Opcode] = &[
          from here on. `del` still works.",
     )
     .example("(gc)\n(mkbf r0 \"lost\")\n(mkbf r0 \"kept\")\n(print (str @r0))\n;; out: kept"),
+    Opcode::new("type", &[Form::new(&[WR, RD])], |b| {
+        b.call_with(|scope: Scope<'_, Reads>, args| {
+            Ok(Reply::int(scope.type_of(args.handle(1)).map_or(0, |found| found as u64)))
+        });
+    })
+    .flags("V(result)")
+    .help(
+        "Tells what a value is the handle of: `TYPE_BUFFER`, `TYPE_MAP`, `TYPE_STREAM` (a file, a \
+         port or a standard stream), `TYPE_COROUTINE` (a timer too) or `TYPE_OTHER`. It gives 0 \
+         for a value that is no live handle.",
+    )
+    .example("(mkbf r0)\n(del @r0)\n(type r1 r0 (z? (print \"gone\")))\n;; out: gone"),
+];
+
+pub(super) const TYPES: [(&str, ObjectType); 5] = [
+    ("TYPE_BUFFER", ObjectType::Buffer),
+    ("TYPE_MAP", ObjectType::Map),
+    ("TYPE_STREAM", ObjectType::Stream),
+    ("TYPE_COROUTINE", ObjectType::Coroutine),
+    ("TYPE_OTHER", ObjectType::Other),
 ];
 
 /// `whole` with `bits` at the offset of an operand.

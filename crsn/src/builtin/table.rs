@@ -4,7 +4,11 @@ use super::{control, data, directives, tasks};
 use crate::opcode::Extension;
 
 pub(crate) fn extension() -> Extension {
-    Extension::new("built-in")
+    let with_types =
+        data::TYPES.iter().fold(Extension::new("built-in"), |extension, &(name, found)| {
+            extension.constant(name, found as u64)
+        });
+    with_types
         .reports_handles()
         .gives_way_except(include_str!("reserved.txt"))
         .opcodes(directives::OPCODES)

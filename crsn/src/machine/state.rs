@@ -56,6 +56,7 @@ impl Machine {
             globals_changed: false,
             history: None,
         };
+        machine.context.create_map = program.registry().create_map();
         let created = program.0.presets.create(&mut machine.context);
         machine.context.heap.is_traced = program.0.collects();
         machine.context.heap.holds_new = machine.context.heap.is_traced;

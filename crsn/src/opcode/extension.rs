@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::row::Opcode;
-use crate::runtime::{Context, Keyed, Object, RegionKey, RegionSpec, new_port};
+use crate::runtime::{Context, CreateMap, Keyed, Object, RegionKey, RegionSpec, new_port};
 
 /// A named group of instructions, constants and objects, to be put in a
 /// [`Registry`](crate::Registry).
@@ -16,6 +16,7 @@ pub struct Extension {
     pub(crate) devices: Vec<Device>,
     pub(crate) reports_handles: bool,
     pub(crate) busy_until: fn(&mut Context) -> Duration,
+    pub(crate) create_map: Option<CreateMap>,
     /// `None` if all its names are.
     reserved: Option<&'static str>,
 }
@@ -39,6 +40,7 @@ impl Extension {
             devices: Vec::new(),
             reports_handles: false,
             busy_until: |_| Duration::ZERO,
+            create_map: None,
             reserved: None,
         }
     }
@@ -81,6 +83,12 @@ impl Extension {
     /// instruction first sleeps until this time of the machine's clock. `halt` does not.
     pub fn busy_until(self, busy_until: fn(&mut Context) -> Duration) -> Self {
         Self { busy_until, ..self }
+    }
+
+    /// Says how [`Context::create_contents`](crate::Context::create_contents) makes a map. The
+    /// first extension to say so counts.
+    pub fn maps(self, create: CreateMap) -> Self {
+        Self { create_map: Some(create), ..self }
     }
 
     /// Gives every machine an object whose handle is the constant `name`, as `cout` is. It cannot

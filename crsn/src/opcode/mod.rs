@@ -25,7 +25,8 @@ pub(crate) use param::{
     BODY, Expects, FAR_LABEL, LABEL, LOADED, NAME, PASSED, ParamKind, Repeat, Strings, WORD,
 };
 pub use param::{
-    CONST, FILE, FLOAT, INT, ITEM, LIST, OBJ, Param, RD, ROUTINE, RW, SINK, STRING, TEXT, UINT, WR,
+    CONST, CONTENTS, FILE, FLOAT, INT, ITEM, LIST, OBJ, Param, RD, ROUTINE, RW, SINK, STRING, TEXT,
+    UINT, WR,
 };
 pub use row::Opcode;
 pub(crate) use row::{Directive, Flow};

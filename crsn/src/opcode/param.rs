@@ -17,6 +17,7 @@ pub(crate) enum ParamKind {
     Text,
     File,
     Item,
+    Contents,
     List,
     Routine,
     Label,
@@ -103,6 +104,8 @@ pub const TEXT: Param = Param::new(ParamKind::Text, "TEXT");
 pub const FILE: Param = Param::new(ParamKind::File, "TEXT");
 /// Anything that `print` takes.
 pub const ITEM: Param = Param::new(ParamKind::Item, "item");
+/// The item `(list @Obj [KIND])`; see [`Args::contents`](crate::extension::Args::contents).
+pub const CONTENTS: Param = Param::new(ParamKind::Contents, "(list @Obj [KIND])");
 /// A list of values that are read.
 pub const LIST: Param = Param::new(ParamKind::List, "(Rd…)");
 /// A routine that takes as many arguments as there are operands after it, as the value `&name`.

@@ -93,6 +93,17 @@ impl Listed<'_> {
         })
     }
 
+    /// Each after a space.
+    fn further<'o>(
+        &self,
+        f: &mut Formatter<'_>,
+        operands: impl IntoIterator<Item = &'o Operand>,
+        param: &Param,
+    ) -> fmt::Result {
+        let mut operands = operands.into_iter();
+        operands.try_for_each(|each| f.write_str(" ").and_then(|()| self.operand(f, each, param)))
+    }
+
     fn place(&self, f: &mut Formatter<'_>, place: Place, param: &Param) -> fmt::Result {
         if let Some(text) = self.string(place).filter(|_| param.strings != Strings::Refused) {
             return write!(f, "{text:?}");
@@ -143,16 +154,28 @@ impl Listed<'_> {
         match item {
             Item::Number { style, value, digits } => {
                 f.write_str(&head(style))?;
-                self.operand(f, value, if *style == Style::Float { &FLOAT } else { param })?;
-                digits.iter().try_for_each(|digits| write!(f, " {digits}"))?;
+                let is_float = matches!(style, Style::Float | Style::Sci);
+                self.operand(f, value, if is_float { &FLOAT } else { param })?;
+                self.further(f, digits, param)?;
+            }
+            Item::PaddedFloat { value, decimals, width } => {
+                f.write_str("(float ")?;
+                self.operand(f, value, &FLOAT)?;
+                self.further(f, [decimals, width], param)?;
+            }
+            Item::List(place, kind) => {
+                f.write_str("(list ")?;
+                self.object(f, *place)?;
+                f.write_str(&format!(" {kind:?}").to_lowercase())?;
             }
             Item::Char(value) => {
                 f.write_str("(char ").and_then(|()| self.operand(f, value, param))?
             }
             Item::Str(place) => f.write_str("(str ").and_then(|()| self.object(f, *place))?,
             Item::Aligned { side, width, items } => {
-                write!(f, "{}{width} ", head(side))?;
-                self.operands(f, items, param)?;
+                f.write_str(&head(side))?;
+                self.operand(f, width, param)?;
+                self.further(f, items, param)?;
             }
         }
         f.write_str(")")

@@ -7,6 +7,7 @@ use super::context::Context;
 use super::handle::Handle;
 use super::reply::Outcome;
 use super::text;
+use crate::contents::Contents;
 use crate::operand::{Item, Operand};
 
 /// How a call's flat list of words maps onto its instruction's operands.
@@ -95,6 +96,16 @@ impl<'a> Args<'a> {
     pub fn buffer(self, position: usize) -> Option<Handle> {
         let Operand::Item(item) = &self.inputs.operands[position] else { return None };
         matches!(**item, Item::Str(_)).then(|| self.handle(position))
+    }
+
+    /// A copy of what the object of a `(list @Obj [KIND])` holds.
+    pub fn contents(self, context: &mut Context, position: usize) -> Outcome<Contents> {
+        match &self.inputs.operands[position] {
+            Operand::Item(item) if let Item::List(_, kind) = **item => {
+                context.contents(self.handle(position), kind)
+            }
+            _ => panic!("the operand is no `(list …)`"),
+        }
     }
 
     /// The text of a `TEXT` or of one item. A value that is no code point becomes U+FFFD.

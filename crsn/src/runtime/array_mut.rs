@@ -63,6 +63,32 @@ impl<'a> ArrayMut<'a> {
         Ok(self.array().items_mut())
     }
 
+    /// Copies a range of an array's items, which may be this one's, to the index `at`. If either
+    /// range does not fit, it gives `false` and changes nothing.
+    #[inline]
+    pub(super) fn copy_from(
+        &mut self,
+        at: usize,
+        other: Handle,
+        from: Range<usize>,
+    ) -> Outcome<bool> {
+        let count = from.len();
+        let fits = self.context.array(other)?.get(from.clone()).is_some()
+            && at.checked_add(count).is_some_and(|end| end <= self.len());
+        if fits {
+            self.context.charge(count)?;
+            self.record(at..at + count, count);
+            if other == self.handle {
+                self.array().items_mut().copy_within(from, at);
+            } else {
+                let pair = self.context.objects.pair(self.handle, other);
+                let (to, source) = pair.expect("they are two");
+                to.items_mut()[at..at + count].copy_from_slice(&source.items()[from]);
+            }
+        }
+        Ok(fits)
+    }
+
     /// Sets an item, unless the index is out of range.
     pub(crate) fn set(&mut self, index: u64, value: u64) {
         if let Some(index) = usize::try_from(index).ok().filter(|&index| index < self.len()) {

@@ -16,11 +16,13 @@ use super::heap::Heap;
 use super::journal::Journal;
 use super::memory::{Memory, out_of_memory};
 use super::meter::Meter;
+use super::object_type::ObjectType;
 use super::region::{Region, RegionKey};
 use super::reply::{Outcome, Stop, Taken};
 use super::scheduler::Scheduler;
 use super::states::{HasRegion, Keyed, States};
 use super::table::{Content, Table};
+use crate::contents::MapKey;
 use crate::flags::Flags;
 use crate::ir::{Module, RegionId};
 use crate::register::BANK_SIZE;
@@ -30,6 +32,16 @@ use crate::register::BANK_SIZE;
 pub trait Object: Any + Send {
     /// What messages call it, such as "map".
     fn kind(&self) -> &'static str;
+
+    /// What `type` says of it.
+    fn object_type(&self) -> ObjectType {
+        ObjectType::Other
+    }
+
+    /// Its keys and values in order, if it has such. `list` and `store` go by these.
+    fn entries(&self) -> Option<Entries<'_>> {
+        None
+    }
 
     /// A read of `@handle`. It may answer [`Stop::blocked`](crate::extension::Stop::blocked).
     fn read(&mut self, _context: &mut Context) -> Outcome<Taken> {
@@ -86,6 +98,12 @@ pub trait Object: Any + Send {
     }
 }
 
+/// A map's keys, each with its value.
+pub type Entries<'a> = Box<dyn Iterator<Item = (MapKey<'a>, u64)> + 'a>;
+
+/// Makes a map from keys, which all differ, and as many values.
+pub type CreateMap = fn(&mut Context, &[MapKey<'_>], &[u64]) -> Outcome<Handle>;
+
 pub(crate) type Clock = Arc<dyn Fn() -> Duration + Send + Sync>;
 
 /// What a host can set before a machine is made.
@@ -138,6 +156,7 @@ pub struct Context {
     pub(crate) device_count: usize,
     /// For each of them.
     pub(crate) buffering: Arc<[Option<Buffering>]>,
+    pub(crate) create_map: Option<CreateMap>,
     pub(crate) feedback: Feedback,
     pub(crate) addresses: Addresses,
     pub(crate) journal: Option<Journal<Self>>,
@@ -186,6 +205,7 @@ impl Context {
             module: Arc::default(),
             states: States::default(),
             buffering: Arc::default(),
+            create_map: None,
             feedback: Feedback::default(),
             addresses: Addresses {
                 interrupt: Arc::as_ptr(&interrupt).expose_provenance(),
@@ -330,7 +350,7 @@ impl Context {
         self.memory.limit.max(SCRATCH_ALLOWANCE)
     }
 
-    fn check_scratch(&self, bytes: usize) -> Outcome<()> {
+    pub(super) fn check_scratch(&self, bytes: usize) -> Outcome<()> {
         if bytes <= self.scratch_limit() { Ok(()) } else { Err(self.memory.exceeded()) }
     }
 }

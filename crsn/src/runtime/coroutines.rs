@@ -90,6 +90,10 @@ impl Context {
 
     /// A copy of an array that lasts until the end of the current instruction.
     pub(crate) fn copy_for_instruction(&mut self, handle: Handle) -> Outcome<Handle> {
+        // No read takes anything out of a map.
+        if self.entries(handle).is_some() {
+            return Ok(handle);
+        }
         let items = self.copy_of_array(handle)?;
         let copy = self.create_array(&items)?;
         let task = self.tasks.current;

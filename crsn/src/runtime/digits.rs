@@ -18,6 +18,35 @@ pub(super) fn write(text: &mut String, value: u64, style: Style, places: Option<
         // Writing to a `String` cannot fail.
         (Style::Float, None) => _ = write!(text, "{:?}", f64::from_bits(value)),
         (Style::Float, Some(decimals)) => fixed(text, f64::from_bits(value), decimals),
+        (Style::Sci, _) => scientific(text, f64::from_bits(value), places.unwrap_or(6)),
+    }
+}
+
+/// As C's `%0*.*f`.
+pub(super) fn padded_float(text: &mut String, value: f64, decimals: usize, width: usize) {
+    _ = match name_in_c(value) {
+        Some(name) => write!(text, "{name:>width$}"),
+        None => write!(text, "{value:0width$.decimals$}"),
+    };
+}
+
+/// As C's `%.*e`, whose exponent has a sign and at least two digits.
+fn scientific(text: &mut String, value: f64, decimals: usize) {
+    if let Some(name) = name_in_c(value) {
+        return text.push_str(name);
+    }
+    let plain = format!("{value:.decimals$e}");
+    let (digits, exponent) = plain.split_once('e').expect("a finite number has an exponent");
+    let (sign, power) = exponent.strip_prefix('-').map_or(('+', exponent), |power| ('-', power));
+    _ = write!(text, "{digits}e{sign}{power:0>2}");
+}
+
+/// The word for what is no finite number. A NaN's sign depends on the processor, so it is left out.
+fn name_in_c(value: f64) -> Option<&'static str> {
+    match value {
+        f64::INFINITY => Some("inf"),
+        f64::NEG_INFINITY => Some("-inf"),
+        _ => value.is_nan().then_some("nan"),
     }
 }
 

@@ -8,6 +8,7 @@ use super::array_mut::ArrayMut;
 use super::context::{Context, Object};
 use super::fault::FaultKind;
 use super::handle::Handle;
+use super::object_type::ObjectType;
 use super::reply::{Outcome, Stop};
 use super::scheduler::TASK_SIZE;
 use super::table::Content;
@@ -135,6 +136,18 @@ impl Context {
             context.allocate(bytes)
         });
         flushed.map(|()| Flags::empty())
+    }
+
+    /// An object's type. `None` if the handle is not live.
+    #[inline]
+    pub fn type_of(&self, handle: Handle) -> Option<ObjectType> {
+        match self.objects.content(handle)? {
+            Content::Vacant => None,
+            Content::Array => Some(ObjectType::Buffer),
+            Content::Task(_) => Some(ObjectType::Coroutine),
+            Content::Object(Some(object)) => Some(object.object_type()),
+            Content::Object(None) => Some(ObjectType::Other),
+        }
     }
 
     /// An array's items.

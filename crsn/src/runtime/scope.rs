@@ -136,6 +136,19 @@ impl<P: MayEdit> Scope<'_, P> {
         Ok(self.0.objects.entry_mut(handle).items_mut())
     }
 
+    /// Copies a range of `source`'s items over those of `target` from the index `at`. The two may
+    /// be one array. If either range does not fit, it gives `false` and changes nothing.
+    #[inline]
+    pub fn copy_items(
+        &mut self,
+        target: Handle,
+        at: usize,
+        source: Handle,
+        range: Range<usize>,
+    ) -> Outcome<bool> {
+        self.0.array_mut(target)?.copy_from(at, source, range)
+    }
+
     /// See [`Context::with_object`].
     #[inline]
     pub fn with_object<T: Object, R>(

@@ -3,12 +3,14 @@
 mod order;
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use clap::error::{ContextKind, ErrorKind};
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::color::When;
 use crate::options::RunOptions;
-use crate::tools;
+use crate::{loader, tools};
 
 /// Croissant: a virtual microcomputer, programmed in S-expression assembly.
 #[derive(Parser)]
@@ -24,6 +26,9 @@ struct Cli {
     command: Option<Command>,
     #[command(flatten)]
     run: RunOptions,
+    /// When messages, `log` and `tm-color` have colours [default: auto]
+    #[arg(long, global = true, value_name = "WHEN", value_enum)]
+    color: Option<When>,
 }
 
 #[derive(Subcommand)]
@@ -66,16 +71,37 @@ pub(crate) fn parse() -> Command {
     {
         return Command::Run(RunOptions { file_and_arguments, ..RunOptions::default() });
     }
-    let Cli { command, run } = parse_in_full(&file_and_arguments)
+    let Cli { command, run, color } = parse_in_full(&with_color_second(file_and_arguments))
         .unwrap_or_else(|error| crate::failure::exit_with(&error));
+    color.into_iter().for_each(When::choose);
     command.unwrap_or(Command::Run(run))
+}
+
+/// `--color` is every subcommand's, so it alone may come before one.
+fn with_color_second(mut words: Vec<OsString>) -> Vec<OsString> {
+    if let Some(position) = (1..words.len().min(3)).find(|&at| When::among(&words[..at]).is_some())
+        && words[0].as_encoded_bytes().starts_with(b"--color")
+        && is_subcommand(Path::new(&words[position]))
+    {
+        words[..=position].rotate_right(1);
+    }
+    words
+}
+
+/// After an option, a program of that name comes first.
+fn is_subcommand(word: &Path) -> bool {
+    word.to_str().is_some_and(Command::has_subcommand) && !loader::main_file(word).exists()
 }
 
 /// Its error says so if a subcommand is mistyped, or has come after an option.
 fn parse_in_full(words: &[OsString]) -> Result<Cli, clap::Error> {
     let misplaced =
         |problem: String, position| refusal(&problem, &order::subcommand_first(words, position));
-    let cli = Cli::try_parse().map_err(|error| {
+    let color = When::among(words).unwrap_or(When::Auto);
+    let name = std::env::args_os().take(1);
+    let parser = grammar().color(color.for_parser());
+    let matches = parser.try_get_matches_from(name.chain(words.iter().cloned()));
+    let cli = matches.and_then(|matches| Cli::from_arg_matches(&matches)).map_err(|error| {
         let is_unknown = error.kind() == ErrorKind::UnknownArgument;
         let option = error.get(ContextKind::InvalidArg).filter(|_| is_unknown);
         let explained = option.map(ToString::to_string).and_then(|option| {
@@ -85,7 +111,7 @@ fn parse_in_full(words: &[OsString]) -> Result<Cli, clap::Error> {
         explained.unwrap_or(error)
     })?;
     let file = cli.run.file();
-    if file.to_str().is_some_and(Command::has_subcommand) && (file.is_dir() || !file.exists()) {
+    if is_subcommand(file) {
         let position = words.len() - cli.run.file_and_arguments.len();
         return Err(misplaced(format!("there is no file `{}`", file.display()), position));
     }

@@ -13,7 +13,7 @@ use super::screen::ScreenOptions;
 use super::sound::SoundOptions;
 use super::watching::{ProfileOptions, TraceOptions};
 use super::{late, values};
-use crate::report;
+use crate::{loader, report};
 
 /// Its default must be what an empty command line gives, since a plain run skips the parser.
 #[derive(Args, Default)]
@@ -74,7 +74,7 @@ pub(crate) struct RunOptions {
     #[arg(short, long, action = ArgAction::Count)]
     pub verbose: u8,
 
-    /// The program (- is standard input), then its own arguments
+    /// The program (a folder is its main.csn, and - is standard input), then its own arguments
     #[arg(value_name = "FILE", required = true, trailing_var_arg = true)]
     #[arg(value_hint = ValueHint::FilePath)]
     pub file_and_arguments: Vec<OsString>,
@@ -101,6 +101,13 @@ impl RunOptions {
                 "hint: `{option}` went to the program, which reads no arguments; \
                  options for crsn go before `{file}`"
             ));
+        }
+    }
+
+    /// Puts a folder's `main.csn` in its place, so that all that goes by the file's name agrees.
+    pub fn enter_folder(&mut self) {
+        if let Some(first) = self.file_and_arguments.first_mut() {
+            *first = loader::main_file(Path::new(first)).into();
         }
     }
 

@@ -9,6 +9,7 @@ use crsn_screen::Replay;
 use crsn_stdio::TerminalHook;
 
 use super::session::Session;
+use crate::color;
 use crate::failure::Failure;
 use crate::options::RunOptions;
 use crate::process::signals;
@@ -36,6 +37,7 @@ impl Session {
         log::info!("the seed is {seed}");
         crsn_arith::seed(machine.context(), seed);
         crsn_stdio::connect_to_process(machine.context());
+        crsn_stdio::set_color(machine.context(), color::choice());
         crsn_stdio::set_log_level(machine.context(), super::logging::program_level());
         super::files::check_storage(options, machine.context())?;
         let outputs = super::files::install(options, system(options), machine.context())?;
@@ -80,7 +82,10 @@ fn settings(options: &RunOptions) -> Result<Settings, Failure> {
 fn system(options: &RunOptions) -> crsn_sys::Config {
     let arguments =
         options.file_and_arguments.iter().skip(1).map(|argument| argument.to_string_lossy());
-    let config = crsn_sys::Config::default().arguments(arguments).allow_wall_clock();
+    let mut config = crsn_sys::Config::default().arguments(arguments).allow_wall_clock();
+    if options.file() != "-" {
+        config = config.program_file(options.file());
+    }
     match &options.storage {
         _ if options.sandbox => config,
         Some(file) => config.allow_system().storage_file(file),

@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use crsn::Stage;
 
 use crate::failure::{self, Failure, Status};
-use crate::loader::Files;
+use crate::loader::{Files, main_file};
 use crate::toolchain::Toolchain;
 
 #[derive(clap::Args)]
@@ -15,7 +15,7 @@ pub(crate) struct Options {
     #[arg(long, value_enum, default_value_t)]
     stage: StageName,
 
-    /// The program (- is standard input)
+    /// The program (a folder is its main.csn, and - is standard input)
     file: PathBuf,
 }
 
@@ -38,7 +38,7 @@ enum StageName {
 }
 
 pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Failure> {
-    let program = Files::new(&options.file, false).assemble(&toolchain.registry)?;
+    let program = Files::new(&main_file(&options.file), false).assemble(&toolchain.registry)?;
     let stage = match options.stage {
         // It can be long, and is written as it is made.
         StageName::List => return failure::print(program).map(|()| Status::SUCCESS),

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Status};
-use crate::loader::Files;
+use crate::loader::{Files, main_file};
 use crate::report;
 use crate::toolchain::Toolchain;
 
@@ -13,7 +13,7 @@ pub(crate) struct Options {
     #[arg(long)]
     sandbox: bool,
 
-    /// The programs (- is standard input)
+    /// The programs (a folder is its main.csn, and - is standard input)
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -27,7 +27,7 @@ pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Fa
 }
 
 fn check(toolchain: &Toolchain, file: &Path, sandboxed: bool) -> Result<Status, Failure> {
-    let files = Files::new(file, sandboxed);
+    let files = Files::new(&main_file(file), sandboxed);
     let analysis = files.assembler(&toolchain.registry).analyse(files.main_source()?);
     report::diagnostics(analysis.diagnostics());
     Ok(if analysis.has_errors() { Status::USAGE } else { Status::SUCCESS })

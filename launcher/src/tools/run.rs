@@ -9,7 +9,9 @@ use crate::options::RunOptions;
 use crate::run::{Session, run_on_each_change, start_logging};
 use crate::toolchain::Toolchain;
 
-pub(crate) fn run(toolchain: &Toolchain, options: &RunOptions) -> Result<Status, Failure> {
+pub(crate) fn run(toolchain: &Toolchain, mut options: RunOptions) -> Result<Status, Failure> {
+    options.enter_folder();
+    let options = &options;
     start_logging(options.verbose);
     if options.watch {
         return run_on_each_change(toolchain, options);

@@ -90,7 +90,7 @@ fn snake_is_steered_and_keeps_its_best_score() {
 #[test]
 fn the_guides_programs_print_what_they_show() {
     for (page, count) in
-        [("docs/scripting", 10), ("docs/sound", 2), ("docs/storage", 1), ("README", 1)]
+        [("docs/scripting", 11), ("docs/sound", 2), ("docs/storage", 2), ("README", 1)]
     {
         let scratch = Scratch::new();
         let text = fs::read_to_string(repository(&format!("{page}.md"))).unwrap();

@@ -83,6 +83,8 @@ fn routines_free_what_they_do_not_return() {
             "",
         ),
         ("(call sum r0) (call min r0) (call max r0) (call mean r0) (call median r0)", ""),
+        ("(call fsum r0) (call fmean r0) (call fmedian r0) (call flowest r0)", ""),
+        ("(call fhighest r0) (call sort-by r2 &sum) (call find-text r2 r1)", ""),
     ] {
         assert_eq!(memory_after(1, forms, input), memory_after(3, forms, input), "{forms}");
     }

@@ -300,3 +300,11 @@ fn a_huge_program_runs_out_of_the_systems_memory_cleanly() {
         }
     }
 }
+
+#[test]
+fn a_list_of_one_long_text_many_times_over_is_within_the_memory_limit() {
+    let list =
+        |count| format!("(mkbf r0 9000) (mkbf r1 {count}) (bffill @r1 r0) (fmt _ (list @r1 str))");
+    run_source(&["--max-memory=4M"], list(10)).success();
+    run_source(&["--max-memory=4M"], list(100_000)).fails(1, &["memory"]);
+}

@@ -243,3 +243,20 @@ fn storage_counts_toward_the_memory_limit() {
     File::create(scratch.path("kept")).unwrap().set_len(1 << 30).unwrap();
     limited().fails(1, &["--max-memory"]);
 }
+
+#[test]
+fn only_a_list_that_needs_it_keeps_the_file_at_version_2() {
+    let scratch = Scratch::new();
+    run_stored(&scratch, r#"(mkbf r0 "Hi") (store "a" (list @r0))"#).success();
+    assert_eq!(kept(&scratch), "crsn storage 1\n\"a\" = [72, 105]\nend\n");
+
+    let busy = r#"(store "a" 1)"#.repeat(20);
+    let texts = r#"(unlist r0 "{5: \"é\"}" str) (store "b" (list @r0 str))"#;
+    let during = run_stored(&scratch, &format!(r#"{busy} {texts} (exec _ "cat" "kept")"#));
+    let entries = "crsn storage 2\n\"a\" = 1\n\"b\" = {5: \"é\"}\n";
+    let during = during.success();
+    assert!(during.contains("journal\n") && during.ends_with("{5: \"é\"}\n"), "{during}");
+    assert_eq!(kept(&scratch), format!("{entries}end\n"));
+    let recalled = run_stored(&scratch, r#"(recall r0 "b") (print (list @r0 str))"#);
+    assert_eq!(recalled.success(), "{5: \"é\"}\n");
+}

@@ -195,8 +195,12 @@ fn a_password_shows_as_stars_and_leaves_the_mode_as_it_was() {
     pty.expect("Word: ");
     pty.send("\x7f\r");
     assert_eq!(pty.expect("Word: "), "\r\n");
-    pty.send("ax\x7f\x1b[Aé\r");
-    assert_eq!(ends_with(&mut pty, 0), "**\x08 \x08*\r\naé0\r\n");
+    pty.send("ax");
+    assert_eq!(pty.expect("**"), "");
+    pty.send("\x7f");
+    assert_eq!(pty.expect("\x08 \x08"), "");
+    pty.send("\x1b[Aé\r");
+    assert_eq!(ends_with(&mut pty, 0), "*\r\naé0\r\n");
 
     let (_scratch, mut pty) = start(&[], source);
     pty.expect("Word: ");

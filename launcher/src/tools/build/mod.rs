@@ -13,13 +13,14 @@ use crsn_host::Bundle;
 use crsn_sys::{FileKind, replace_file};
 
 use crate::failure::{Failure, Status};
+use crate::loader::main_file;
 use crate::options::RunOptions;
 use crate::outputs::{Outputs, Role};
 use crate::toolchain::Toolchain;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// The program (- is standard input)
+    /// The program (a folder is its main.csn, and - is standard input)
     file: PathBuf,
 
     /// The executable to write
@@ -35,7 +36,7 @@ pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Fa
     }
     let outputs = Outputs::default();
     outputs.add(output, Role::Executable);
-    let (bundle, _) = packing::pack(&toolchain.registry, &options.file, &outputs)?;
+    let (bundle, _) = packing::pack(&toolchain.registry, &main_file(&options.file), &outputs)?;
     outputs.check_clashes().map_err(|failure| match failure {
         Failure::Message(status, why) => {
             Failure::Message(status, format!("{why}, and has to go into the executable"))

@@ -69,6 +69,7 @@ pub(crate) fn run(toolchain: &Toolchain, mut options: Options) -> Result<Status,
         ));
     }
     options.claim_late_stdin();
+    options.run.enter_folder();
     run::start_logging(options.run.verbose);
     let files = Files::new(options.run.file(), options.run.sandbox);
     let program = files.assemble(&toolchain.registry)?;

@@ -41,6 +41,35 @@ fn a_port_carries_lines_of_text() {
 }
 
 #[test]
+fn a_host_sends_and_receives_whole_texts() {
+    let mut machine = machine(r#"(mkbf r0) (loop (rdline @r0 @in) (fmt @out (str @r0) "!\n>"))"#);
+    let input = machine.port("in").unwrap();
+    let output = machine.port("out").unwrap();
+    input.send_text("thé\ncafé\n");
+    assert_eq!(machine.run_for(100), BLOCKED);
+    assert_eq!(output.receive_line().as_deref(), Some("thé!"));
+    assert_eq!(output.receive_line().as_deref(), Some(">café!"));
+    assert_eq!(output.receive_line(), None);
+    assert_eq!(output.receive_text().as_deref(), Some(">"));
+    assert_eq!(output.receive_text(), None);
+}
+
+#[test]
+fn a_bounded_queue_keeps_its_newest_values_and_their_memory() {
+    let source = "(ld g0 @in) (ld g1 @in) (loop (add r0 1) (ld @out r0) (cmp r0 999) (break.eq))";
+    let mut machine = machine_with(Settings::default().max_memory(1000), source);
+    let input = machine.port("in").unwrap();
+    let output = machine.port("out").unwrap();
+    (1..=3).for_each(|value| input.send(value));
+    input.bound_input(2);
+    input.send(4);
+    output.bound_output(3);
+    assert_eq!(machine.run(), ENDED);
+    assert_eq!([machine.global(0), machine.global(1)], [3, 4]);
+    assert_eq!(drain(&output), [997, 998, 999]);
+}
+
+#[test]
 fn only_a_declared_port_can_be_had() {
     let mut machine = machine("");
     let port = machine.port("in").unwrap();
