@@ -6,6 +6,7 @@ use std::process::Command;
 
 use crate::harness::{ENGINES, Scratch, crsn, repository, run};
 use crate::pty::Pty;
+use crate::sound::wave::Wave;
 
 fn example(name: &str) -> PathBuf {
     repository("examples").join(name)
@@ -74,9 +75,16 @@ fn wc_runs_as_a_script_and_counts_each_file() {
 fn snake_is_steered_and_keeps_its_best_score() {
     let scratch = Scratch::new();
     // With this seed, the first food is straight ahead.
-    let unsteered =
-        run(scratch.crsn().args(["--headless", "--seed=41"]).arg(example("snake.csn")), "");
+    let unsteered = run(
+        scratch
+            .crsn()
+            .args(["--headless", "--seed=41", "--record-audio=out.wav"])
+            .arg(example("snake.csn")),
+        "",
+    );
     assert!(unsteered.success().ends_with("Game over. 1 is a new best!\n"));
+    // The start, the bite and the end.
+    assert_eq!(Wave::read(scratch.path("out.wav")).sounds().len(), 3);
 
     let mut pty = Pty::spawn(scratch.crsn().arg("--seed=41").arg(example("snake.csn")));
     pty.expect("Best 1");

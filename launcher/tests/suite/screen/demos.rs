@@ -5,6 +5,7 @@ use std::fs;
 
 use super::pictures::Picture;
 use crate::harness::{ENGINES, Scratch, repository, run};
+use crate::sound::wave::Wave;
 
 const DEMOS: [&str; 7] =
     ["invaders", "life", "mandelbrot", "maze", "paint", "plasma", "screen_keys"];
@@ -128,6 +129,15 @@ fn invaders_is_played_to_the_end_and_shows_the_best_score() {
     let record = best(&play_in(&scratch, "invaders", 1, &[]).0);
     assert_ne!(record, best(&end));
     assert_eq!(best(&play_in(&scratch, "invaders", 3000, &[]).0), record);
+}
+
+#[test]
+fn the_games_make_sound() {
+    for (demo, frames) in [("invaders", 120), ("maze", 64)] {
+        let scratch = Scratch::new();
+        play_in(&scratch, demo, frames, &["--record-audio=out.wav"]);
+        assert!(Wave::read(scratch.path("out.wav")).sounds().len() > 1, "{demo}");
+    }
 }
 
 #[test]
