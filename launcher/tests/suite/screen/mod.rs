@@ -15,6 +15,7 @@ mod maps;
 mod pictures;
 mod recording;
 mod replay;
+mod rooftops;
 #[cfg(unix)]
 mod running;
 mod tutorial;
