@@ -3,15 +3,19 @@
 
 #[path = "../../launcher/tests/suite/engines/compare.rs"]
 mod compare;
-#[path = "../../launcher/tests/suite/engines/generator.rs"]
+#[path = "../../launcher/tests/suite/engines/generator/mod.rs"]
 mod generator;
 
 impl generator::Choices for std::slice::Iter<'_, u8> {
     fn below(&mut self, bound: usize) -> usize {
-        self.next().map_or(0, |&byte| usize::from(byte) % bound)
+        let bytes = self.take(if bound > 256 { 2 } else { 1 });
+        bytes.fold(0, |number, &byte| number << 8 | usize::from(byte)) % bound
     }
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    compare::engines_agree(&generator::program(&mut bytes.iter()));
+    let source = generator::program(&mut bytes.iter());
+    if let Err(failure) = compare::compare(&source) {
+        panic!("{failure}\n{source}");
+    }
 });

@@ -1,15 +1,34 @@
 //! Running one program on every engine, in this process.
 
+use std::fmt;
 use std::io::{self, Write};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
 use std::time::Duration;
 
 use crsn::{
     Assembler, Engine, Event, Fault, FaultKind, Machine, Program, Registry, Settings, Source,
 };
 
-const INPUT: &[u8] = b"some text, \xc3\xa9 and \xff bytes\n";
-const LONGEST_RUN: u64 = 50_000;
+const INPUT: &[u8] = b"some text, \xc3\xa9 and \xff bytes\n-42\r\n2.5\n";
+const LONGEST_RUN: u64 = 30_000;
+
+static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
+    let extensions = [crsn_arith::extension(), crsn_buf::extension(), crsn_stdio::extension()];
+    Registry::new(extensions).unwrap()
+});
+
+#[derive(Debug)]
+pub enum Failure {
+    Assembly(String),
+    Difference(String),
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::Assembly(message) | Self::Difference(message)) = self;
+        formatter.write_str(message)
+    }
+}
 
 #[derive(Clone, Default)]
 struct Shared(Arc<Mutex<Vec<u8>>>);
@@ -45,7 +64,7 @@ fn describe(fault: &Fault) -> (FaultKind, String) {
 }
 
 fn run(program: &Program, settings: Settings, budget: Option<u64>) -> Seen {
-    let mut machine = Machine::new(program.clone(), settings.max_depth(24).max_memory(1 << 16));
+    let mut machine = Machine::new(program.clone(), settings);
     let output = Shared::default();
     crsn_stdio::set_input(machine.context(), INPUT);
     crsn_stdio::set_output(machine.context(), output.clone());
@@ -70,49 +89,61 @@ fn run(program: &Program, settings: Settings, budget: Option<u64>) -> Seen {
     }
 }
 
-/// Compares every engine with the reference engine: running freely, up to a step limit, and a
-/// budget at a time. Returns false if the program runs too long to compare it in a free run.
-///
-/// # Panics
-/// If one differs.
-pub fn engines_agree(source: &str) -> bool {
-    let extensions = [crsn_arith::extension(), crsn_buf::extension(), crsn_stdio::extension()];
-    let registry = Registry::new(extensions).unwrap();
-    let assembled = Assembler::new(&registry).assemble(Source::new("random.csn", source));
-    let program = assembled.unwrap_or_else(|error| panic!("{error}\n{source}"));
-    let engine = |engine| Settings::default().engine(engine);
+/// Compares every engine with the reference engine: running freely, a budget at a time, and up to
+/// limits on steps, memory and depth. Gives the program's cycles, or `None` if it runs too long
+/// for the engines that do not count them.
+pub fn compare(source: &str) -> Result<Option<u64>, Failure> {
+    let assembled = Assembler::new(&REGISTRY).assemble(Source::new("random.csn", source));
+    let program = assembled.map_err(|error| Failure::Assembly(error.to_string()))?;
+    let engine = |engine| Settings::default().engine(engine).max_depth(24).max_memory(1 << 16);
     let reference = || engine(Engine::Reference);
     let eager = |jumps| engine(Engine::Auto).compile_after(jumps);
     let check = |name: &str, settings, budget, expected: &Seen| {
-        assert_eq!(&run(&program, settings, budget), expected, "{name} differs on:\n{source}");
+        let seen = run(&program, settings, budget);
+        if seen == *expected {
+            return Ok(());
+        }
+        Err(Failure::Difference(format!("{name} gives\n{seen:?}\nin place of\n{expected:?}")))
     };
 
     let whole = run(&program, reference().max_steps(LONGEST_RUN), None);
-    check("observed", engine(Engine::Observed).max_steps(LONGEST_RUN), None, &whole);
-    check("counting", engine(Engine::Counting).max_steps(LONGEST_RUN), None, &whole);
-    check("counted native code", eager(13).max_steps(LONGEST_RUN), None, &whole);
+    check("observed", engine(Engine::Observed).max_steps(LONGEST_RUN), None, &whole)?;
+    check("counting", engine(Engine::Counting).max_steps(LONGEST_RUN), None, &whole)?;
+    check("counted native code", eager(13).max_steps(LONGEST_RUN), None, &whole)?;
 
-    // The limit and the budgets come out of the program, so that a failure repeats.
-    let limit = whole.cycles * (source.len() as u64 % 17) / 16;
-    let budget = Some(1 + whole.cycles / (2 + source.len() as u64 % 29));
+    // The limits and budgets come out of the run, so that a failure repeats, also as it shrinks.
+    let cycles = whole.cycles;
+    let limit = cycles * (1 + cycles % 17) / 17;
+    let budget = Some(1 + cycles / (2 + cycles % 29));
     let limited =
         |settings: Settings| settings.max_steps(limit).cycle_time(Duration::from_micros(1));
     let part = run(&program, limited(reference()), budget);
-    check("a limit in the interpreter", limited(engine(Engine::Interp)), budget, &part);
-    check("a limit in native code", limited(engine(Engine::Jit)), budget, &part);
+    check("a step limit in the interpreter", limited(engine(Engine::Interp)), budget, &part)?;
+    check("a step limit in native code", limited(engine(Engine::Jit)), budget, &part)?;
+
+    // The memory that was in use part of the way runs out in the midst of things.
+    let cramped = |settings: Settings| match cycles % 3 {
+        0 => settings.max_depth(1 + cycles as usize % 4),
+        _ => settings.max_memory(part.memory),
+    };
+    let tight = run(&program, cramped(reference()).max_steps(LONGEST_RUN), None);
+    check("cramped counted native code", cramped(eager(13)).max_steps(LONGEST_RUN), None, &tight)?;
 
     if matches!(whole.ending, Err((FaultKind::StepLimit(_), _))) {
-        return false;
+        return Ok(None);
     }
-    let free = Seen { cycles: 0, ..whole };
-    check("interp", engine(Engine::Interp), None, &free);
+    let whole = Seen { cycles: 0, ..whole };
+    let tight = Seen { cycles: 0, ..tight };
     // Machines share native code, so the first of these leaves the others less to compile.
-    let mut settings = [
+    let mut free = [
         ("auto, at 13 jumps", eager(13)),
         ("auto, at 1 jump", eager(1)),
         ("jit", engine(Engine::Jit)),
     ];
-    settings.rotate_left(source.len() % 3);
-    settings.into_iter().for_each(|(name, settings)| check(name, settings, None, &free));
-    true
+    free.rotate_left(cycles as usize / 3 % 3);
+    for (name, settings) in [("interp", engine(Engine::Interp))].into_iter().chain(free) {
+        check(name, settings.clone(), None, &whole)?;
+        check(&format!("cramped {name}"), cramped(settings), None, &tight)?;
+    }
+    Ok(Some(cycles))
 }
