@@ -274,7 +274,9 @@ impl Machine {
     }
 
     fn fault_here(&self, kind: FaultKind) -> Fault {
-        let slots = self.frames().map(|frame| frame.slot() as u32);
+        // A task that has not started is at its routine, wherever the first operation came from.
+        let start = self.context.refused_start();
+        let slots = self.frames().map(|frame| start.unwrap_or(frame.slot() as u32));
         let ends_in_root = self.context.tasks.current == TaskId::ROOT;
         Fault::new(self.program(), kind, slots, self.context.fiber.depth() + 1, ends_in_root)
     }

@@ -86,10 +86,18 @@ impl Context {
         let task = self.tasks.get(id);
         let entry = task.routine.map_or(self.module.root, |routine| self.module.entry(routine));
         *self.fiber = Fiber::new(&self.module, entry, &task.arguments)?;
-        if self.tasks.parked_frames + frames_of(id, &self.fiber) > self.tasks.max_depth {
-            return Err(self.too_deep());
-        }
-        Ok(())
+        if self.is_too_deep() { Err(self.too_deep()) } else { Ok(()) }
+    }
+
+    fn is_too_deep(&self) -> bool {
+        self.tasks.parked_frames + frames_of(self.tasks.current, &self.fiber) > self.tasks.max_depth
+    }
+
+    /// The slot of the current task's routine, if the depth limit has kept it from starting.
+    pub(crate) fn refused_start(&self) -> Option<u32> {
+        let routine = self.tasks.peek(self.tasks.current)?.routine?;
+        (self.fiber.is_live() && self.is_too_deep())
+            .then(|| self.module.routines[routine.index()].slot)
     }
 
     #[inline(always)]

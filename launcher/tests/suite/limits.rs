@@ -208,6 +208,15 @@ fn depth() {
 }
 
 #[test]
+fn a_coroutine_that_is_one_too_many_faults_at_its_routine_on_every_engine() {
+    let source = "(proc idle\n(add g0 1) (loop (yield)))\n(spawn r0 idle) (spawn r0 idle) (yield)";
+    for engine in ENGINES {
+        let options = [engine, &["--max-depth=1"][..]].concat();
+        run_source(&options, source).fails(1, &["--max-depth", ":1:1"]);
+    }
+}
+
+#[test]
 fn memory() {
     // A buffer is 8 bytes an item, and any object 128 more.
     let items = ((1 << 20) - 128) / 8;
