@@ -17,6 +17,7 @@ static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| {
         include_str!("rules/buffers.txt"),
         include_str!("rules/maps.txt"),
         include_str!("rules/text.txt"),
+        include_str!("rules/names.txt"),
         include_str!("rules/calls.txt"),
         include_str!("rules/coroutines.txt"),
     ])
