@@ -3,6 +3,7 @@
 
 mod chart;
 mod editing;
+mod forms;
 mod machines;
 mod programs;
 mod race;
@@ -22,10 +23,11 @@ fn main() {
     let scratch = tempfile::tempdir().unwrap();
     let scratch = scratch.path();
     let programs = programs::all(if setup.small { Size::Small } else { Size::Full });
-    let sections: [(&str, &dyn Fn()); 5] = [
+    let sections: [(&str, &dyn Fn()); _] = [
         ("growth", &|| scale::growth(setup, scratch)),
         ("memory", &|| scale::memory(setup, &programs, scratch)),
         ("awkward", &|| scale::awkward(setup, scratch)),
+        ("forms", &|| forms::run(setup, scratch)),
         ("demos", &|| scale::demos(setup, scratch)),
         ("lsp", &|| editing::run(setup)),
     ];
