@@ -44,6 +44,8 @@ pub(super) struct Frame {
     /// How many uses of macros began before the `proc` did.
     pub uses_before: u32,
     pub in_scope: HashSet<DefinitionId>,
+    /// How many it has declared itself, ended ones too.
+    pub own_count: usize,
     /// Those of the uses of macros that are under way.
     pub of_uses: HashMap<ExpansionId, Vec<Register>>,
     /// Those that a use or a `for` is done with, oldest first, each with the slot that it ended at.

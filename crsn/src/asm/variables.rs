@@ -15,6 +15,8 @@ use crate::register::{Bank, Register};
 
 const MAX_VARIABLES: usize = 65_536;
 const MAX_LOCALS_IN_SCOPE: usize = 256;
+/// A frame has room for a little more, which is for macros and loops.
+const MAX_OWN_LOCALS: usize = 15_000;
 
 impl Assembly<'_> {
     pub(super) fn var(&mut self, opcode: &Opcode, parts: &Parts<'_>) -> Parsed<()> {
@@ -105,7 +107,14 @@ impl Assembly<'_> {
                 self.structure.frame.of_uses.entry(owner.id).or_default().push(register);
                 register
             }
-            None => self.new_local(),
+            None => {
+                self.structure.frame.own_count += 1;
+                if self.structure.frame.own_count == MAX_OWN_LOCALS + 1 {
+                    let message = "a routine declares at most 15,000 locals, ended ones too";
+                    self.report(Problem::new(name.span(), message));
+                }
+                self.new_local()
+            }
         };
         self.name_local(name, register).map(drop)
     }

@@ -1,6 +1,6 @@
 //! Both sides of each limit, and programs with more names than a frame keeps track of.
 
-use crate::harness::{ENGINES, run_source};
+use crate::harness::{ENGINES, Scratch, run, run_source};
 
 fn each(count: usize, text: impl Fn(usize) -> String) -> String {
     (0..count).map(text).collect::<Vec<_>>().join(" ")
@@ -68,4 +68,21 @@ fn each_of_256_locals_keeps_its_object() {
     let body = format!("(local {names}) {made} (call collect) {sum} (ret r0)");
     let source = format!("(proc collect (gc) (ret)) (proc f {body}) (call f) (print res0)");
     prints_everywhere(&source, 255 * 128);
+}
+
+#[test]
+fn a_routine_declares_15000_locals_in_all() {
+    let source = |count| "(local a) (add a 1) (add r0 a) (unsym a)\n".repeat(count) + "(print r0)";
+    assert_eq!(run_source(&[], source(15_000) + "(proc f (local a) (ret))").success(), "15000\n");
+    run_source(&[], source(15_001)).fails(2, &["main.csn:15001:8", "at most 15,000 locals"]);
+}
+
+#[test]
+fn an_embedded_file_counts_toward_the_size_of_the_source() {
+    let code = "(embed T \"t\");";
+    let scratch = Scratch::with_main(code.to_owned() + &"x".repeat((64 << 20) - code.len() - 1));
+    scratch.write("t", "1");
+    run(scratch.crsn().arg("main.csn"), "").success();
+    scratch.write("t", "12");
+    run(scratch.crsn().arg("main.csn"), "").fails(2, &["main.csn:1:10", "64 MiB"]);
 }
