@@ -14,5 +14,6 @@
     (loop
         (call cell r1)
         (lds @r0 @res0)
+        (del @res0)
         (add r1 1)
         (cmp r1 5 (eq? (ret r0)))))

@@ -2,10 +2,12 @@
 
 use crsn::extension::{Binary, Builder, Form, INT, Opcode, RD, Unary, Value, WR};
 
-use crate::integer::{BINARY, UNARY, V};
+use crate::integer::V;
 
-const SHIFT: &[Form] = &[Form::new(&[WR, INT, INT.named("count")]).or_short()];
-const SLICE: &[Form] = &[Form::new(&[WR, RD.sliced()]).or_short()];
+const UNARY: &[Form] = &[Form::new(&[WR.bits(), RD]).or_short()];
+const BINARY: &[Form] = &[Form::new(&[WR.bits(), RD, RD]).or_short()];
+const SHIFT: &[Form] = &[Form::new(&[WR.bits(), RD, INT.named("count")]).or_short()];
+const SLICE: &[Form] = &[Form::new(&[WR.bits(), RD.sliced()]).or_short()];
 
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("and", BINARY, |b| binary(b, Binary::And))

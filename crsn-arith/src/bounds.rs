@@ -6,9 +6,10 @@ use crsn::extension::{Builder, Compare, FLOAT, Form, INT, Opcode, Test, Value, W
 use crate::float::{self, F};
 use crate::integer::{self, V};
 
-const CLAMP: &[Form] = &[Form::new(&[WR, INT, INT.named("low"), INT.named("high")]).or_short()];
+const CLAMP: &[Form] =
+    &[Form::new(&[WR.integer(), INT, INT.named("low"), INT.named("high")]).or_short()];
 const FLOAT_CLAMP: &[Form] =
-    &[Form::new(&[WR, FLOAT, FLOAT.named("low"), FLOAT.named("high")]).or_short()];
+    &[Form::new(&[WR.float(), FLOAT, FLOAT.named("low"), FLOAT.named("high")]).or_short()];
 
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("min", integer::BINARY, |b| integer_extreme(b, SLt))

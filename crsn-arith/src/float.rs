@@ -2,12 +2,13 @@
 
 use crsn::Flags;
 use crsn::extension::Compare::{FEq, FGe, FGt, FLt, Unordered};
-use crsn::extension::{Binary, Builder, FLOAT, Form, Opcode, Test, Unary, WR};
+use crsn::extension::{Binary, Builder, FLOAT, Form, INT, Opcode, Test, Unary, WR};
 
-use crate::integer::{self, order, place_in_range};
+use crate::integer::{order, place_in_range};
 
-pub(crate) const UNARY: &[Form] = &[Form::new(&[WR, FLOAT]).or_short()];
-pub(crate) const BINARY: &[Form] = &[Form::new(&[WR, FLOAT, FLOAT]).or_short()];
+pub(crate) const UNARY: &[Form] = &[Form::new(&[WR.float(), FLOAT]).or_short()];
+pub(crate) const BINARY: &[Form] = &[Form::new(&[WR.float(), FLOAT, FLOAT]).or_short()];
+const ROUNDING: &[Form] = &[Form::new(&[WR.integer(), FLOAT]).or_short()];
 pub(crate) const F: &str = "F(result)";
 const TO_INTEGER: &str = "V(result), and ov if it saturates; NaN gives 0 with z and inval";
 
@@ -46,19 +47,21 @@ macro_rules! function {
 pub(crate) use function;
 
 pub(crate) const OPCODES: &[Opcode] = &[
-    Opcode::new("itf", integer::UNARY, |b| unary(b, Unary::IntToFloat))
-        .flags(F)
-        .help("Converts a signed integer to a float.")
-        .example("(itf r0 -3)\n(print (float r0))\n;; out: -3.0"),
-    Opcode::new("fti", UNARY, |b| to_integer(b, Unary::FRound))
+    Opcode::new("itf", &[Form::new(&[WR.float(), INT]).or_short()], |b| {
+        unary(b, Unary::IntToFloat)
+    })
+    .flags(F)
+    .help("Converts a signed integer to a float.")
+    .example("(itf r0 -3)\n(print (float r0))\n;; out: -3.0"),
+    Opcode::new("fti", ROUNDING, |b| to_integer(b, Unary::FRound))
         .flags(TO_INTEGER)
         .help("Rounds a float to the nearest signed integer, halves away from zero.")
         .example("(fti r0 2.5)\n(print r0)\n;; out: 3"),
-    Opcode::new("ftic", UNARY, |b| to_integer(b, Unary::FCeil))
+    Opcode::new("ftic", ROUNDING, |b| to_integer(b, Unary::FCeil))
         .flags(TO_INTEGER)
         .help("Rounds a float up to a signed integer.")
         .example("(ftic r0 2.1)\n(print r0)\n;; out: 3"),
-    Opcode::new("ftif", UNARY, |b| to_integer(b, Unary::FFloor))
+    Opcode::new("ftif", ROUNDING, |b| to_integer(b, Unary::FFloor))
         .flags(TO_INTEGER)
         .help("Rounds a float down to a signed integer.")
         .example("(ftif r0 -2.1)\n(print r0)\n;; out: -3"),
@@ -105,8 +108,8 @@ pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new(
         "fdiv",
         &[
-            Form::new(&[WR, FLOAT, FLOAT]).or_short(),
-            Form::new(&[WR, WR.named("remainder"), FLOAT, FLOAT]),
+            Form::new(&[WR.float(), FLOAT, FLOAT]).or_short(),
+            Form::new(&[WR.float(), WR.float().named("remainder"), FLOAT, FLOAT]),
         ],
         |b| {
             let [x, y] = b.inputs();
@@ -155,7 +158,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .example("(fsqrt r0 6.25)\n(print (float r0))\n;; out: 2.5"),
     Opcode::new(
         "fpow",
-        &[Form::new(&[WR, FLOAT, FLOAT.named("exponent")]).or_short()],
+        &[Form::new(&[WR.float(), FLOAT, FLOAT.named("exponent")]).or_short()],
         function!(|x, y| x.powf(y)),
     )
     .flags(F)
@@ -163,7 +166,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .example("(fpow r0 2.0 -2.0)\n(print (float r0))\n;; out: 0.25"),
     Opcode::new(
         "froot",
-        &[Form::new(&[WR, FLOAT, FLOAT.named("n")]).or_short()],
+        &[Form::new(&[WR.float(), FLOAT, FLOAT.named("n")]).or_short()],
         function!(|x, n| root(x, n)),
     )
     .flags(F)

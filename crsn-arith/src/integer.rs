@@ -6,10 +6,12 @@ use crsn::extension::{
     Binary, Builder, Compare, Form, INT, Opcode, RD, Test, UINT, Unary, Value, WR,
 };
 
-pub(crate) const UNARY: &[Form] = &[Form::new(&[WR, INT]).or_short()];
-pub(crate) const BINARY: &[Form] = &[Form::new(&[WR, INT, INT]).or_short()];
-const UNSIGNED_DIVISION: &[Form] = &[Form::new(&[WR, UINT, UINT.named("divisor")]).or_short()];
-const SIGNED_DIVISION: &[Form] = &[Form::new(&[WR, INT, INT.named("divisor")]).or_short()];
+pub(crate) const UNARY: &[Form] = &[Form::new(&[WR.integer(), INT]).or_short()];
+pub(crate) const BINARY: &[Form] = &[Form::new(&[WR.integer(), INT, INT]).or_short()];
+const UNSIGNED_DIVISION: &[Form] =
+    &[Form::new(&[WR.integer(), UINT, UINT.named("divisor")]).or_short()];
+const SIGNED_DIVISION: &[Form] =
+    &[Form::new(&[WR.integer(), INT, INT.named("divisor")]).or_short()];
 
 pub(crate) const V: &str = "V(result)";
 const V_AND_OVERFLOW: &str = "V(result), and ov if the unsigned result does not fit";
@@ -75,7 +77,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .flags(V_AND_OVERFLOW)
     .help("Multiplies.")
     .example("(mul r0 6 7)\n(print r0)\n;; out: 42"),
-    Opcode::new("pow", &[Form::new(&[WR, INT, INT.named("exponent")]).or_short()], |b| {
+    Opcode::new("pow", &[Form::new(&[WR.integer(), INT, INT.named("exponent")]).or_short()], |b| {
         let [base, exponent] = b.inputs();
         let overflows = b.pure(power_overflows, base, exponent);
         let power = b.pure(wrapping_power, base, exponent);
@@ -95,7 +97,8 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .example("(mod r0 17 5)\n(print r0)\n;; out: 2"),
     Opcode::new(
         "divr",
-        &[Form::new(&[WR, WR.named("remainder"), UINT, UINT.named("divisor")]).or_short()],
+        &[Form::new(&[WR.integer(), WR.integer().named("remainder"), UINT, UINT.named("divisor")])
+            .or_short()],
         |b| {
             let [x, y] = divide(b, Binary::UDiv);
             let remainder = b.binary(Binary::URem, x, y);

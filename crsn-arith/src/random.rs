@@ -22,9 +22,9 @@ pub fn seed(context: &mut Context, seed: u64) {
 }
 
 const RANGES: &[Form] = &[
-    Form::new(&[WR]),
-    Form::new(&[WR, INT.named("max")]),
-    Form::new(&[WR, INT.named("min"), INT.named("max")]),
+    Form::new(&[WR.bits()]),
+    Form::new(&[WR.integer(), INT.named("max")]),
+    Form::new(&[WR.integer(), INT.named("min"), INT.named("max")]),
 ];
 
 pub(crate) const OPCODES: &[Opcode] = &[
@@ -39,7 +39,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
          above the max is tried as a signed range.",
     )
     .example("(rng r0 1 6)\n(rcmp r0 1 6 (eq? (print \"a die's face\")))\n;; out: a die's face"),
-    Opcode::new("frng", &[Form::new(&[WR, FLOAT.named("min"), FLOAT.named("max")])], |b| {
+    Opcode::new("frng", &[Form::new(&[WR.float(), FLOAT.named("min"), FLOAT.named("max")])], |b| {
         b.call_with(float)
     })
     .flags("F(result); unless both are finite and min ≤ max, inval alone, and nothing is written")

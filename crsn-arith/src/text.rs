@@ -8,7 +8,7 @@ use crate::float_text;
 use crate::integer::{UNARY, V};
 
 pub(crate) const OPCODES: &[Opcode] = &[
-    Opcode::new("parse", &[Form::new(&[WR, TEXT])], |b| {
+    Opcode::new("parse", &[Form::new(&[WR.integer(), TEXT])], |b| {
         b.call_with(|scope, args| {
             parse(scope, args, |text| sexp::parse_integer(text).map(Reply::int))
         });
@@ -16,7 +16,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .flags("V(result); for other text inval alone, and nothing is written")
     .help("Reads an integer as the assembler does. Space around it and a leading `+` are allowed.")
     .example("(parse r0 \" 0x2a \")\n(print r0)\n;; out: 42"),
-    Opcode::new("fparse", &[Form::new(&[WR, TEXT])], |b| {
+    Opcode::new("fparse", &[Form::new(&[WR.float(), TEXT])], |b| {
         b.call_with(|scope, args| {
             parse(scope, args, |text| float_text::read(text).map(Reply::float))
         });

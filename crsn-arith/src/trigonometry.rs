@@ -39,7 +39,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         .example("(facot r0 0.5)\n(print (float r0 4))\n;; out: 1.1071"),
     Opcode::new(
         "fatan2",
-        &[Form::new(&[WR, FLOAT.named("y"), FLOAT.named("x")]).or_short()],
+        &[Form::new(&[WR.float(), FLOAT.named("y"), FLOAT.named("x")]).or_short()],
         function!(|y, x| y.atan2(x)),
     )
     .flags(F)

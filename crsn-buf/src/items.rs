@@ -8,9 +8,9 @@ use crsn::extension::{
 
 const INDEX: Param = INT.named("index");
 const CONTENTS: &[Form] = &[
-    Form::new(&[WR, INT.named("count").optional()]),
-    Form::new(&[WR, STRING]),
-    Form::new(&[WR, LIST.or_string()]),
+    Form::new(&[WR.new_object(), INT.named("count").optional()]),
+    Form::new(&[WR.new_object(), STRING]),
+    Form::new(&[WR.new_object(), LIST.or_string()]),
 ];
 pub(crate) const OUT_OF_RANGE: Flags = Flags::OV.union(Flags::INVAL);
 const INDEXED_READ: &str = "V(value); out of range it is a failed read with ov, inval and z";
@@ -58,7 +58,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
          `BFIO_RQUEUE`: front, end. `BFIO_STACK`: the end. `BFIO_RSTACK`: the front.",
     )
     .example("(mkbf r0 (1 2 3))\n(bfio @r0 BFIO_STACK)\n(print @r0 @r0 @r0)\n;; out: 321"),
-    Opcode::new("bfsz", &[Form::new(&[WR, OBJ])], |b| {
+    Opcode::new("bfsz", &[Form::new(&[WR.integer(), OBJ])], |b| {
         let [buffer] = b.inputs();
         b.array_check(buffer);
         let len = b.array_len(buffer);

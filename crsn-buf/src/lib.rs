@@ -18,6 +18,7 @@ pub fn extension() -> Extension {
     let extension = Extension::new("buffers")
         .reports_handles()
         .gives_way_except(include_str!("reserved.txt"))
+        .names_all_flags()
         .opcodes(items::OPCODES)
         .opcodes(whole::OPCODES)
         .opcodes(sort::OPCODES)

@@ -12,7 +12,7 @@ use crate::map::{Entry, Map};
 const KIND: Param = Param::custom("KIND", parse_kind).optional();
 
 pub(crate) const OPCODES: &[Opcode] =
-    &[Opcode::new("unlist", &[Form::new(&[WR, TEXT, KIND])], |b| b.call(unlist))
+    &[Opcode::new("unlist", &[Form::new(&[WR.new_object(), TEXT, KIND])], |b| b.call(unlist))
         .flags("inval, with the value 0, if the text is no list or map of that kind")
         .help(
             "Reads what the item `list` writes, as a new buffer or map. KIND is `int`, the \

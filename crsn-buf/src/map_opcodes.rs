@@ -33,7 +33,7 @@ macro_rules! by_key {
 }
 
 pub(crate) const OPCODES: &[Opcode] = &[
-    Opcode::new("mkmap", &[Form::new(&[WR])], |b| {
+    Opcode::new("mkmap", &[Form::new(&[WR.new_object()])], |b| {
         b.call_with(|mut scope: Scope<'_, Allocates>, _| {
             scope.create(Map::new()).map(Reply::handle)
         })
@@ -68,7 +68,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
             "(mkmap r0)\n(mapwr @r0 1 10)\n(maprm r1 @r0 1)\n(mapsz r2 @r0)\n(print r1 \" \" r2)\n\
              ;; out: 10 0",
         ),
-    Opcode::new("mapsz", &[Form::new(&[WR, OBJ])], |b| {
+    Opcode::new("mapsz", &[Form::new(&[WR.integer(), OBJ])], |b| {
         b.call_with(|scope: Scope<'_, Reads>, args| {
             let len = scope.object::<Map>(args.handle(1), KIND)?.len();
             let flags = if len == 0 { Flags::EMPTY } else { Flags::empty() };

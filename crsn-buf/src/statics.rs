@@ -6,15 +6,17 @@ use hashbrown::HashMap;
 
 pub(crate) const OPCODES: &[Opcode] = &[BFSTATIC];
 
-const BFSTATIC: Opcode = Opcode::new("bfstatic", &[Form::new(&[WR, STRING])], |b| b.call(find))
-    .help(
-        "Gives the machine's one buffer of this name, which starts empty, and does so again after \
+const BFSTATIC: Opcode = Opcode::new("bfstatic", &[Form::new(&[WR.handle(), STRING])], |b| {
+    b.call(find)
+})
+.help(
+    "Gives the machine's one buffer of this name, which starts empty, and does so again after \
          a `del`.",
-    )
-    .example(
-        "(proc visit (bfstatic r0 \"visits\") (ld @r0 1) (bfsz r0 @r0) (ret r0))\n(call visit)\n\
+)
+.example(
+    "(proc visit (bfstatic r0 \"visits\") (ld @r0 1) (bfsz r0 @r0) (ret r0))\n(call visit)\n\
          (call visit)\n(print res0)\n;; out: 2",
-    );
+);
 
 /// The names are literals, so the program's size bounds it.
 #[derive(Default)]

@@ -56,17 +56,21 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .example(
         "(mkbf r0 \"ab\")\n(mkbf r1 \"cd\")\n(bfprep @r0 @r1)\n(print (str @r0))\n;; out: cdab",
     ),
-    Opcode::new("bfslice", &[Form::new(&[WR, OBJ, INT.named("start"), INT.named("count")])], |b| {
-        b.call_with(slice)
-    })
+    Opcode::new(
+        "bfslice",
+        &[Form::new(&[WR.new_object(), OBJ, INT.named("start"), INT.named("count")])],
+        |b| b.call_with(slice),
+    )
     .help(
         "Makes a new buffer of `count` items from `start`, or as many as there are. Both are \
          unsigned, so a count of -1 takes the rest.",
     )
     .example("(mkbf r0 \"croissant\")\n(bfslice r1 @r0 6 -1)\n(print (str @r1))\n;; out: ant"),
-    Opcode::new("bffind", &[Form::new(&[WR, OBJ, RD]), Form::new(&[WR, OBJ, TEXT])], |b| {
-        b.call_with(find)
-    })
+    Opcode::new(
+        "bffind",
+        &[Form::new(&[WR.integer(), OBJ, RD]), Form::new(&[WR.integer(), OBJ, TEXT])],
+        |b| b.call_with(find),
+    )
     .flags("V(result), and inval if there is no match")
     .help("Gives the index of the first match of a value or a text, or -1.")
     .example("(mkbf r0 \"croissant\")\n(bffind r1 @r0 \"ss\")\n(print r1)\n;; out: 4"),

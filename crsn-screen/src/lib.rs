@@ -59,6 +59,7 @@ pub fn extension() -> Extension {
     let screen = Extension::new("screen")
         .reports_handles()
         .gives_way_except(include_str!("reserved.txt"))
+        .names_all_flags()
         .opcodes(opcodes::FRAMES)
         .opcodes(opcodes::DRAWING)
         .opcodes(opcodes::PICTURES)

@@ -53,7 +53,7 @@ pub use time::{Frame, SAMPLE_RATE};
 /// The sound's instructions and constants. Without a [`Host`] they keep time, but nothing is heard.
 /// `snd-load` gets its files from the [asset reader](crsn::Context::set_asset_reader).
 pub fn extension() -> Extension {
-    let sound = Extension::new("sound").gives_way_except("");
+    let sound = Extension::new("sound").gives_way_except("").names_all_flags();
     let sound = sound.opcodes(opcodes::OPCODES).reports_handles();
     let sound = sound.busy_until(|context| {
         context.state::<conductor::Conductor>().quiet_at(cue::VoiceId::all())

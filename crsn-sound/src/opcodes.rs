@@ -24,7 +24,8 @@ const TONE: &[Form] =
 const NOTE: &[Form] = &[Form::new(&[VOICE, INT.named("note"), INT.named("ms")])];
 const OPTION: &[Form] = &[Form::new(&[VOICE, INT.named("option"), INT.named("value")])];
 const TUNE: &[Form] = &[Form::new(&[VOICE, TEXT.checked(mml::check)])];
-const LOAD: &[Form] = &[Form::new(&[WR.named("buffer"), FILE.ending_in(&[".wav", ".ogg"])])];
+const LOAD: &[Form] =
+    &[Form::new(&[WR.new_object().named("buffer"), FILE.ending_in(&[".wav", ".ogg"])])];
 const SAMPLE: &[Form] = &[Form::new(&[VOICE, OBJ, INT.named("per-cent-speed").optional()])];
 const ONE_OR_ALL: &[Form] = &[Form::new(&[VOICE.optional()])];
 
@@ -119,7 +120,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
              (print r0)\n\
              ;; out: 0",
         ),
-    Opcode::new("snd-busy", &[Form::new(&[WR, VOICE])], |b| b.call(is_busy))
+    Opcode::new("snd-busy", &[Form::new(&[WR.integer(), VOICE])], |b| b.call(is_busy))
         .help("Gives 1 while a voice plays, its release included, else 0.")
         .flags("z or pos; also inval for a bad voice")
         .example(

@@ -28,6 +28,7 @@ pub fn extension() -> Extension {
     let extension = Extension::new("stdio")
         .reports_handles()
         .gives_way_except(include_str!("reserved.txt"))
+        .names_all_flags()
         .opcodes(print::OPCODES)
         .opcodes(lines::OPCODES)
         .opcodes(logging::OPCODES);

@@ -9,24 +9,28 @@ use crate::Config;
 use crate::failure::missing;
 
 pub(crate) const OPCODES: &[Opcode] = &[
-    Opcode::new("argc", &[Form::new(&[WR])], |b| b.call(argc))
+    Opcode::new("argc", &[Form::new(&[WR.integer()])], |b| b.call(argc))
         .help("Counts the arguments that follow the program's file on the command line.")
         .flags("z or pos")
         .example("(argc r0)\n(print r0 \" arguments\")\n;; out: 0 arguments"),
-    Opcode::new("argv", &[Form::new(&[WR, UINT.named("index")])], |b| b.call_unless_failed(argv))
-        .help("Gives an argument, counted from 0, as a new buffer.")
-        .flags("inval, with the value 0, if there is no such argument")
-        .example(
-            "(argv r0 0 (inval? (mkbf r0 \"world\")))\n(print \"Hello, \" (str @r0))\n\
+    Opcode::new("argv", &[Form::new(&[WR.new_object(), UINT.named("index")])], |b| {
+        b.call_unless_failed(argv)
+    })
+    .help("Gives an argument, counted from 0, as a new buffer.")
+    .flags("inval, with the value 0, if there is no such argument")
+    .example(
+        "(argv r0 0 (inval? (mkbf r0 \"world\")))\n(print \"Hello, \" (str @r0))\n\
              ;; out: Hello, world",
-        ),
-    Opcode::new("getenv", &[Form::new(&[WR, TEXT.named("name")])], |b| b.call(getenv))
+    ),
+    Opcode::new("getenv", &[Form::new(&[WR.new_object(), TEXT.named("name")])], |b| b.call(getenv))
         .help("Gives an environment variable as a new buffer. In the sandbox it is a fault.")
         .flags("inval, with the value 0, if it is not set")
         .example("(getenv r0 \"PASTRY_OF_THE_DAY\" (inval? (print \"not set\")))\n;; out: not set"),
-    Opcode::new("selfpath", &[Form::new(&[WR.named("program"), WR.named("interpreter")])], |b| {
-        b.call(selfpath)
-    })
+    Opcode::new(
+        "selfpath",
+        &[Form::new(&[WR.new_object().named("program"), WR.new_object().named("interpreter")])],
+        |b| b.call(selfpath),
+    )
     .help(
         "Gives the absolute paths of the program's file and of the `crsn` that runs it, as new \
          buffers. In a built program both are the executable. In the sandbox it is a fault.",
@@ -36,7 +40,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         "(selfpath r0 r1)\n(bffind _ @r0 \".csn\" (pos? (print \"a source file\")))\n\
          ;; out: a source file",
     ),
-    Opcode::new("clock", &[Form::new(&[WR])], |b| b.call(clock))
+    Opcode::new("clock", &[Form::new(&[WR.integer()])], |b| b.call(clock))
         .help(
             "Gives the microseconds since the start of 1970, in UTC. To measure how long something \
              takes, use `time`.",

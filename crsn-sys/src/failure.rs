@@ -6,7 +6,7 @@ use crsn::Flags;
 use crsn::extension::{Args, Context, Form, Opcode, Outcome, Reply, WR};
 
 pub(crate) const OPCODES: &[Opcode] =
-    &[Opcode::new("errmsg", &[Form::new(&[WR])], |b| b.call(errmsg))
+    &[Opcode::new("errmsg", &[Form::new(&[WR.new_object()])], |b| b.call(errmsg))
         .help(
             "Says why the last `open` or `exec` to fail did so, as a new buffer. \
              That is empty if none has failed.",

@@ -42,6 +42,7 @@ pub fn extension() -> Extension {
     let extension = Extension::new("sys")
         .reports_handles()
         .gives_way_except(include_str!("reserved.txt"))
+        .names_all_flags()
         .opcodes(environment::OPCODES)
         .opcodes(file::OPCODES)
         .opcodes(process::OPCODES)

@@ -12,7 +12,7 @@ use crate::{failure, waiting};
 
 pub(crate) const OPCODES: &[Opcode] = &[Opcode::new(
     "exec",
-    &[Form::new(&[WR.named("status"), TEXT.named("program"), TEXT.many()])],
+    &[Form::new(&[WR.integer().named("status"), TEXT.named("program"), TEXT.many()])],
     |b| b.call(exec),
 )
 .help(

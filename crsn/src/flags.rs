@@ -38,6 +38,11 @@ impl Flags {
     /// What a read from an empty buffer sets.
     pub const EMPTY_READ: Self = Self::EMPTY.union(Self::OV).union(Self::Z);
 
+    pub(crate) const ORDER: Self = Self::EQ.union(Self::LT).union(Self::GT);
+    pub(crate) const SIGN: Self = Self::Z.union(Self::POS).union(Self::NEG);
+    /// What an object may set when a read or a write fails.
+    pub(crate) const FAILURE: Self = Self::ORDER.union(Self::SIGN).complement();
+
     /// `z`, `pos` or `neg`, by the value's sign as a signed integer.
     #[inline]
     pub fn of_int(value: u64) -> Self {

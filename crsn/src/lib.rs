@@ -27,6 +27,7 @@ mod headroom;
 mod hook;
 mod interp;
 mod ir;
+mod lint;
 mod lower;
 mod machine;
 mod native;

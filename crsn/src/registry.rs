@@ -7,7 +7,8 @@ use std::time::Duration;
 use hashbrown::HashMap;
 
 use crate::builtin;
-use crate::opcode::{Device, Extension, Opcode};
+use crate::flags::Flags;
+use crate::opcode::{Device, Extension, Opcode, settable_flags};
 use crate::runtime::{Context, CreateMap, Handle};
 
 /// The instructions, constants and objects that programs can use. Clones share one table.
@@ -181,6 +182,17 @@ impl Registry {
 
     pub(crate) fn create_map(&self) -> Option<CreateMap> {
         self.0.extensions.iter().find_map(|extension| extension.create_map)
+    }
+
+    /// The flags that an instruction may set, besides those of its `@` operands, if its extension
+    /// [names them all](Extension::names_all_flags).
+    pub fn settable_flags(&self, opcode: &Opcode) -> Option<Flags> {
+        let extension = &self.0.extensions[self.0.holder(opcode)?];
+        extension.names_all_flags.then(|| settable_flags(opcode, &|name| self.opcode(name)))
+    }
+
+    pub(crate) fn is_float_constant(&self, value: u64) -> bool {
+        self.0.extensions.iter().any(|extension| extension.floats.contains(&value))
     }
 
     pub(crate) fn devices(&self) -> &[Device] {

@@ -16,11 +16,13 @@ const X1: Param = INT.named("x1");
 const Y1: Param = INT.named("y1");
 const COLOR: Param = INT.named("color");
 const PIXEL: &[Form] = &[Form::new(&[X, Y, COLOR])];
+const READ: &[Form] = &[Form::new(&[WR.integer().named("color"), X, Y])];
 const CIRCLE: &[Form] = &[Form::new(&[X, Y, INT.named("r"), COLOR])];
 const RECTANGLE: &[Form] = &[Form::new(&[X, Y, W, H, COLOR])];
 const LINE: &[Form] = &[Form::new(&[X0, Y0, X1, Y1, COLOR])];
 const TRIANGLE: &[Form] = &[Form::new(&[X0, Y0, X1, Y1, INT.named("x2"), INT.named("y2"), COLOR])];
-const MEASURE: &[Form] = &[Form::new(&[WR.named("w"), WR.named("h"), ITEM.many()])];
+const MEASURE: &[Form] =
+    &[Form::new(&[WR.integer().named("w"), WR.integer().named("h"), ITEM.many()])];
 
 #[rustfmt::skip]
 pub(crate) const OPCODES: &[Opcode] = &[
@@ -42,7 +44,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
              (sc-px -1 0 #ffffff (ov? (print \"off the screen\")))\n\
              ;; out: off the screen",
         ),
-    Opcode::new("sc-rd", &[Form::new(&[WR.named("color"), X, Y])], |b| b.pixel(read_pixel))
+    Opcode::new("sc-rd", READ, |b| b.pixel(read_pixel))
         .help("Gets a pixel's colour, or 0 off the screen.")
         .flags("z or pos; also ov off the screen")
         .example(

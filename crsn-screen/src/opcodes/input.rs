@@ -8,8 +8,9 @@ use crate::input::Input;
 use crate::screen::Screen;
 use crate::size::Size;
 
-const KEY: &[Form] = &[Form::new(&[WR, INT.named("key")])];
-const BUTTON: &[Form] = &[Form::new(&[WR, INT.named("button")])];
+const KEY: &[Form] = &[Form::new(&[WR.integer(), INT.named("key")])];
+const POSITION: &[Form] = &[Form::new(&[WR.integer().named("x"), WR.integer().named("y")])];
+const BUTTON: &[Form] = &[Form::new(&[WR.integer(), INT.named("button")])];
 
 #[rustfmt::skip]
 pub(crate) const OPCODES: &[Opcode] = &[
@@ -50,7 +51,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
              (print r0)\n\
              ;; out: 0",
         ),
-    Opcode::new("sc-mouse", &[Form::new(&[WR.named("x"), WR.named("y")])], |b| b.call(mouse))
+    Opcode::new("sc-mouse", POSITION, |b| b.call(mouse))
         .help(
             "Gets the pixel under the mouse at the latest update. Outside the window it writes \
              nothing.",
@@ -62,7 +63,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
              (sc-mouse r0 r1 (ov? (print \"outside\")))\n\
              ;; out: outside",
         ),
-    Opcode::new("sc-wheel", &[Form::new(&[WR])], |b| b.call(take_notches))
+    Opcode::new("sc-wheel", &[Form::new(&[WR.integer()])], |b| b.call(take_notches))
         .help("Gives the notches that the wheel has turned since the last read; up is positive.")
         .flags("z, pos or neg")
         .example(
@@ -71,7 +72,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
              (sc-wheel _ (z? (print \"not turned\")))\n\
              ;; out: not turned",
         ),
-    Opcode::new("sc-char", &[Form::new(&[WR])], |b| b.call(take_char))
+    Opcode::new("sc-char", &[Form::new(&[WR.integer()])], |b| b.call(take_char))
         .help(
             "Gives the next typed character, by the user's layout, with Shift, dead keys and key \
              repeat. Backspace is '\\b' and Enter is '\\n'. Characters keep until they are read.",

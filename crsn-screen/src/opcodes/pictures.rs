@@ -18,16 +18,21 @@ const WIDTH: Param = INT.named("width");
 const SHEET: Param = OBJ.named("sheet");
 const PNG: Param = FILE.ending_in(&[".png"]);
 const SPRITE: &[Form] = &[Form::new(&[X, Y, WIDTH, OBJ, INT.named("key").optional()])];
-const LOAD: &[Form] =
-    &[Form::new(&[WR.named("buffer"), WR.named("width"), WR.named("height"), PNG])];
-const NEW_SHEET: &[Form] = &[Form::new(&[WR, PNG, W, H]), Form::new(&[WR, WIDTH, OBJ, W, H])];
+const LOAD: &[Form] = &[Form::new(&[
+    WR.new_object().named("buffer"),
+    WR.integer().named("width"),
+    WR.integer().named("height"),
+    PNG,
+])];
+const NEW_SHEET: &[Form] =
+    &[Form::new(&[WR.new_object(), PNG, W, H]), Form::new(&[WR.new_object(), WIDTH, OBJ, W, H])];
 const CELL: &[Form] =
     &[Form::new(&[X, Y, SHEET, INT.named("cell"), INT.named("scale").optional()])];
 const MAP: &[Form] = &[Form::new(&[X, Y, INT.named("columns"), OBJ, SHEET])];
 const TILED: &[Form] = &[Form::new(&[
-    WR.named("cells"),
-    WR.named("columns"),
-    WR.named("rows"),
+    WR.new_object().named("cells"),
+    WR.integer().named("columns"),
+    WR.integer().named("rows"),
     FILE.ending_in(&[".tmx"]),
     TEXT.named("layer").optional(),
 ])];

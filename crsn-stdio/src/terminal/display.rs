@@ -16,8 +16,8 @@ const FOREGROUND: &str = "\x1b[38";
 const BACKGROUND: &str = "\x1b[48";
 
 const SIZE_FORMS: &[Form] = &[
-    Form::new(&[WR.named("columns"), WR.named("rows")]),
-    Form::new(&[WR.named("columns"), WR.named("rows"), TEXT]),
+    Form::new(&[WR.integer().named("columns"), WR.integer().named("rows")]),
+    Form::new(&[WR.integer().named("columns"), WR.integer().named("rows"), TEXT]),
 ];
 
 pub(super) const OPCODES: &[Opcode] = &[

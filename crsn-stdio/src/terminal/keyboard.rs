@@ -16,7 +16,10 @@ use crate::streams;
 pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new(
         "tm-raw",
-        &[Form::new(&[INT.named("mode")]), Form::new(&[WR.named("previous"), INT.named("mode")])],
+        &[
+            Form::new(&[INT.named("mode")]),
+            Form::new(&[WR.integer().named("previous"), INT.named("mode")]),
+        ],
         |b| b.call_unless_failed(choose_mode),
     )
     .flags("inval if the input is no terminal")
@@ -25,12 +28,14 @@ pub(super) const OPCODES: &[Opcode] = &[
          and no longer ends the program.",
     )
     .example("(tm-raw 1)\n(tm-key r0)\n(tm-raw 0)\n(print (char r0))\n;; in: y\n;; out: y"),
-    Opcode::new("tm-key", &[Form::new(&[WR, INT.named("milliseconds").optional()])], |b| {
-        b.call_unless_failed(read_key)
-    })
+    Opcode::new(
+        "tm-key",
+        &[Form::new(&[WR.integer(), INT.named("milliseconds").optional()])],
+        |b| b.call_unless_failed(read_key),
+    )
     .flags(
-        "pos or z; a failed read with empty if no key came in time, and with eof at the end \
-         of input",
+        "pos or z; a failed read with empty if no key came in time, with eof at the end of \
+         input, and with inval for bytes that are not text",
     )
     .help(
         "Waits for a key, without Enter: a code point or a constant such as TM_UP, with \

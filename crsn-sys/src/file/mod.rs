@@ -18,21 +18,22 @@ use self::descriptor::Descriptor;
 use crate::config::Config;
 use crate::{failure, waiting};
 
-pub(crate) const OPCODES: &[Opcode] =
-    &[Opcode::new("open", &[Form::new(&[WR, TEXT.named("path"), RD.named("mode")])], |b| {
-        b.call_unless_failed(open)
-    })
-    .help(
-        "Opens a file as a stream like `@cin` or `@cout`. The mode is FILE_READ, \
+pub(crate) const OPCODES: &[Opcode] = &[Opcode::new(
+    "open",
+    &[Form::new(&[WR.new_object(), TEXT.named("path"), RD.named("mode")])],
+    |b| b.call_unless_failed(open),
+)
+.help(
+    "Opens a file as a stream like `@cin` or `@cout`. The mode is FILE_READ, \
              FILE_WRITE or FILE_APPEND for text, or the same with _RAW for bytes. `del` or the \
              program's end closes it. In the sandbox it is a fault.",
-    )
-    .flags("inval, with the value 0, if it cannot be opened; `errmsg` then says why")
-    .example(concat!(
-        "(open r0 \"note.txt\" FILE_WRITE)\n(fmt @r0 \"buy butter\\n\")\n(del @r0)\n",
-        "(open r0 \"note.txt\" FILE_READ)\n(lds @cout @r0)\n",
-        ";; out: buy butter",
-    ))];
+)
+.flags("inval, with the value 0, if it cannot be opened; `errmsg` then says why")
+.example(concat!(
+    "(open r0 \"note.txt\" FILE_WRITE)\n(fmt @r0 \"buy butter\\n\")\n(del @r0)\n",
+    "(open r0 \"note.txt\" FILE_READ)\n(lds @cout @r0)\n",
+    ";; out: buy butter",
+))];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Access {

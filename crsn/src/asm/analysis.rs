@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::program::{Assembled, DefinitionId, Symbol};
+use crate::diagnostic::{AssemblyError, Diagnostic, Severity};
+use crate::program::{Assembled, DefinitionId, Program, Symbol};
 use crate::source::{Location, Source, Span};
 
 /// What [`Assembler::analyse`](crate::Assembler::analyse) has found.
@@ -23,6 +23,16 @@ impl Analysis {
     /// Whether the program cannot run.
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+    }
+
+    /// What [`Assembler::assemble`](crate::Assembler::assemble) would have given.
+    pub fn into_program(mut self) -> Result<Program, AssemblyError> {
+        self.diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
+        if self.diagnostics.is_empty() {
+            Ok(Program(self.program))
+        } else {
+            Err(AssemblyError(self.diagnostics))
+        }
     }
 
     /// The main file, then the files that it includes.

@@ -46,12 +46,7 @@ impl<'a> Assembler<'a> {
 
     /// Assembles a program, or gives all its errors.
     pub fn assemble(self, source: Source) -> Result<Program, AssemblyError> {
-        let analysis = run(self.0, source, false);
-        if analysis.has_errors() {
-            Err(AssemblyError(analysis.diagnostics))
-        } else {
-            Ok(Program(analysis.program))
-        }
+        run(self.0, source, false).into_program()
     }
 
     /// Finds a program's errors and warnings, and what its names refer to. It gets as far as it can
@@ -77,6 +72,7 @@ fn run(options: Options<'_>, source: Source, analysing: bool) -> Analysis {
     }
     if analysing && assembly.errors.is_empty() {
         assembly.warn_of_missing_returns();
+        assembly.warn_of_flow();
     }
 
     let Assembly { program, mut errors, mut warnings, mention_list: mut mentions, .. } = assembly;

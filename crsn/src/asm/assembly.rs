@@ -12,6 +12,7 @@ use super::problem::{Details, Parsed, Problem};
 use super::tables::{Includes, Linker, Loaded, Macros, Names, Structure};
 use crate::diagnostic::{Diagnostic, MAX_DIAGNOSTICS, Severity, excerpt};
 use crate::headroom::{Headroom, OUT_OF_MEMORY, has_room_for};
+use crate::lint::Evidence;
 use crate::program::{Assembled, Binding, Definition, DefinitionId, Expansion, Slot, Sort};
 use crate::registry::{Reader, Registry};
 use crate::sexp::Sexp;
@@ -43,6 +44,8 @@ pub(super) struct Assembly<'a> {
     headroom: Headroom,
     /// Whether to collect warnings and mentions.
     pub analysing: bool,
+    /// Empty unless it is analysing.
+    pub evidence: Evidence,
     /// A limit was passed, so nothing more is assembled.
     pub stopped: bool,
     /// A file's shape had to be guessed, so that further errors may be false.
@@ -76,6 +79,7 @@ impl<'a> Assembly<'a> {
             size: 0,
             headroom: Headroom::default(),
             analysing,
+            evidence: Evidence::default(),
             stopped: false,
             garbled: false,
             repaired: Vec::new(),
@@ -161,6 +165,7 @@ impl<'a> Assembly<'a> {
         }
         // One form can make several slots.
         self.grow_by(size_of::<Slot>(), slot.span);
+        self.evidence.settle();
         self.program.slots.push(slot);
         self.program.blocks.segment_of.push(self.structure.segment);
     }
@@ -225,6 +230,7 @@ impl<'a> Assembly<'a> {
         }
         self.problems += 1;
         let span = problem.0.span;
+        let ends_its_line = problem.0.ends_its_line;
         let is_on = |(file, line): &(FileId, Range<usize>)| {
             *file == span.file && line.contains(&(span.start as usize))
         };
@@ -234,6 +240,11 @@ impl<'a> Assembly<'a> {
             && let Some(error) = self.diagnostic(Severity::Error, problem)
         {
             self.errors.push(error);
+            if ends_its_line {
+                let line =
+                    self.program.files[span.file.0 as usize].line_around(span.start as usize);
+                self.repaired.push((span.file, span.start as usize..line.end));
+            }
         }
         self.stopped |= self.errors.len() >= MAX_DIAGNOSTICS || self.problems >= MOST_PROBLEMS;
     }
@@ -249,6 +260,7 @@ impl<'a> Assembly<'a> {
     pub fn warn(&mut self, problem: Problem) {
         if self.warnings.len() < MAX_DIAGNOSTICS
             && !self.garbled
+            && !self.is_excused(problem.0.span)
             && let Some(warning) = self.diagnostic(Severity::Warning, problem)
         {
             self.warnings.push(warning);
@@ -261,13 +273,13 @@ impl<'a> Assembly<'a> {
         Problem(details): Problem,
     ) -> Option<(Span, Diagnostic)> {
         const INNERMOST_USES: usize = 3;
-        let Details { span, message, help, note } = *details;
+        let Details { span, message, help, notes, .. } = *details;
         if !self.reported.insert((span, message.clone())) {
             return None;
         }
         let program = &self.program;
         let mut notes: Vec<_> =
-            note.into_iter().map(|(note, span)| (note.to_owned(), program.locate(span))).collect();
+            notes.into_iter().map(|(note, span)| (note, program.locate(span))).collect();
         for (level, expansion) in
             Expansion::chain(&program.expansions, self.macros.current).enumerate()
         {

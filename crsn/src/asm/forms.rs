@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use super::assembly::Assembly;
+use super::habits;
 use super::node::{Macro, Node, Parts, Scope, slot};
 use super::problem::{Parsed, Problem};
 use crate::builtin;
@@ -68,6 +69,7 @@ impl Assembly<'_> {
     fn form(&mut self, node: Node<'_>, is_argument: bool) -> Parsed<()> {
         self.grow(node.sexp);
         self.count_form(node.span());
+        self.evidence.forget_unsettled();
         let elements = node.sexp.list();
         // A macro's argument may be several forms in a list.
         if let Some(elements) = elements.filter(|_| is_argument)
@@ -77,10 +79,9 @@ impl Assembly<'_> {
             return Ok(());
         }
         let Some((head_sexp, rest)) = elements.and_then(<[Sexp]>::split_first) else {
-            return Err(Problem::new(
-                node.span(),
-                "expected an instruction in parentheses, such as (ld r0 1)",
-            ));
+            let message = "expected an instruction in parentheses, such as (ld r0 1)";
+            let habit = habits::stray_word(node.sexp);
+            return Err(habit.unwrap_or_else(|| Problem::new(node.span(), message)));
         };
         let mut head = Node { sexp: head_sexp, scope: node.scope };
         // A parameter named like an instruction, as `j` might be, does not hide it.
@@ -170,6 +171,9 @@ impl Assembly<'_> {
     }
 
     fn unknown_mnemonic(&self, head: Node<'_>, word: &str) -> Problem {
+        if let Some(comment) = habits::comment(head.sexp) {
+            return comment;
+        }
         if word.ends_with('?') {
             let help = "a branch goes inside the instruction that it tests: (cmp a b (eq? …))";
             return Problem::new(head.span(), "this branch follows no instruction").help(help);
@@ -192,7 +196,8 @@ impl Assembly<'_> {
         if namespaces.find(&self.linker.routines, file, name, Sort::Code).is_some() {
             problem.help(format!("a routine is called as (call {} …)", excerpt(name)))
         } else {
-            qualified.into_iter().fold(problem, Problem::help)
+            let help = qualified.or_else(|| habits::instead_of_instruction(name));
+            help.into_iter().fold(problem, Problem::help)
         }
     }
 
@@ -204,7 +209,9 @@ impl Assembly<'_> {
             let is_last = position + 1 == branches.len();
             self.count_form(node.span());
             let Some([head, body @ ..]) = node.sexp.list().filter(|_| node.sexp.is_branch()) else {
-                self.report(Problem::new(node.span(), "an operand cannot come after a branch"));
+                let misplaced =
+                    || Problem::new(node.span(), "an operand cannot come after a branch");
+                self.report(habits::comment(node.sexp).unwrap_or_else(misplaced));
                 continue;
             };
             let name = head.word().and_then(|word| word.strip_suffix('?')).unwrap_or_default();

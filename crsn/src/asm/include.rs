@@ -4,6 +4,7 @@ use std::mem::take;
 use std::sync::Arc;
 
 use super::assembly::Assembly;
+use super::habits;
 use super::node::{Node, Parts};
 use super::problem::{Parsed, Problem};
 use super::words::check_name;
@@ -62,8 +63,8 @@ impl Assembly<'_> {
             start: range.start as u32,
             end: range.end as u32,
         };
-        self.errors
-            .extend(read.errors.into_iter().map(|error| (start(error.location.range()), error)));
+        let errors = read.errors.into_iter().map(habits::explain_reading_error);
+        self.errors.extend(errors.map(|error| (start(error.location.range()), error)));
         // An editor still wants the names in a file that is half typed.
         self.stopped |= self.garbled && !self.analysing;
         let forms = match sexp::forms(&read.expressions) {

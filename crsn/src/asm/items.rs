@@ -195,7 +195,11 @@ impl Assembly<'_> {
             };
             arguments.iter().enumerate().map(input).collect()
         })?;
-        lower::evaluate(&self.program, opcode, form, width, inputs).map_err(|why| match why {
+        let value = lower::evaluate(&self.program, opcode, form, width, inputs);
+        if let (true, &Ok(value)) = (self.analysing, &value) {
+            self.evidence.constant(value, form.param(0).gives);
+        }
+        value.map_err(|why| match why {
             NotConstant::Impure => problem(IMPURE),
             NotConstant::NoResult => {
                 problem("has no result for these values, as for a division by zero")

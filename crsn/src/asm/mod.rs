@@ -10,6 +10,7 @@ mod counting;
 mod embed;
 mod forms;
 mod forward;
+mod habits;
 mod include;
 mod instruction;
 mod items;

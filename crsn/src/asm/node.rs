@@ -9,6 +9,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use smol_str::SmolStr;
 
+use super::habits;
 use super::problem::{Parsed, Problem};
 use crate::diagnostic::excerpt;
 use crate::flags::Condition;
@@ -135,6 +136,9 @@ impl<'a> Parts<'a> {
     }
 
     pub fn wrong_count(&self, opcode: &Opcode) -> Problem {
+        if let Some(habit) = self.operands.iter().find_map(habits::operand) {
+            return habit;
+        }
         let name = excerpt(self.head.sexp.word().unwrap_or_default());
         Problem::new(
             self.node.span(),

@@ -2,6 +2,7 @@
 
 use super::assembly::Assembly;
 use super::at::is_at;
+use super::habits;
 use super::node::{Node, Scope};
 use super::problem::{Parsed, Problem};
 use super::words::{Atom, constant_of, is_computed, is_list_item, misplaced_string, value_operand};
@@ -85,6 +86,9 @@ impl Assembly<'_> {
             ) => {
                 let atom = self.atom(node)?;
                 self.warn_of_literal(node, atom.literal, param.expects);
+                if !atom.is_object && matches!(atom.place, Place::Register(_)) {
+                    self.evidence.register_is(param.kind);
+                }
                 value_operand(node, atom, param, width)
             }
         }
@@ -129,13 +133,22 @@ impl Assembly<'_> {
         Ok(atom)
     }
 
-    /// A literal, a name or a routine value: `text` within `node`.
+    /// What `text` within `node` stands for, with no `@` and no offset of its own.
     fn base(&mut self, node: Node<'_>, text: &str) -> Parsed<Atom> {
-        let problem = |message: &str| Problem::new(node.span(), message);
         if let Some(argument) = node.argument(text) {
             self.count_operand(argument.sexp)?;
             return self.atom(argument);
         }
+        let atom = self.word(node, text).map_err(|it| habits::operand(node.sexp).unwrap_or(it))?;
+        if self.analysing {
+            self.note_spelling(node, text, atom);
+        }
+        Ok(atom)
+    }
+
+    /// A literal, a name or a routine value.
+    fn word(&mut self, node: Node<'_>, text: &str) -> Parsed<Atom> {
+        let problem = |message: &str| Problem::new(node.span(), message);
         if Literal::is_attempted(text) {
             let literal = Literal::parse(text).map_err(problem)?;
             return Ok(Atom {

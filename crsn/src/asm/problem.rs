@@ -10,14 +10,23 @@ pub(super) struct Details {
     pub span: Span,
     pub message: String,
     pub help: Option<String>,
-    pub note: Option<(&'static str, Span)>,
+    pub notes: Vec<(String, Span)>,
+    /// Whatever else is wrong with the rest of its line has the same cause.
+    pub ends_its_line: bool,
 }
 
 pub(super) type Parsed<T> = Result<T, Problem>;
 
 impl Problem {
     pub fn new(span: Span, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { span, message: message.into(), help: None, note: None }))
+        let message = message.into();
+        Self(Box::new(Details {
+            span,
+            message,
+            help: None,
+            notes: Vec::new(),
+            ends_its_line: false,
+        }))
     }
 
     /// A name that is defined where it already was.
@@ -35,6 +44,7 @@ impl Problem {
     ) -> Self {
         let problem = Self::new(span, format!("unknown {what} `{}`", excerpt(name)));
         match near_miss(name, known) {
+            _ if name.ends_with(',') => problem.help("remove the comma, and leave a space"),
             Some(meant) => problem.help(format!("did you mean `{meant}`?")),
             None => problem,
         }
@@ -45,8 +55,13 @@ impl Problem {
         self
     }
 
-    pub fn note(mut self, note: &'static str, span: Span) -> Self {
-        self.0.note = Some((note, span));
+    pub fn note(mut self, note: impl Into<String>, span: Span) -> Self {
+        self.0.notes.push((note.into(), span));
+        self
+    }
+
+    pub fn ending_its_line(mut self) -> Self {
+        self.0.ends_its_line = true;
         self
     }
 

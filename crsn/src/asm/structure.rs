@@ -3,6 +3,7 @@
 use smol_str::SmolStr;
 
 use super::assembly::Assembly;
+use super::habits;
 use super::node::{Node, Parts, slot};
 use super::problem::{Parsed, Problem};
 use super::tables::{Frame, Locals, OpenBlock, PairName};
@@ -129,6 +130,9 @@ impl Assembly<'_> {
         for (argument, register) in
             arguments.iter().zip((0..).map_while(|index| Register::new(Bank::Argument, index)))
         {
+            if self.analysing && argument.word() == Some("//") {
+                habits::comment(argument).into_iter().for_each(|problem| self.warn(problem));
+            }
             let defined = self.define_alias(form.child(argument), register);
             self.check(defined);
         }

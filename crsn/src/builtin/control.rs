@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::ir::{Callee, Inst, Reg, Val};
 use crate::opcode::{
-    Builder, FAR_LABEL, Flow, Form, ITEM, LABEL, Opcode, PASSED, RD, ROUTINE, Value, WORD,
+    Builder, FAR_LABEL, Flow, Form, INT, ITEM, LABEL, Opcode, PASSED, RD, ROUTINE, Role, Value,
+    WORD,
 };
 use crate::operand::{Operand, Place, RoutineId};
 use crate::runtime::{FaultKind, Reason, Reply, Stop};
@@ -13,14 +14,14 @@ pub(crate) const JUMP: Opcode = Opcode::new("j", &[Form::new(&[LABEL])], jump)
     .keeps_flags()
     .flow(Flow::Jump)
     .help("Jumps to a label of the same block.")
-    .example("(j :over)\n(print \"skipped\")\n(:over)\n(print \"landed\")\n;; out: landed");
+    .example("(j :over)\n(print \"skipped\") ; allow\n(:over)\n(print \"landed\")\n;; out: landed");
 
 pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("nop", &[Form::new(&[])], |_| {})
         .keeps_flags()
         .help("Does nothing, for one cycle.")
         .example("(cmp 1 2)\n(nop (lt? (print \"still lower\")))\n;; out: still lower"),
-    Opcode::new("halt", &[Form::new(&[RD.named("status").optional()])], |b| {
+    Opcode::new("halt", &[Form::new(&[INT.named("status").optional()])], |b| {
         b.call(|_, args| Err(Stop::exit(args.optional(0).unwrap_or(0) as u8)));
     })
     .flow(Flow::Leave)
@@ -32,15 +33,15 @@ pub(super) const OPCODES: &[Opcode] = &[
         .flow(Flow::Jump)
         .help("Jumps to a far label anywhere in the program, and keeps the frame.")
         .example("(fj :beyond)\n(barrier)\n(far :beyond)\n(print \"past\")\n;; out: past"),
-    Opcode::new("s", &[Form::new(&[RD.named("distance")])], skip)
+    Opcode::new("s", &[Form::new(&[INT.named("distance")])], skip)
         .keeps_flags()
         .flow(Flow::Skip)
         .help(
             "Skips by a signed number of slots, within its block: 1 goes on, 2 passes over one \
              instruction, 0 repeats.",
         )
-        .example("(s 2)\n(print \"skipped\")\n(print \"landed\")\n;; out: landed"),
-    Opcode::new("jtab", &[Form::new(&[RD.named("index"), LABEL.many()])], jump_table)
+        .example("(s 2)\n(print \"skipped\") ; allow\n(print \"landed\")\n;; out: landed"),
+    Opcode::new("jtab", &[Form::new(&[INT.named("index"), LABEL.many()])], jump_table)
         .keeps_flags()
         .flow(Flow::Table)
         .help(
@@ -54,6 +55,7 @@ pub(super) const OPCODES: &[Opcode] = &[
         call(b, |routine| Callee::Direct(known(routine)))
     })
     .keeps_flags()
+    .role(Role::Call)
     .help(
         "Calls the routine that takes this many arguments. They arrive in `arg0`…, and its \
          results in `res0`….",
@@ -61,6 +63,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     .example("(proc swap a b (ret b a))\n(call swap 1 2)\n(print res0 res1)\n;; out: 21"),
     Opcode::new("callr", &[Form::new(&[RD.named("routine"), PASSED])], call_value)
         .keeps_flags()
+        .role(Role::CallValue)
         .help(
             "Calls a routine value, made by `&name` or `&name/2`. Another value, or a wrong \
              count, is a fault.",
@@ -71,6 +74,7 @@ pub(super) const OPCODES: &[Opcode] = &[
         ),
     Opcode::new("try", &[Form::new(&[ROUTINE, PASSED])], try_call)
         .flags("inval after a fault")
+        .role(Role::Try)
         .help(
             "Like `call`, but a fault below it comes back here, with its message as a new buffer \
              in `res0`. A limit is not caught.",
@@ -82,6 +86,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("ret", &[Form::new(&[PASSED])], ret)
         .keeps_flags()
         .flow(Flow::Leave)
+        .role(Role::Return)
         .help(
             "Returns, with these values in the caller's `res0`…. Its other registers and its \
              flags are as before the call.",

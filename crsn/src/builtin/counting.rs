@@ -11,19 +11,23 @@ use crate::ir::{Binary, Compare};
 use crate::opcode::{Builder, CONST, Flow, Form, INT, LABEL, Label, Opcode, RD, RW, Test, WR};
 use crate::operand::{Operand, Place};
 
-pub(crate) const FOR_START: Opcode =
-    Opcode::new("for-start", &[Form::new(&[WR, WR, INT, INT, CONST, LABEL])], start)
-        .keeps_flags()
-        .flow(Flow::Table);
+pub(crate) const FOR_START: Opcode = Opcode::new(
+    "for-start",
+    &[Form::new(&[WR.integer(), WR.integer(), INT, INT, CONST, LABEL])],
+    start,
+)
+.keeps_flags()
+.flow(Flow::Table);
 
-pub(crate) const FOR_VALUE: Opcode = Opcode::new("for-value", &[Form::new(&[WR, RD])], |b| {
-    let counter = b.read(1);
-    b.write(0, counter);
-})
-.keeps_flags();
+pub(crate) const FOR_VALUE: Opcode =
+    Opcode::new("for-value", &[Form::new(&[WR.integer(), RD])], |b| {
+        let counter = b.read(1);
+        b.write(0, counter);
+    })
+    .keeps_flags();
 
 pub(crate) const FOR_NEXT: Opcode =
-    Opcode::new("for-next", &[Form::new(&[RW, RD, CONST, LABEL])], next)
+    Opcode::new("for-next", &[Form::new(&[RW.integer(), RD, CONST, LABEL])], next)
         .keeps_flags()
         .flow(Flow::Table);
 

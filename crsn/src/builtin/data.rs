@@ -2,7 +2,9 @@
 
 use super::sequence;
 use crate::ir::{Binary, Reg, Val};
-use crate::opcode::{Builder, Form, LIST, LOADED, OBJ, Opcode, RD, RW, SINK, STRING, Value, WR};
+use crate::opcode::{
+    Builder, Form, INT, LIST, LOADED, OBJ, Opcode, RD, RW, Role, SINK, STRING, Value, WR,
+};
 use crate::operand::{Operand, Place};
 use crate::runtime::{Handle, ObjectType, Reads, Reply, Scope};
 
@@ -12,9 +14,10 @@ pub(super) const OPCODES: &[Opcode] = &[
         b.int_result(value);
     })
     .flags("V(value)")
+    .role(Role::Copy)
     .help("Copies a value. Into a register it can also load a string, as a constant buffer.")
     .example("(ld r0 42)\n(print r0)\n;; out: 42"),
-    Opcode::new("ldXX", &[Form::new(&[WR, RD.sliced(), RD.sliced()]).or_short()], |b| {
+    Opcode::new("ldXX", &[Form::new(&[WR.bits(), RD.sliced(), RD.sliced()]).or_short()], |b| {
         let [whole, source] = b.inputs();
         let bits = b.slice(source, 2);
         let result = replace_slice(b, whole, 1, bits);
@@ -27,7 +30,7 @@ pub(super) const OPCODES: &[Opcode] = &[
          at its offset.",
     )
     .example("(ld r0 0x1111)\n(ld8 r0:8 0xab)\n(print (hex r0))\n;; out: ab11"),
-    Opcode::new("ldn", &[Form::new(&[WR, RD, RD.named("count")])], sequence::load_repeatedly)
+    Opcode::new("ldn", &[Form::new(&[WR, RD, INT.named("count")])], sequence::load_repeatedly)
         .flags("of the last `ld`; none if the count is 0")
         .help("Reads the count, then does that many `ld`, stopping after one that fails.")
         .example("(ldn @cout '=' 5)\n(print)\n;; out: ====="),
@@ -47,16 +50,17 @@ pub(super) const OPCODES: &[Opcode] = &[
         b.write(0, second);
         b.write(1, first);
     })
+    .role(Role::Swap)
     .help("Swaps two values.")
     .example("(ld r0 1)\n(xch r0 r1)\n(print r0 r1)\n;; out: 01"),
-    Opcode::new("xchXX", &[Form::new(&[RW.sliced(), RW.sliced()])], exchange_slices)
+    Opcode::new("xchXX", &[Form::new(&[RW.sliced().bits(), RW.sliced().bits()])], exchange_slices)
         .widths(1..=64)
         .help(
             "Swaps XX bits of two values, each at its offset. Both may be in one register; the \
              second is stored last.",
         )
         .example("(ld r0 0x12)\n(xch4 r0 r0:4)\n(print (hex r0))\n;; out: 21"),
-    Opcode::new("stf", &[Form::new(&[WR])], |b| b.write(0, Value(Val::Reg(Reg::FLAGS))))
+    Opcode::new("stf", &[Form::new(&[WR.integer()])], |b| b.write(0, Value(Val::Reg(Reg::FLAGS))))
         .keeps_flags()
         .reads_flags()
         .help("Stores the flags as bits 0 to 11: eq lt gt z pos neg ov inval c full empty eof.")
@@ -70,11 +74,12 @@ pub(super) const OPCODES: &[Opcode] = &[
     .example("(ldf 0b100 (gt? (print \"greater\")))\n;; out: greater"),
     Opcode::new("del", &[Form::new(&[OBJ])], delete)
         .flags("inval for a standard stream or another object that every machine has")
+        .role(Role::Delete)
         .help(
             "Frees an object: closes a file, stops a coroutine or a timer. Its handle is never \
              given out again.",
         )
-        .example("(mkbf r0)\n(del @r0)\n(ld @r0 1)\n;; status: 1\n;; err: deleted"),
+        .example("(mkbf r0)\n(del @r0)\n(ld @r0 1) ; allow\n;; status: 1\n;; err: deleted"),
     Opcode::new("gc", &[Form::new(&[])], |b| {
         b.call(|context, _| {
             context.start_collecting();
@@ -87,12 +92,13 @@ pub(super) const OPCODES: &[Opcode] = &[
          from here on. `del` still works.",
     )
     .example("(gc)\n(mkbf r0 \"lost\")\n(mkbf r0 \"kept\")\n(print (str @r0))\n;; out: kept"),
-    Opcode::new("type", &[Form::new(&[WR, RD])], |b| {
+    Opcode::new("type", &[Form::new(&[WR.integer(), RD])], |b| {
         b.call_with(|scope: Scope<'_, Reads>, args| {
             Ok(Reply::int(scope.type_of(args.handle(1)).map_or(0, |found| found as u64)))
         });
     })
     .flags("V(result)")
+    .role(Role::Inspect)
     .help(
         "Tells what a value is the handle of: `TYPE_BUFFER`, `TYPE_MAP`, `TYPE_STREAM` (a file, a \
          port or a standard stream), `TYPE_COROUTINE` (a timer too) or `TYPE_OTHER`. It gives 0 \

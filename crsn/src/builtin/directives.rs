@@ -34,7 +34,7 @@ pub(crate) const BARRIER_OPEN: Opcode = Opcode::new("barrier-open", &[Form::new(
     .flow(Flow::Jump)
     .help("Starts a block. Running into it goes on after the `barrier-close` of the same name.")
     .example(
-        "(barrier-open hidden)\n(print \"inside\")\n(barrier-close hidden)\n\
+        "(barrier-open hidden)\n(print \"inside\") ; allow\n(barrier-close hidden)\n\
          (print \"after\")\n;; out: after",
     );
 
@@ -80,7 +80,7 @@ pub(super) const OPCODES: &[Opcode] = &[
             "Declares registers of the frame that clash with no `rN`, with the scope of a `sym`. \
              They are 0 on entry to the routine; in a macro, at the start of each use.",
         )
-        .example("(local width height)\n(ld width 4)\n(print width \" \" height)\n;; out: 4 0"),
+        .example("(local x y)\n(ld x 4)\n(add y 3)\n(print x \" \" y)\n;; out: 4 3"),
     directive("enum", &[Form::new(&[NAME, NAME.many()])], Directive::Enum)
         .help("Names the constants 0, 1, 2…, as `def` would. A last name can give the count.")
         .example("(enum X Y SIZE)\n(mkbf r0 SIZE)\n(ld (at @r0 Y) 7)\n(print @r0 @r0)\n;; out: 07"),

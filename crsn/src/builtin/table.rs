@@ -11,6 +11,7 @@ pub(crate) fn extension() -> Extension {
     with_types
         .reports_handles()
         .gives_way_except(include_str!("reserved.txt"))
+        .names_all_flags()
         .opcodes(directives::OPCODES)
         .opcodes(control::OPCODES)
         .opcodes(data::OPCODES)

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::flags::Flags;
 use crate::ir::{Inst, SiteKind};
-use crate::opcode::{Builder, Form, OBJ, Opcode, PASSED, RD, ROUTINE, WR};
+use crate::opcode::{Builder, Form, INT, OBJ, Opcode, PASSED, RD, ROUTINE, Role, WR};
 use crate::runtime::{Args, Context, Reply, Stop};
 
 /// What reading the time costs on a virtual clock, so that a loop that waits for it comes to an
@@ -12,23 +12,23 @@ use crate::runtime::{Args, Context, Reply, Stop};
 const TIME_READING: Duration = Duration::from_micros(1);
 
 pub(super) const OPCODES: &[Opcode] = &[
-    Opcode::new("sslp", &[Form::new(&[RD.named("seconds")])], |b| sleep(b, Duration::from_secs))
+    Opcode::new("sslp", &[Form::new(&[INT.named("seconds")])], |b| sleep(b, Duration::from_secs))
         .keeps_flags()
         .help("Sleeps for a number of seconds. Other coroutines run meanwhile.")
         .example("(sslp 1)\n(time r0)\n(div r0 1_000_000)\n(print r0)\n;; out: 1"),
-    Opcode::new("mslp", &[Form::new(&[RD.named("milliseconds")])], |b| {
+    Opcode::new("mslp", &[Form::new(&[INT.named("milliseconds")])], |b| {
         sleep(b, Duration::from_millis)
     })
     .keeps_flags()
     .help("Sleeps for a number of milliseconds.")
     .example("(mslp 20)\n(time r0)\n(cmp r0 20_000 (ge? (print \"rested\")))\n;; out: rested"),
-    Opcode::new("uslp", &[Form::new(&[RD.named("microseconds")])], |b| {
+    Opcode::new("uslp", &[Form::new(&[INT.named("microseconds")])], |b| {
         sleep(b, Duration::from_micros)
     })
     .keeps_flags()
     .help("Sleeps for a number of microseconds.")
     .example("(uslp 500)\n(time r0)\n(cmp r0 500 (ge? (print \"rested\")))\n;; out: rested"),
-    Opcode::new("time", &[Form::new(&[WR])], |b| {
+    Opcode::new("time", &[Form::new(&[WR.integer()])], |b| {
         b.call(|context, _| {
             context.advance_clock(TIME_READING);
             Ok(Reply::int(context.now().as_micros().min(i64::MAX as u128) as u64))
@@ -37,7 +37,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     .flags("V(time)")
     .help("Gives the microseconds since the program started. It never goes back.")
     .example("(time r0)\n(mslp 1)\n(time r1)\n(cmp r1 r0 (gt? (print \"later\")))\n;; out: later"),
-    Opcode::new("spawn", &[Form::new(&[WR, ROUTINE, PASSED])], |b| {
+    Opcode::new("spawn", &[Form::new(&[WR.handle(), ROUTINE, PASSED])], |b| {
         let start = b.emitter.here();
         b.call(|context, args| {
             let (routine, arguments) = args.words.split_first().expect("the form has a routine");
@@ -71,9 +71,10 @@ pub(super) const OPCODES: &[Opcode] = &[
         let join = |context: &mut Context, args: Args<'_>| Err(context.join(args.handle(0)));
         b.call_as(SiteKind::Join, join);
     })
+    .role(Role::Join)
     .help("Waits for a coroutine's end. Its results arrive in `res0`….")
     .example("(proc slow (yield) (ret 7))\n(spawn r0 slow)\n(join @r0)\n(print res0)\n;; out: 7"),
-    Opcode::new("every", &[Form::new(&[WR, RD.named("microseconds"), ROUTINE])], |b| {
+    Opcode::new("every", &[Form::new(&[WR.handle(), INT.named("microseconds"), ROUTINE])], |b| {
         b.call(|context, args| match args.values() {
             [0, _] => Ok(Reply::flags(Flags::INVAL)),
             [interval, routine] => {

@@ -6,5 +6,5 @@ mod registers;
 mod units;
 
 pub(crate) use constant::{NotConstant, evaluate};
-pub(crate) use flow::successors;
+pub(crate) use flow::{FlowFacts, successors};
 pub(crate) use units::{Passes, lower};

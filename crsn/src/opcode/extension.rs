@@ -17,6 +17,8 @@ pub struct Extension {
     pub(crate) reports_handles: bool,
     pub(crate) busy_until: fn(&mut Context) -> Duration,
     pub(crate) create_map: Option<CreateMap>,
+    pub(crate) floats: Vec<u64>,
+    pub(crate) names_all_flags: bool,
     /// `None` if all its names are.
     reserved: Option<&'static str>,
 }
@@ -41,6 +43,8 @@ impl Extension {
             reports_handles: false,
             busy_until: |_| Duration::ZERO,
             create_map: None,
+            floats: Vec::new(),
+            names_all_flags: false,
             reserved: None,
         }
     }
@@ -89,6 +93,20 @@ impl Extension {
     /// first extension to say so counts.
     pub fn maps(self, create: CreateMap) -> Self {
         Self { create_map: Some(create), ..self }
+    }
+
+    /// [`Extension::constant`] for a float.
+    pub fn float_constant(mut self, name: &'static str, value: f64) -> Self {
+        self.floats.push(value.to_bits());
+        self.constant(name, value.to_bits())
+    }
+
+    /// Lets `crsn check` rely on what its rows say in [`Opcode::flags`], and take it that they
+    /// free no object. A line must name each flag that can be set, or have `V(…)` for those of an
+    /// integer, `F(…)` for those of a float, "failed" for those of a failed read or write but `z`,
+    /// or another instruction in backquotes for that one's.
+    pub fn names_all_flags(self) -> Self {
+        Self { names_all_flags: true, ..self }
     }
 
     /// Gives every machine an object whose handle is the constant `name`, as `cout` is. It cannot

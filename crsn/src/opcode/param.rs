@@ -30,13 +30,24 @@ pub(crate) enum ParamKind {
     Body,
 }
 
-/// What a value is used as, so that `crsn check` can warn of a literal of another sort.
+/// What a value is used as, so that `crsn check` can warn of one of another sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Expects {
     Anything,
     Integer,
     Unsigned,
     Float,
+}
+
+/// What a destination gets, for the same purpose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Gives {
+    Anything,
+    Integer,
+    Float,
+    Bits,
+    Handle,
+    NewObject,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +77,7 @@ type CheckFn = fn(&str) -> Result<(), (usize, String)>;
 pub struct Param {
     pub(crate) kind: ParamKind,
     pub(crate) expects: Expects,
+    pub(crate) gives: Gives,
     pub(crate) repeat: Repeat,
     pub(crate) sliced: bool,
     pub(crate) strings: Strings,
@@ -124,6 +136,7 @@ impl Param {
         Self {
             kind,
             expects: Expects::Anything,
+            gives: Gives::Anything,
             repeat: Repeat::Once,
             sliced: false,
             strings: Strings::Refused,
@@ -180,6 +193,35 @@ impl Param {
     /// Lets a string stand for a value, also in a [`LIST`]: the handle of its constant buffer.
     pub const fn or_string(self) -> Self {
         Self { strings: Strings::Allowed, ..self }
+    }
+
+    /// Tells `crsn check` that this destination gets an integer.
+    pub const fn integer(self) -> Self {
+        Self { gives: Gives::Integer, ..self }
+    }
+
+    /// Tells `crsn check` that this destination gets a float.
+    pub const fn float(self) -> Self {
+        Self { gives: Gives::Float, ..self }
+    }
+
+    /// Tells `crsn check` that this destination gets bits, which may be part of any sort of value.
+    pub const fn bits(self) -> Self {
+        Self { gives: Gives::Bits, ..self }
+    }
+
+    /// Tells `crsn check` that this destination gets a handle, which the program may drop.
+    pub const fn handle(self) -> Self {
+        Self { gives: Gives::Handle, ..self }
+    }
+
+    /// Tells `crsn check` that this destination gets a new object, for the program to free.
+    pub const fn new_object(self) -> Self {
+        Self { gives: Gives::NewObject, ..self }
+    }
+
+    pub(crate) fn is_destination(&self) -> bool {
+        matches!(self.kind, ParamKind::Write | ParamKind::ReadWrite | ParamKind::Sink)
     }
 
     pub(crate) const fn as_read_write(self) -> Self {

@@ -22,6 +22,23 @@ pub(crate) enum Flow {
     Leave,
 }
 
+/// What an instruction does with values that its forms cannot say, for the flow analysis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Reads its inputs and writes its destinations.
+    Plain,
+    Copy,
+    Swap,
+    /// Tells what sort of value its input is.
+    Inspect,
+    Delete,
+    Call,
+    CallValue,
+    Try,
+    Return,
+    Join,
+}
+
 /// A form that the assembler carries out itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Directive {
@@ -53,6 +70,7 @@ pub(crate) struct Behaviour {
     pub lower: fn(&mut Builder<'_>),
     pub directive: Option<Directive>,
     pub flow: Flow,
+    pub role: Role,
     pub keeps_flags: bool,
     pub reads_flags: bool,
     pub starts_collector: bool,
@@ -84,6 +102,7 @@ impl Opcode {
             lower,
             directive: None,
             flow: Flow::Next,
+            role: Role::Plain,
             keeps_flags: false,
             reads_flags: false,
             starts_collector: false,
@@ -123,6 +142,11 @@ impl Opcode {
 
     pub(crate) const fn flow(mut self, flow: Flow) -> Self {
         self.behaviour.flow = flow;
+        self
+    }
+
+    pub(crate) const fn role(mut self, role: Role) -> Self {
+        self.behaviour.role = role;
         self
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::flags::Condition;
-use crate::opcode::{Form, Opcode, ParamKind};
+use crate::opcode::{Form, Opcode};
 use crate::operand::{Operand, Place};
 use crate::register::Register;
 use crate::source::Span;
@@ -27,11 +27,9 @@ impl Slot {
 
     /// The registers that are its destinations.
     pub fn written(&self) -> impl Iterator<Item = Register> {
-        use ParamKind::{ReadWrite, Sink, Write};
         self.operands.iter().enumerate().filter_map(|(position, operand)| match *operand {
             Operand::Value(Place::Register(register), _) => {
-                matches!(self.form().param(position).kind, Write | ReadWrite | Sink)
-                    .then_some(register)
+                self.form().param(position).is_destination().then_some(register)
             }
             _ => None,
         })

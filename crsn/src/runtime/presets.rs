@@ -72,6 +72,10 @@ impl Presets {
         self.texts.get(&handle.value()).map(|text| &**text)
     }
 
+    pub fn is_constant(&self, handle: Handle) -> bool {
+        self.items(handle).is_some() && self.buffers[handle.index() - self.device_count].is_constant
+    }
+
     pub fn has_constants(&self) -> bool {
         !self.constants.is_empty()
     }

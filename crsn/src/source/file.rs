@@ -90,6 +90,13 @@ impl Source {
         rest.split('\n').next()
     }
 
+    /// The line that a byte is in, without its line end.
+    pub(crate) fn line_around(&self, offset: usize) -> Range<usize> {
+        let starts = self.line_starts();
+        let next = starts.partition_point(|&start| start as usize <= offset);
+        starts[next - 1] as usize..starts.get(next).map_or(self.text().len(), |&it| it as usize - 1)
+    }
+
     pub(crate) fn size(&self) -> usize {
         self.size
     }

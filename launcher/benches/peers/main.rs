@@ -2,6 +2,7 @@
 //! sections.
 
 mod chart;
+mod checking;
 mod editing;
 mod forms;
 mod machines;
@@ -29,6 +30,7 @@ fn main() {
         ("awkward", &|| scale::awkward(setup, scratch)),
         ("forms", &|| forms::run(setup, scratch)),
         ("demos", &|| scale::demos(setup, scratch)),
+        ("check", &|| checking::run(setup, scratch)),
         ("lsp", &|| editing::run(setup)),
     ];
     let known: Vec<_> = (programs.iter().flat_map(names))

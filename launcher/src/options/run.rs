@@ -1,11 +1,13 @@
 //! All that a run can be told on the command line.
 
 use std::ffi::OsString;
+use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use clap::{ArgAction, Args, ValueHint};
+use crsn::{Assembler, Program, Source};
 use crsn_host::Bundle;
 
 use super::engine::EngineOptions;
@@ -13,6 +15,7 @@ use super::screen::ScreenOptions;
 use super::sound::SoundOptions;
 use super::watching::{ProfileOptions, TraceOptions};
 use super::{late, values};
+use crate::failure::Failure;
 use crate::{loader, report};
 
 /// Its default must be what an empty command line gives, since a plain run skips the parser.
@@ -70,6 +73,10 @@ pub(crate) struct RunOptions {
     #[command(flatten)]
     pub profiling: ProfileOptions,
 
+    /// Show no warnings before the run
+    #[arg(short, long)]
+    pub quiet: bool,
+
     /// Log more, on standard error (repeatable)
     #[arg(short, long, action = ArgAction::Count)]
     pub verbose: u8,
@@ -85,8 +92,20 @@ pub(crate) struct RunOptions {
 }
 
 impl RunOptions {
+    /// Assembles the program, and shows its warnings if a person is there to read them.
+    pub fn assemble(&self, assembler: Assembler<'_>, main: Source) -> Result<Program, Failure> {
+        if self.quiet || !io::stderr().is_terminal() {
+            return assembler.assemble(main).map_err(Failure::Assembly);
+        }
+        let analysis = assembler.analyse(main);
+        if !analysis.has_errors() {
+            report::diagnostics(analysis.diagnostics());
+        }
+        analysis.into_program().map_err(Failure::Assembly)
+    }
+
     /// Says so if an option of ours has gone to a program that has no way to see it.
-    pub fn hint_at_late_option(&self, program: &crsn::Program) {
+    pub fn hint_at_late_option(&self, program: &Program) {
         let arguments = self.file_and_arguments.get(1..).unwrap_or_default();
         let has_dash = arguments.iter().any(|word| word.as_encoded_bytes().starts_with(b"-"));
         if !has_dash || late::reads_arguments(program) {

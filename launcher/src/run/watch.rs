@@ -116,7 +116,7 @@ fn assemble(
     let files = Files::new(options.file(), options.sandbox);
     let loader = Watching { files: &files, watched: RefCell::new(watched) };
     let assembler = files.assembler(&toolchain.registry).loader(&loader);
-    let program = assembler.assemble(files.main_source()?).map_err(Failure::Assembly)?;
+    let program = options.assemble(assembler, files.main_source()?)?;
     options.hint_at_late_option(&program);
     let main = Path::new(program.sources()[0].identity());
     loader.watch(program.assets().map(|name| main.with_file_name(name)));

@@ -17,7 +17,7 @@ pub(crate) fn run(toolchain: &Toolchain, mut options: RunOptions) -> Result<Stat
         return run_on_each_change(toolchain, options);
     }
     let files = Files::new(options.file(), options.sandbox);
-    let program = files.assemble(&toolchain.registry)?;
+    let program = options.assemble(files.assembler(&toolchain.registry), files.main_source()?)?;
     options.hint_at_late_option(&program);
     log::info!(
         "assembled {} instructions from {} file(s)",

@@ -86,7 +86,7 @@ fn asm_prints_the_flat_list() {
 
 #[test]
 fn only_check_warns() {
-    let source = "(fmul r0 2)\n(add r0 2.0)\n(cmp r0 -1)\n(proc f (cmp r0 1 (eq? (ret))))\n\
+    let source = "(fmul r0 2)\n(add r0 2.0)\n(cmp r0 -1)\n(proc f (cmp g0 1 (eq? (ret))))\n\
         (fadd r0 0) (icmp r0 -1) (add r0 -1)";
     let checked = run_source(&["check"], source);
     checked

@@ -41,3 +41,4 @@ mod storage;
 mod structure;
 mod system;
 mod terminal;
+mod warnings;

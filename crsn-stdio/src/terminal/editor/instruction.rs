@@ -17,7 +17,7 @@ use crate::terminal::signal_keys::SignalKey;
 use crate::terminal::state::Terminal;
 
 const FORMS: &[Form] = &[Form::new(&[
-    WR.named("key"),
+    WR.integer().named("key"),
     OBJ.named("line"),
     TEXT.named("prompt"),
     OBJ.named("keys").optional(),

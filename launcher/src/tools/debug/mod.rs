@@ -72,7 +72,8 @@ pub(crate) fn run(toolchain: &Toolchain, mut options: Options) -> Result<Status,
     options.run.enter_folder();
     run::start_logging(options.run.verbose);
     let files = Files::new(options.run.file(), options.run.sandbox);
-    let program = files.assemble(&toolchain.registry)?;
+    let assembler = files.assembler(&toolchain.registry);
+    let program = options.run.assemble(assembler, files.main_source()?)?;
     options.run.hint_at_late_option(&program);
     let input = options.stdin.as_deref().map(open_input).transpose()?;
 

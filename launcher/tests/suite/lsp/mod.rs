@@ -7,3 +7,4 @@ mod files;
 mod launch;
 mod names;
 mod protocol;
+mod warnings;

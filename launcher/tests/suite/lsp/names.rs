@@ -9,7 +9,7 @@ use super::client::{Client, places, span};
 const MAIN: &str = "\
 (include \"part\" as p)
 (print p.count TITLE)
-(p.bump.nz)
+(p.bump.nz) ; allow
 (for (i 0 3) (ld r0 (at @TITLE i)))
 (def TITLE \"rye\")
 (embed MENU \"menu.txt\")
