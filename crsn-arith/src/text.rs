@@ -9,8 +9,11 @@ use crate::integer::{UNARY, V};
 
 pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("parse", &[Form::new(&[WR.integer(), TEXT])], |b| {
-        b.call_with(|scope, args| {
-            parse(scope, args, |text| sexp::parse_integer(text).map(Reply::int))
+        b.call_with(|scope: Scope<'_, Reads>, args| {
+            match plain_digits(args.text_words(&scope, 1)?) {
+                Some(value) => Ok(Reply::int(value)),
+                None => parse(scope, args, |text| sexp::parse_integer(text).map(Reply::int)),
+            }
         });
     })
     .flags("V(result); for other text inval alone, and nothing is written")
@@ -50,6 +53,14 @@ fn parse(mut scope: Scope<'_, Reads>, args: Args<'_>, read: fn(&str) -> Option<R
         None => text.strip_prefix('+').filter(|rest| !rest.starts_with('-')).unwrap_or(text),
     };
     Ok(read(number).unwrap_or(Reply::flags(Flags::INVAL)))
+}
+
+/// The usual integer: decimal digits alone, too few to overflow.
+#[inline]
+fn plain_digits(words: &[u64]) -> Option<u64> {
+    let digit = |word: u64| word.checked_sub(b'0'.into()).filter(|&digit| digit < 10);
+    let words = Some(words).filter(|words| (1..20).contains(&words.len()))?;
+    words.iter().try_fold(0, |sum, &word| Some(sum * 10 + digit(word)?))
 }
 
 /// The text of the usual number, without the allocator.

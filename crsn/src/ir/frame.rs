@@ -16,6 +16,8 @@ use crate::register::Bank;
 pub(crate) struct Layout {
     arguments: u16,
     locals: RegSet,
+    /// Each return asks for it, and not every processor counts bits quickly.
+    local_count: u16,
     overflow: u16,
     /// Temporaries come last of the locals, with no gaps.
     temps: u16,
@@ -36,13 +38,15 @@ impl Layout {
             self.results = self.results.max(count);
         } else if !(RegSet::OUTGOING | RegSet::RETURNED).contains(reg) {
             self.locals |= RegSet::of(reg);
+            self.local_count = self.locals.len() as u16;
         }
     }
 
     /// In words.
+    #[inline]
     pub fn size(&self) -> usize {
-        1 + self.locals.len()
-            + usize::from(self.arguments + self.overflow + self.temps + self.results)
+        let own = self.local_count + self.overflow + self.temps;
+        1 + usize::from(self.arguments + own + self.results)
     }
 
     /// A register's distance from the frame pointer in words, if the frame has it.

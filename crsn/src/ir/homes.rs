@@ -12,6 +12,8 @@ pub(crate) struct Homes {
     pub locals: Vec<(Register, Reg)>,
     /// The globals that its frame has a copy of.
     pub copies: Vec<(Register, Reg)>,
+    /// Where those copies are in the frame, once it is laid out. Each change of turn renews them.
+    pub copy_offsets: Vec<i16>,
 }
 
 impl Homes {

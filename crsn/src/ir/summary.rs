@@ -96,6 +96,7 @@ pub(crate) fn lay_out_frames(module: &mut Module) {
         let Unit { homes, layout: own_layout, .. } = &mut module.units[index];
         *own_layout = layout;
         homes.copies.retain(|&(_, copy)| layout.find(copy).is_some());
+        homes.copy_offsets = homes.copies.iter().map(|&(_, copy)| layout.offset(copy)).collect();
         module.largest_frame = module.largest_frame.max(layout.size());
         module.caches_globals |= !homes.copies.is_empty();
     }

@@ -1,8 +1,8 @@
 //! When to compile, and the way from the interpreter into the result.
 //!
 //! The interpreter stops after every so many jumps, and the loop or routine that it is in gains
-//! heat: an estimate of the time spent there. What has cost more than compiling it would is
-//! compiled, so compiling can at worst double the time, and usually costs far less.
+//! heat: an estimate of the time spent there. Once that is a fair part of what compiling would
+//! cost, it is compiled. So short programs never wait for the compiler, and long ones get it early.
 
 use std::sync::atomic::Ordering;
 
@@ -24,6 +24,8 @@ const MOST_STOPS: u64 = JUMPS_BETWEEN_SAMPLES as u64 / 32;
 /// Compiling may take this long at once, and after that this share of the time spent interpreting.
 const ALLOWANCE: Nanoseconds = 30_000_000;
 const SHARE: u64 = 16;
+/// Heat is a low estimate and the cost of compiling a high one. They are about this far apart.
+const CAUTION: u64 = 3;
 /// What a trip into native code and back costs, with the interpreting around it.
 const TRIP: Nanoseconds = 60;
 /// After this many early exits an entry is removed, until samples show again that it is worth it.
@@ -176,8 +178,10 @@ impl Tiering {
         let cost = self.cost(code, target);
         let progress = self.progress.entry(target).or_default();
         progress.heat += heat;
-        let needed =
-            if progress.function.is_some() { 1000 << progress.removals.min(40) } else { cost };
+        let needed = match progress.function {
+            Some(_) => 1000 << progress.removals.min(40),
+            None => cost / CAUTION,
+        };
         let is_hot = match self.policy {
             Policy::Never => false,
             Policy::WhenItPays => progress.heat >= needed,

@@ -126,18 +126,22 @@ impl<'a> Args<'a> {
 
     /// A `TEXT` as words, borrowed: a literal's code points, or the buffer's items as they are.
     /// Count them with [`Context::charge`].
-    #[inline]
+    #[inline(always)]
     pub fn text_words<'c>(self, context: &'c Context, position: usize) -> Outcome<&'c [u64]>
     where
         'a: 'c,
     {
-        if self.literal(position).is_none() {
-            return context.array(self.handle(position));
+        match self.literal(position) {
+            Some(_) => Ok(self.literal_words(position)),
+            None => context.array(self.handle(position)),
         }
+    }
+
+    fn literal_words(self, position: usize) -> &'a [u64] {
         let words_of =
             |position| self.literal(position).unwrap_or_default().chars().map(u64::from).collect();
         let all = self.inputs.literals.get_or_init(|| (0..self.count()).map(words_of).collect());
-        Ok(&all[position])
+        &all[position]
     }
 
     /// A `TEXT` as words: a literal's code points, or a copy of the buffer's items as they are.

@@ -171,6 +171,7 @@ impl WordArray {
     }
 
     /// Inserts `count` items of no particular value before index `at`, moving the shorter side.
+    #[inline(always)]
     pub fn open_gap(
         &mut self,
         at: usize,
@@ -179,6 +180,15 @@ impl WordArray {
     ) -> Outcome<&mut [u64]> {
         let end = if at < self.len - at { End::Front } else { End::Back };
         self.make_room(end, count, memory)?;
+        if at < self.len {
+            self.shift(end, at, count);
+        }
+        self.len += count;
+        Ok(&mut self.items_mut()[at..at + count])
+    }
+
+    /// Moves the items between index `at` and one end outward.
+    fn shift(&mut self, end: End, at: usize, count: usize) {
         let head = self.head();
         let split = head + at;
         match end {
@@ -188,8 +198,6 @@ impl WordArray {
             }
             End::Back => self.storage.copy_within(split..head + self.len, split + count),
         }
-        self.len += count;
-        Ok(&mut self.items_mut()[at..at + count])
     }
 
     /// Removes items, moving the shorter side.

@@ -153,6 +153,7 @@ impl<'a> ArrayMut<'a> {
     }
 
     /// Makes `range` hold `count` items, which the caller sets.
+    #[inline(always)]
     fn replace(&mut self, range: Range<usize>, count: usize) -> Outcome<&mut [u64]> {
         assert!(
             range.start <= range.end && range.end <= self.len(),

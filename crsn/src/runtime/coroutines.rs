@@ -16,6 +16,26 @@ const UNDO_OBSTACLE: &str = "it involves another coroutine";
 const NEXT_TURN: Stop = Stop(Cause::NextTurn);
 const WAIT: Stop = Stop(Cause::Wait);
 
+/// What a read of a coroutine comes to. It fits two machine registers, as an [`Outcome`] does not.
+#[derive(Clone, Copy)]
+pub(crate) enum Reading {
+    Value(u64),
+    Ended,
+    /// The reader is now among those that wait for it.
+    NotYet,
+}
+
+impl Reading {
+    #[inline(always)]
+    pub fn outcome(self) -> Outcome<Taken> {
+        match self {
+            Self::Value(value) => Ok(Ok(value)),
+            Self::Ended => Ok(Err(Flags::EOF)),
+            Self::NotYet => Err(WAIT),
+        }
+    }
+}
+
 impl Context {
     /// The routine that a value made by `&name` stands for, if it takes `count` arguments.
     pub(crate) fn routine_of_value(&self, value: u64, count: usize) -> Outcome<RoutineId> {
@@ -116,7 +136,7 @@ impl Context {
     }
 
     #[inline(always)]
-    pub(super) fn read_task(&mut self, id: TaskId) -> Outcome<Taken> {
+    pub(super) fn read_task(&mut self, id: TaskId) -> Reading {
         self.cannot_undo(UNDO_OBSTACLE);
         let tasks = &mut self.tasks;
         let task = tasks.get(id);
@@ -124,12 +144,12 @@ impl Context {
             Status::Offering(value) => {
                 task.status = Status::Active;
                 tasks.make_ready(id);
-                Ok(Ok(value))
+                Reading::Value(value)
             }
-            Status::Finished(_) => Ok(Err(Flags::EOF)),
+            Status::Finished(_) => Reading::Ended,
             Status::Active | Status::Asleep(_) => {
                 tasks.wait_for(id, |task| &mut task.readers);
-                Err(WAIT)
+                Reading::NotYet
             }
         }
     }

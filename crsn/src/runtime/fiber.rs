@@ -116,9 +116,9 @@ impl Fiber {
 
     /// Brings a frame's copies of the globals up to date.
     pub fn reload_globals(&mut self, module: &Module, frame: FrameRef, globals: &[u64]) {
-        let unit = module.unit_at(frame.pc);
-        for &(global, copy) in &unit.homes.copies {
-            self.stack[frame.base + unit.layout.offset(copy) as usize] = globals[global.index()];
+        let homes = &module.unit_at(frame.pc).homes;
+        for (&(global, _), &offset) in homes.copies.iter().zip(&homes.copy_offsets) {
+            self.stack[frame.base + offset as usize] = globals[global.index()];
         }
     }
 

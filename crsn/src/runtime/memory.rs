@@ -51,7 +51,7 @@ impl Memory {
     }
 
     /// Counts `bytes` if the limit allows them and `allocate` gets them from the system.
-    #[inline]
+    #[inline(always)]
     pub fn allocate_with<T>(
         &mut self,
         bytes: usize,

@@ -4,6 +4,7 @@
 //! the rest.
 
 use super::context::{Buffering, Context};
+use super::coroutines::Reading;
 use super::handle::Handle;
 use super::reply::{Outcome, Taken};
 use super::table::Content;
@@ -79,19 +80,22 @@ impl Context {
 
     #[inline(always)]
     pub(crate) fn take(&mut self, handle: Handle, access: Access) -> Outcome<Taken> {
-        if self.objects.is_array(handle) {
-            return self.take_from_array(handle, access);
-        }
-        if let Some(value) = self.take_delivered() {
-            return Ok(Ok(value));
-        }
-        match (self.objects.content(handle), access) {
-            (Some(&Content::Task(task)), Access::Mode) => self.read_task(task),
-            _ => self.take_from_other(handle, access),
+        match self.take_from_task(handle, access) {
+            Some(reading) => reading.outcome(),
+            None => self.take_from_other(handle, access),
         }
     }
 
-    #[inline(never)]
+    /// [`Context::take`] if the handle is a coroutine's, which the engines try first.
+    #[inline(always)]
+    pub(crate) fn take_from_task(&mut self, handle: Handle, access: Access) -> Option<Reading> {
+        let (Some(&Content::Task(task)), Access::Mode) = (self.objects.content(handle), access)
+        else {
+            return None;
+        };
+        Some(self.take_delivered().map_or_else(|| self.read_task(task), Reading::Value))
+    }
+
     fn take_from_array(&mut self, handle: Handle, access: Access) -> Outcome<Taken> {
         let array = self.objects.entry(handle);
         let end = end_of(access, array.reads_from);
@@ -102,6 +106,12 @@ impl Context {
 
     #[inline(never)]
     fn take_from_other(&mut self, handle: Handle, access: Access) -> Outcome<Taken> {
+        if self.objects.is_array(handle) {
+            return self.take_from_array(handle, access);
+        }
+        if let Some(value) = self.take_delivered() {
+            return Ok(Ok(value));
+        }
         if let Some(device) = self.buffering(handle, access, false)
             && let Some(value) = self.states.header(device.region).read(device.highest)
         {

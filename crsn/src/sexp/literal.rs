@@ -59,7 +59,9 @@ fn number(word: &str) -> Result<Literal, &'static str> {
         [b'0', b'x' | b'X', ..] => (16, &body[2..]),
         [b'0', b'b' | b'B', ..] => (2, &body[2..]),
         [b'#', ..] if !negative => (16, &body[1..]),
-        _ if body.contains(['.', 'e', 'E']) => return float(word).map(Literal::Float),
+        bytes if bytes.iter().any(|byte| matches!(byte, b'.' | b'e' | b'E')) => {
+            return float(word).map(Literal::Float);
+        }
         _ => (10, body),
     };
     if !is_digits(digits, radix) {
@@ -85,12 +87,14 @@ fn is_digits(text: &str, radix: u32) -> bool {
 
 fn float(word: &str) -> Result<f64, &'static str> {
     let body = word.strip_prefix('-').unwrap_or(word);
-    let groups_are_digits =
-        body.split(['.', 'e', 'E', '+', '-']).all(|group| group.is_empty() || is_digits(group, 10));
+    let is_plain = body.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    let groups_are_digits = is_plain
+        || (body.split(['.', 'e', 'E', '+', '-'])).all(|it| it.is_empty() || is_digits(it, 10));
     if !body.starts_with(|c: char| c.is_ascii_digit()) || !groups_are_digits {
         return Err(NOT_A_NUMBER);
     }
-    let value: f64 = word.replace('_', "").parse().map_err(|_| NOT_A_NUMBER)?;
+    let digits = if is_plain { word } else { &word.replace('_', "") };
+    let value: f64 = digits.parse().map_err(|_| NOT_A_NUMBER)?;
     if value.is_finite() { Ok(value) } else { Err("this float is too large") }
 }
 

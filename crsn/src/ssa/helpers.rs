@@ -3,7 +3,7 @@
 //! Each gives flags, or `STOPPED` with its stop left in the context.
 
 use crate::ir::{Access, End};
-use crate::runtime::{Context, Handle};
+use crate::runtime::{Context, Handle, Outcome, Taken};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Helper {
@@ -39,11 +39,23 @@ extern "C" fn take<const ACCESS: usize>(
     handle: u64,
     value: &mut u64,
 ) -> u64 {
-    context.catch(|context| {
-        let taken = context.take(Handle::new(handle), ACCESSES[ACCESS])?;
-        *value = taken.unwrap_or(0);
-        Ok(taken.err().unwrap_or_default().word())
-    })
+    let handle = Handle::new(handle);
+    match context.take_from_task(handle, ACCESSES[ACCESS]) {
+        Some(reading) => context.catch(|_| give(reading.outcome(), value)),
+        None => take_slowly(context, handle, ACCESSES[ACCESS], value),
+    }
+}
+
+#[inline(never)]
+fn take_slowly(context: &mut Context, handle: Handle, access: Access, value: &mut u64) -> u64 {
+    context.catch(|context| give(context.take(handle, access), value))
+}
+
+#[inline(always)]
+fn give(taken: Outcome<Taken>, value: &mut u64) -> Outcome<u64> {
+    let taken = taken?;
+    *value = taken.unwrap_or(0);
+    Ok(taken.err().unwrap_or_default().word())
 }
 
 extern "C" fn put<const ACCESS: usize>(context: &mut Context, handle: u64, value: u64) -> u64 {
