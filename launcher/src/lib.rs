@@ -94,6 +94,7 @@ impl Launcher {
             Command::Fmt(options) => tools::fmt::run(&toolchain, &options),
             Command::Doc(options) => tools::doc::run(&toolchain, &options),
             Command::Lsp(options) => tools::lsp::run(&toolchain, &options),
+            Command::New(options) => tools::new::run(&options),
             Command::Build(options) => tools::build::run(&toolchain, &options),
             Command::Completions(options) => tools::completions::run(&cli::grammar(), &options),
         }

@@ -2,7 +2,7 @@
 
 mod order;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use clap::error::{ContextKind, ErrorKind};
@@ -50,6 +50,8 @@ pub(crate) enum Command {
     Doc(tools::doc::Options),
     /// Serve an editor, by the Language Server Protocol
     Lsp(tools::lsp::Options),
+    /// Start a small game in a folder
+    New(tools::new::Options),
     /// Make one executable of a program, its includes and the files that it loads
     Build(tools::build::Options),
     /// Print a completion script for a shell
@@ -65,10 +67,7 @@ pub(crate) fn grammar() -> clap::Command {
 pub(crate) fn parse() -> Command {
     let file_and_arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
     // Setting up the parser takes longer than a short script does, and a `#!` run does not need it.
-    if let Some(first) = file_and_arguments.first().map(|first| first.as_encoded_bytes())
-        && !first.starts_with(b"-")
-        && first.iter().any(|byte| b"./".contains(byte))
-    {
+    if file_and_arguments.first().is_some_and(|first| is_surely_a_file(first)) {
         return Command::Run(RunOptions { file_and_arguments, ..RunOptions::default() });
     }
     let Cli { command, run, color } = parse_in_full(&with_color_second(file_and_arguments))
@@ -91,6 +90,17 @@ fn with_color_second(mut words: Vec<OsString>) -> Vec<OsString> {
 /// After an option, a program of that name comes first.
 fn is_subcommand(word: &Path) -> bool {
     word.to_str().is_some_and(Command::has_subcommand) && !loader::main_file(word).exists()
+}
+
+/// Subcommands that came after the first release. A file of that name ran then, and still does.
+const GIVING_WAY: &[&str] = &["new", "playground"];
+
+fn is_surely_a_file(word: &OsStr) -> bool {
+    if GIVING_WAY.iter().any(|&name| word == name) {
+        return Path::new(word).metadata().is_ok_and(|found| !found.is_dir());
+    }
+    let bytes = word.as_encoded_bytes();
+    !bytes.starts_with(b"-") && bytes.iter().any(|byte| b"./".contains(byte))
 }
 
 /// Its error says so if a subcommand is mistyped, or has come after an option.

@@ -8,6 +8,7 @@ pub(crate) mod debug;
 pub(crate) mod doc;
 pub(crate) mod fmt;
 pub(crate) mod lsp;
+pub(crate) mod new;
 mod profile;
 pub(crate) mod run;
 pub(crate) mod test;

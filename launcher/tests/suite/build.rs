@@ -98,6 +98,24 @@ fn the_executable_has_the_sheets_and_maps_that_any_string_names() {
 }
 
 #[test]
+fn the_executable_has_the_files_that_a_constant_a_list_or_an_argument_names() {
+    let sources = Scratch::with_main(
+        r#"(def FIRST "first") (var others ("b.wav" "deep/c.wav"))
+           (proc load name (snd-load r0 (str @name)) (bfsz r0 @r0) (print r0) (ret))
+           (snd-load r0 FIRST) (bfsz r0 @r0) (print r0)
+           (bfrd r0 @others 0) (call load r0)
+           (bfrd r0 @others 1) (call load r0)
+           (call load "d.wav")"#,
+    );
+    for name in ["first", "b.wav", "deep/c.wav", "d.wav"] {
+        sources.write(name, include_bytes!("../../template/bite.wav"));
+    }
+    let lengths = run(sources.crsn().arg("main.csn"), "").success();
+    assert_eq!(lengths.lines().count(), 4);
+    assert_eq!(start(&build(sources), &[], "").success(), lengths);
+}
+
+#[test]
 fn a_name_that_is_put_together_gets_a_note() {
     let scratch =
         Scratch::with_main("(mkbf r0) (fmt @r0 \"level\" r1 \".tmx\")\n(sc-tiled _ _ _ (str @r0))");

@@ -26,6 +26,7 @@ mod line_editor;
 mod lsp;
 mod names;
 mod native;
+mod new;
 mod outputs;
 mod processes;
 mod pty;

@@ -7,6 +7,8 @@ use similar::TextDiff;
 #[derive(Default)]
 pub(super) struct Expectation {
     pub input: Vec<u8>,
+    /// The name of a replay file, from the case's folder.
+    pub replay: Option<String>,
     output: String,
     errors: Vec<String>,
     status: i32,
@@ -35,6 +37,7 @@ impl Expectation {
             match key.trim() {
                 "out" => expected.output.extend([value, "\n"]),
                 "in" => expected.input.extend(value.bytes().chain([b'\n'])),
+                "replay" => expected.replay = Some(value.trim().to_owned()),
                 "err" => expected.errors.push(value.to_owned()),
                 "status" => {
                     expected.status = value

@@ -3,6 +3,7 @@
 mod case;
 mod expectation;
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -103,6 +104,11 @@ fn test(case: &Path, options: &Options) -> io::Result<Result<(), String>> {
             .map(|name| format!("--engine={}", name.get_name())),
     );
     command.args(options.engine.compile_after.map(|jumps| format!("--compile-after={jumps}")));
+    if let Some(replay) = &expected.replay {
+        let mut option = OsString::from("--replay=");
+        option.push(case.with_file_name("").join(replay));
+        command.arg(option);
+    }
     command
         .arg("--")
         .arg(case)
