@@ -5,6 +5,7 @@ mod chart;
 mod checking;
 mod editing;
 mod forms;
+mod frames;
 mod machines;
 mod programs;
 mod race;
@@ -31,6 +32,7 @@ fn main() {
         ("forms", &|| forms::run(setup, scratch)),
         ("demos", &|| scale::demos(setup, scratch)),
         ("check", &|| checking::run(setup, scratch)),
+        ("frames", &|| frames::run(setup, scratch)),
         ("lsp", &|| editing::run(setup)),
     ];
     let known: Vec<_> = (programs.iter().flat_map(names))

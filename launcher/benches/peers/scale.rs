@@ -132,12 +132,8 @@ pub fn awkward(setup: &Setup, scratch: &Path) {
 pub fn demos(setup: &Setup, scratch: &Path) {
     const FRAMES: u32 = 120;
     println!("\n| demo | ms of CPU for {FRAMES} frames | frames a second |\n|---|--:|--:|");
-    let folders = ["../examples/screen", "screen"].map(|name| programs::folder().join(name));
-    let mut files: Vec<_> = folders
-        .iter()
-        .flat_map(|folder| fs::read_dir(folder).unwrap())
-        .map(|entry| entry.unwrap().path())
-        .collect();
+    let folder = fs::read_dir(programs::folder().join("../examples/screen")).unwrap();
+    let mut files: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
     files.sort();
     for file in files.iter().filter(|file| file.extension().is_some_and(|it| it == "csn")) {
         let time = best_times(1, setup.rounds, |_| {
