@@ -150,14 +150,18 @@ impl Screen {
     /// Lets the engines draw inline up to the pixel that reads the clock, which is left to a call.
     pub fn grant_credit(context: &mut Context) {
         let inline = context.canvas().plotted();
-        let screen = context.state::<Self>();
-        let credit = match screen.options {
+        let credit = context.state::<Self>().credit(inline);
+        context.canvas().grant(credit, PIXEL_TIME);
+    }
+
+    /// `inline` is the count of the pixels that the engines have drawn so far.
+    #[inline]
+    fn credit(&self, inline: u64) -> u32 {
+        match self.options {
             Options { view, .. } if !view.is_plain() => 0,
             Options { auto_blit: false, .. } => u32::MAX,
-            _ => screen.clock_checks.next_at.saturating_sub(inline + screen.drawn_by_calls + 1)
-                as u32,
-        };
-        context.canvas().grant(credit, PIXEL_TIME);
+            _ => self.clock_checks.next_at.saturating_sub(inline + self.drawn_by_calls + 1) as u32,
+        }
     }
 
     /// Changes the options, in a way that a debugger can undo.
@@ -245,15 +249,17 @@ impl Screen {
     fn asks_for_frame(context: &mut Context) -> bool {
         let inline = context.canvas().plotted();
         let screen = context.state::<Self>();
-        let is_plain = screen.options.view.is_plain();
         let drawn = inline + screen.drawn_by_calls;
-        let wants_frame = screen.options.auto_blit
-            && drawn >= screen.clock_checks.next_at
-            && Self::check_clock(context, drawn);
-        if is_plain {
+        if screen.options.auto_blit && drawn >= screen.clock_checks.next_at {
+            let wants_frame = Self::check_clock(context, drawn);
             Self::grant_credit(context);
+            return wants_frame;
         }
-        wants_frame
+        if screen.options.view.is_plain() {
+            let credit = screen.credit(inline);
+            context.canvas().grant(credit, PIXEL_TIME);
+        }
+        false
     }
 
     fn check_clock(context: &mut Context, drawn: u64) -> bool {

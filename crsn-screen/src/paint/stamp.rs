@@ -13,6 +13,12 @@ use crate::size::Size;
 /// mistaken for it.
 pub(crate) const COLOR_CLEAR: u64 = 1 << 32;
 
+/// By halves, which the oldest vector instructions can compare, and four at a time.
+#[inline]
+pub(super) fn is_clear(item: u64) -> bool {
+    ((item >> 32) as u32 ^ (COLOR_CLEAR >> 32) as u32) | item as u32 == 0
+}
+
 /// A colour, or none. It is as wide as a pixel of the canvas, and its sign says which it is.
 #[derive(Clone, Copy)]
 pub(crate) struct Ink(i32);
@@ -21,7 +27,7 @@ impl Ink {
     /// From a sprite's item.
     #[inline]
     pub(super) fn of(item: u64) -> Self {
-        Self::unless(item == COLOR_CLEAR, item.into())
+        Self::unless(is_clear(item), item.into())
     }
 
     #[inline]
@@ -35,11 +41,40 @@ impl Ink {
     }
 }
 
-/// Lays inks over a run of pixels, and counts those that are not clear.
+/// So many pixels are laid at once. A cell's row is too short for a vector loop to get going, but
+/// a fixed count needs no loop.
+const BLOCK: usize = 8;
+
+/// Lays inks over a run of pixels, and counts those that are not clear. `inks` gives those for a
+/// part of the run.
 #[inline(always)]
-fn lay(run: &mut [u32], inks: impl Iterator<Item = Ink>) -> u32 {
+fn lay<I: Iterator<Item = Ink>>(run: &mut [u32], inks: impl Fn(Range<usize>) -> I) -> u32 {
+    let length = run.len();
+    let (blocks, rest) = run.as_chunks_mut::<BLOCK>();
     let mut laid = 0;
-    for (pixel, ink) in run.iter_mut().zip(inks) {
+    for (index, pixels) in blocks.iter_mut().enumerate() {
+        let mut block = [Ink(0); BLOCK];
+        let part = index * BLOCK..index * BLOCK + BLOCK;
+        block.iter_mut().zip(inks(part)).for_each(|(place, ink)| *place = ink);
+        if block.iter().fold(false, |any, ink| any | ink.is_clear()) {
+            laid += lay_each(pixels, block.into_iter());
+        } else {
+            // Not reading the canvas spares a wait for memory.
+            *pixels = block.map(|ink| ink.0.cast_unsigned());
+            laid += BLOCK as u32;
+        }
+    }
+    if rest.is_empty() {
+        laid
+    } else {
+        laid + lay_each(rest, inks(length - length % BLOCK..length))
+    }
+}
+
+#[inline(always)]
+fn lay_each(pixels: &mut [u32], inks: impl Iterator<Item = Ink>) -> u32 {
+    let mut laid = 0;
+    for (pixel, ink) in pixels.iter_mut().zip(inks) {
         let kept = (ink.0 >> 31).cast_unsigned();
         *pixel = *pixel & kept | ink.0.cast_unsigned() & !kept;
         laid += u32::from(!ink.is_clear());
@@ -67,8 +102,7 @@ fn parts(
 }
 
 impl Painter<'_> {
-    /// Draws a grid `scale` times as large. `inks` gives some columns of one of its rows, and may
-    /// stop short.
+    /// Draws a grid `scale` times as large. `inks` gives some columns of one of its rows.
     #[inline]
     pub(super) fn stamp<I: Iterator<Item = Ink>>(
         &mut self,
@@ -89,7 +123,8 @@ impl Painter<'_> {
         let top = (ys.start as i128 - y) as usize;
         let mut laid = 0;
         for (y, row) in ys.clone().zip(top..) {
-            laid += lay(self.run(xs.clone(), y), inks(row, left..left + xs.len()));
+            laid +=
+                lay(self.run(xs.clone(), y), |part| inks(row, left + part.start..left + part.end));
         }
         self.marks.pixels += laid;
         self.marks.work += xs.len() * ys.len() + laid as usize;
@@ -118,7 +153,8 @@ impl Painter<'_> {
             self.marks.work += xs.len() * ys.len();
             let [xs, ys] = self.on_canvas(xs.clone(), ys);
             for y in ys {
-                self.marks.work += lay(self.run(xs.clone(), y), widened.iter().copied()) as usize;
+                let laid = lay(self.run(xs.clone(), y), |part| widened[part].iter().copied());
+                self.marks.work += laid as usize;
             }
         }
     }

@@ -234,6 +234,39 @@ proptest! {
         check(view, |painter, _| painter.cell([left, top], &sheet, cell, scale), covers);
     }
 
+    /// Rows this long are laid in blocks, of which some have no clear pixel.
+    #[test]
+    fn each_colour_of_a_large_picture_lands_in_its_place(
+        [left, top] in [-9..9i128, -9..9i128],
+        clear in prop::collection::vec(0..19 * 19usize, 0..30),
+        flips in (0..8u64).prop_map(|flips| flips * Cell::FLIP_D),
+    ) {
+        const SIDE: i128 = 19;
+        const BACKGROUND: u32 = 0xab_cdef;
+        let corner = [left, top];
+        let size = Size { width: SIDE as usize, height: SIDE as usize };
+        let item = |at: usize| if clear.contains(&at) { COLOR_CLEAR } else { at as u64 };
+        let expected = |flips: u64, index: usize| {
+            let place = [(index % WIDTH) as i128 - left, (index / WIDTH) as i128 - top];
+            let mirrored = |flip, at| if flips & flip == 0 { at } else { SIDE - 1 - at };
+            let [x, y] = [mirrored(Cell::FLIP_X, place[0]), mirrored(Cell::FLIP_Y, place[1])];
+            let at = if flips & Cell::FLIP_D == 0 { y * SIDE + x } else { x * SIDE + y };
+            let is_inside = place.iter().all(|at| (0..SIDE).contains(at));
+            if is_inside && item(at as usize) != COLOR_CLEAR { at as u32 } else { BACKGROUND }
+        };
+        let check = |flips, paint: &dyn Fn(&mut Painter<'_>)| {
+            let mut canvas = Canvas::default();
+            canvas.set_pixels(WIDTH, HEIGHT, vec![BACKGROUND; WIDTH * HEIGHT]);
+            paint(&mut Painter::new(&mut canvas, &View::default(), false));
+            let pixels: Vec<_> = (0..WIDTH * HEIGHT).map(|at| expected(flips, at)).collect();
+            assert_eq!(canvas.pixels(), pixels);
+        };
+        let sheet = Sheet::cut(size, size, Vec::new(), item);
+        check(flips, &|painter| painter.cell(corner, &sheet, Cell::of(flips).unwrap(), 1));
+        let items: Vec<_> = (0..size.area()).map(item).collect();
+        check(0, &|painter| painter.sprite(corner, SIDE as u64, &items, None));
+    }
+
     #[test]
     fn maps(
         [left, top] in point(),
