@@ -60,6 +60,8 @@ const LOOP_ENDS: &[[Step; 2]] = &[
     [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::ULt, Reg)],
     [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::ULt, Imm)],
     [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::ULe, Reg)],
+    [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::SLt, Reg)],
+    [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::SLt, Imm)],
     [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::Ne, Reg)],
     [Step::Binary(Binary::Add, Imm), Step::Branch(Compare::Ne, Imm)],
     [Step::Binary(Binary::Add, Reg), Step::Branch(Compare::ULt, Reg)],
