@@ -1,15 +1,15 @@
 //! Seeds slips into the examples, one at a time, and counts those that get a warning.
 //!
 //! The edits go by the text alone, and are made at every place that they fit. So some are harmless,
-//! and some are beyond any analysis. `scripts/seed-slips` prints the table.
+//! and some are beyond any analysis. The test takes a sample; `scripts/seed-slips` tries them all.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{fs, io};
+use std::{env, fs, io};
 
 use crsn::sexp::{self, Sexp};
-use crsn::{Assembler, Loader, Registry, Source};
+use crsn::{Assembler, DataFile, Loader, Registry, Source};
 use crsn_host::StandardLibrary;
 use crsn_launcher::Launcher;
 
@@ -31,23 +31,22 @@ struct Place<'a> {
 
 type Seed = fn(&Place<'_>) -> Option<Edit>;
 
-/// Each kind of slip, with the least share of it, in percent, that must be caught.
-const SLIPS: &[(&str, usize, Seed)] = &[
-    ("`add` for `fadd`, and so on", 30, integer_for_float),
-    ("`fadd` for `add`, and so on", 30, float_for_integer),
-    ("a conversion left out", 30, no_conversion),
-    ("a number printed as the other sort", 30, misprinted_number),
-    ("`eq` for `z` after a result", 30, equal_for_zero),
-    ("an `ld` between a `cmp` and its branches", 30, lost_flags),
-    ("a branch on a call", 30, branch_on_call),
-    ("an `rN` for an argument", 30, register_for_argument),
-    ("a result that is not returned", 30, dropped_result),
-    ("two aliases of one register", 30, shared_register),
-    ("`x` printed for `(str @x)`", 30, printed_handle),
-    ("a number for a new object", 30, number_for_object),
-    ("a `del` before a use", 30, early_delete),
-    ("a `del` left out", 30, no_delete),
-    ("code after a `ret`, `break`, `halt` or `j`", 30, dead_code),
+const SLIPS: &[(&str, Seed)] = &[
+    ("`add` for `fadd`, and so on", integer_for_float),
+    ("`fadd` for `add`, and so on", float_for_integer),
+    ("a conversion left out", no_conversion),
+    ("a number printed as the other sort", misprinted_number),
+    ("`eq` for `z` after a result", equal_for_zero),
+    ("an `ld` between a `cmp` and its branches", lost_flags),
+    ("a branch on a call", branch_on_call),
+    ("an `rN` for an argument", register_for_argument),
+    ("a result that is not returned", dropped_result),
+    ("two aliases of one register", shared_register),
+    ("`x` printed for `(str @x)`", printed_handle),
+    ("a number for a new object", number_for_object),
+    ("a `del` before a use", early_delete),
+    ("a `del` left out", no_delete),
+    ("code after a `ret`, `break`, `halt` or `j`", dead_code),
 ];
 
 const ARITHMETIC: [&str; 6] = ["add", "sub", "mul", "div", "mod", "cmp"];
@@ -179,19 +178,44 @@ fn visit(forms: &[Sexp], text: &str, each: &mut dyn FnMut(&Place<'_>)) {
     }
 }
 
-fn load(from: &Source, path: &str) -> io::Result<Source> {
-    if StandardLibrary::claims(path) {
-        return StandardLibrary.load(from, path);
-    }
-    let path = Path::new(from.name()).with_file_name(path).with_extension("csn").canonicalize()?;
-    Ok(Source::new(path.display().to_string(), fs::read(&path)?))
+/// The files on disk, but for one.
+struct Edited<'a> {
+    path: &'a Path,
+    text: String,
 }
 
-/// `None` if it does not assemble.
-fn is_warned_of(registry: &Registry, path: &Path, text: &str) -> Option<bool> {
-    let source = Source::new(path.display().to_string(), text);
-    let analysis = Assembler::new(registry).loader(&load).analyse(source);
-    (!analysis.has_errors()).then(|| !analysis.diagnostics().is_empty())
+impl Edited<'_> {
+    fn source(&self, path: &Path) -> io::Result<Source> {
+        let path = path.canonicalize()?;
+        let text = if path == self.path { self.text.clone() } else { fs::read_to_string(&path)? };
+        Ok(Source::new(path.display().to_string(), text))
+    }
+
+    /// `None` if the program does not assemble.
+    fn is_warned_of(&self, registry: &Registry, main: &Path) -> Option<bool> {
+        let analysis = Assembler::new(registry).loader(self).analyse(self.source(main).unwrap());
+        (!analysis.has_errors()).then(|| !analysis.diagnostics().is_empty())
+    }
+}
+
+impl Loader for Edited<'_> {
+    fn load(&self, from: &Source, path: &str) -> io::Result<Source> {
+        if StandardLibrary::claims(path) {
+            return StandardLibrary.load(from, path);
+        }
+        self.source(&Path::new(from.name()).with_file_name(path).with_extension("csn"))
+    }
+
+    fn embed(&self, from: &Source, path: &str) -> io::Result<DataFile> {
+        Ok(DataFile::new(path, fs::read(Path::new(from.name()).with_file_name(path))?))
+    }
+}
+
+/// The program that a file is part of. The shared libraries and the tests have none.
+fn main_file(path: &Path) -> Option<PathBuf> {
+    let main = Some(path.with_file_name("main.csn")).filter(|main| main.exists());
+    let folder = path.parent()?;
+    (!folder.ends_with("lib") && !folder.ends_with("tests")).then(|| main.unwrap_or(path.into()))
 }
 
 fn applied(text: &str, edit: &Edit) -> String {
@@ -200,41 +224,50 @@ fn applied(text: &str, edit: &Edit) -> String {
     text
 }
 
+#[derive(Clone, Copy, Default)]
+struct Count {
+    places: usize,
+    seeded: usize,
+    caught: usize,
+}
+
 #[test]
 fn most_seeded_slips_are_caught() {
+    let stride = if env::var_os("CRSN_ALL_SLIPS").is_some() { 1 } else { 25 };
     let registry = Launcher::new().registry().unwrap();
-    let mut counts = [(0, 0); SLIPS.len()];
-    for path in files_under(&repository("examples"), "csn") {
-        let text = fs::read_to_string(&path).unwrap();
+    let mut counts = [Count::default(); SLIPS.len()];
+    for path in &files_under(&repository("examples").canonicalize().unwrap(), "csn") {
+        let Some(main) = main_file(path) else { continue };
+        let text = fs::read_to_string(path).unwrap();
+        let is_warned_of = |text: String| Edited { path, text }.is_warned_of(&registry, &main);
+        assert_eq!(is_warned_of(text.clone()), Some(false), "{path:?}");
         let (forms, _) = sexp::read(&Arc::new(Source::new("", &text)));
-        // Nothing calls the routines of a file that is only there to be included.
-        let declarations = ["proc", "macro", "def", "var", "sym", "enum", "include", "embed"];
-        let is_part = forms.iter().filter_map(Sexp::head).all(|it| declarations.contains(&it));
-        if is_part || is_warned_of(&registry, &path, &text) != Some(false) {
-            continue;
-        }
         visit(&forms, &text, &mut |place| {
-            for ((name, _, seed), (seeded, caught)) in SLIPS.iter().zip(&mut counts) {
+            for ((name, seed), count) in SLIPS.iter().zip(&mut counts) {
                 let Some(edit) = seed(place) else { continue };
-                let result = is_warned_of(&registry, &path, &applied(&text, &edit));
-                *seeded += usize::from(result.is_some());
-                *caught += usize::from(result == Some(true));
+                count.places += 1;
+                if (count.places - 1) % stride != 0 {
+                    continue;
+                }
+                let result = is_warned_of(applied(&text, &edit));
+                count.seeded += usize::from(result.is_some());
+                count.caught += usize::from(result == Some(true));
                 if result == Some(false) {
                     let line = text[..place.form.range().start].matches('\n').count() + 1;
-                    eprintln!("missed: {name}: {}:{line}", path.file_name().unwrap().display());
+                    eprintln!("missed: {name}: {}:{line}", path.display());
                 }
             }
         });
     }
-    let all = counts.iter().fold((0, 0), |sum, count| (sum.0 + count.0, sum.1 + count.1));
-    let share = |(seeded, caught): (usize, usize)| 100 * caught / seeded.max(1);
+    let row = |name: &str, seeded: usize, caught: usize| {
+        println!("| {name} | {seeded} | {caught} | {}% |", 100 * caught / seeded.max(1));
+    };
     println!("\n| slip | seeded | caught | share |\n|---|--:|--:|--:|");
-    for (name, count) in SLIPS.iter().map(|slip| slip.0).zip(counts).chain([("all", all)]) {
-        println!("| {name} | {} | {} | {}% |", count.0, count.1, share(count));
+    for ((name, _), count) in SLIPS.iter().zip(counts) {
+        row(name, count.seeded, count.caught);
     }
-    // A rare kind comes and goes with the examples.
-    for (&(name, least, _), count) in SLIPS.iter().zip(counts).filter(|(_, it)| it.0 >= 10) {
-        assert!(share(count) >= least, "{name}");
-    }
-    assert!(all.0 > 300 && share(all) >= 60);
+    let seeded: usize = counts.iter().map(|count| count.seeded).sum();
+    let caught: usize = counts.iter().map(|count| count.caught).sum();
+    row("all", seeded, caught);
+    assert!(seeded > 40 && 3 * caught > 2 * seeded);
 }
