@@ -110,6 +110,16 @@ impl Files {
         extended.into_iter().zip(self.places_of_data(from, path)).flat_map(<[_; 2]>::from).collect()
     }
 
+    /// Whether a change at this place may restart the program, which would tell it of that.
+    pub fn may_watch(&self, place: &Path) -> bool {
+        let existing = place.ancestors().find(|step| step.symlink_metadata().is_ok());
+        !self.sandboxed || existing.is_some_and(|step| self.is_inside(step))
+    }
+
+    fn is_inside(&self, path: &Path) -> bool {
+        fs::canonicalize(path).is_ok_and(|real| real.starts_with(&self.folder))
+    }
+
     /// The first of these places that has a file, and the real path of that.
     fn first_allowed(&self, places: Vec<PathBuf>) -> io::Result<(PathBuf, PathBuf)> {
         let mut failure = io::Error::from(io::ErrorKind::NotFound);
@@ -134,8 +144,7 @@ impl Files {
     fn allowed(&self, path: &Path) -> io::Result<PathBuf> {
         const MOST_STEPS: usize = 32;
         // One answer for all that is outside, so that a guest cannot find out what exists there.
-        let is_inside =
-            |step: &Path| fs::canonicalize(step).is_ok_and(|real| real.starts_with(&self.folder));
+        let is_inside = |step: &Path| self.is_inside(step);
         let steps: Vec<_> =
             path.ancestors().take_while(|step| step.starts_with(&self.folder)).collect();
         if self.sandboxed
@@ -205,4 +214,26 @@ fn too_large(limit: usize) -> io::Error {
         io::ErrorKind::FileTooLarge,
         format!("it is larger than the limit of {} MiB", limit >> 20),
     )
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sandbox_watches_only_its_own_folder() {
+        let scratch = tempfile::tempdir().unwrap();
+        let game = scratch.path().join("game");
+        fs::create_dir(&game).unwrap();
+        fs::write(game.join("main.csn"), "").unwrap();
+        std::os::unix::fs::symlink("../absent", game.join("link")).unwrap();
+        for (name, is_own) in
+            [("main.csn", true), ("not/yet.png", true), ("../absent", false), ("link", false)]
+        {
+            let may_watch = |sandboxed| {
+                Files::new(&game.join("main.csn"), sandboxed).may_watch(&game.join(name))
+            };
+            assert_eq!((may_watch(false), may_watch(true)), (true, is_own), "{name}");
+        }
+    }
 }

@@ -133,7 +133,8 @@ struct Watching<'a> {
 
 impl Watching<'_> {
     fn watch(&self, places: impl IntoIterator<Item = PathBuf>) {
-        places.into_iter().for_each(|place| self.watched.borrow_mut().add(place));
+        let allowed = places.into_iter().filter(|place| self.files.may_watch(place));
+        allowed.for_each(|place| self.watched.borrow_mut().add(place));
     }
 }
 

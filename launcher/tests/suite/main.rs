@@ -33,6 +33,7 @@ mod pty;
 #[cfg(target_os = "linux")]
 mod replacing;
 mod reports;
+mod sandbox;
 mod screen;
 mod sheet;
 mod signals;
