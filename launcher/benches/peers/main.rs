@@ -3,6 +3,7 @@
 
 mod chart;
 mod checking;
+mod collector;
 mod editing;
 mod forms;
 mod frames;
@@ -28,6 +29,7 @@ fn main() {
     let sections: [(&str, &dyn Fn()); _] = [
         ("growth", &|| scale::growth(setup, scratch)),
         ("memory", &|| scale::memory(setup, &programs, scratch)),
+        ("collector", &|| collector::run(setup, &programs, scratch)),
         ("awkward", &|| scale::awkward(setup, scratch)),
         ("forms", &|| forms::run(setup, scratch)),
         ("demos", &|| scale::demos(setup, scratch)),

@@ -10,7 +10,7 @@ use clap::Parser;
 #[command(bin_name = "bench/run")]
 pub struct Setup {
     /// Programs, sets (kernels, everyday, assorted) or sections (programs, start, growth, memory,
-    /// awkward, forms, demos, check, frames, lsp, machines). The default is all
+    /// collector, awkward, forms, demos, check, frames, lsp, machines). The default is all
     pub names: Vec<String>,
     /// Measure this binary, rather than a release build of the checkout
     #[arg(long, value_name = "FILE", value_parser = binary)]

@@ -23,6 +23,12 @@ fn each_benchmark_is_right_at_its_small_size() {
 }
 
 #[test]
+fn the_collectors_game_keeps_its_entities() {
+    let game = programs::folder().join("collector/game.csn");
+    assert_eq!(run(crsn().arg(game), "3\n").success(), "2500\n");
+}
+
+#[test]
 fn each_benchmark_has_its_sizes() {
     let files = Set::ALL.into_iter().flat_map(|set| set.folder().read_dir().unwrap());
     let sources: BTreeSet<_> = files

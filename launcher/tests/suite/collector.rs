@@ -1,10 +1,13 @@
 //! `(gc)` against the limits and the system's resources. What it frees is in `conformance/gc/`.
 
-use crate::harness::{ENGINES, Ran, Scratch, run, run_source};
+use std::fs;
+
+use crate::harness::{ENGINES, Ran, Scratch, repository, run, run_source};
+use crate::sandbox::SOUND;
 
 /// Runs a program on every engine, and gives what they all did.
 #[track_caller]
-fn on_every_engine(options: &[&str], source: &str) -> Ran {
+pub fn on_every_engine(options: &[&str], source: &str) -> Ran {
     let with = |engine: &[&str]| run_source(&[&["--headless"], engine, options].concat(), source);
     let expected = with(&["--engine=reference"]);
     ENGINES.iter().for_each(|engine| assert_eq!(with(engine), expected, "{engine:?}: {source}"));
@@ -28,6 +31,28 @@ fn garbage_of_every_kind_stays_within_a_small_limit() {
         let source = repeat(1000, body) + "(proc once (yield 1) (ret)) (proc refuse (fault no))";
         run_source(&["--max-memory=32K"], &source).fails(1, &["memory limit"]);
         on_every_engine(&["--max-memory=32K"], &format!("(gc) {source}")).success();
+    }
+}
+
+#[test]
+fn what_is_loaded_from_files_is_collected_too() {
+    let scratch = Scratch::new();
+    scratch.write("a.wav", SOUND);
+    for (name, file) in [("a.png", "pictures/cells.png"), ("a.tmx", "maps/csv.tmx")] {
+        scratch.write(name, fs::read(repository("conformance/screen").join(file)).unwrap());
+    }
+    for body in [
+        "(sc-load r0 _ _ \"a.png\") (sc-sprite 0 0 1 @r0)",
+        "(sc-sheet r0 \"a.png\" 1 1) (sc-cell 0 0 @r0 0)",
+        "(sc-tiled r0 _ _ \"a.tmx\")",
+        "(snd-load r0 \"a.wav\") (snd-sample 0 @r0)",
+    ] {
+        let after = |start: &str| {
+            scratch.write("main.csn", format!("{start} (sc-init 1 1) {}", repeat(500, body)));
+            run(scratch.crsn().args(["--headless", "--max-memory=32K", "main.csn"]), "")
+        };
+        after("").fails(1, &["memory limit"]);
+        after("(gc)").success();
     }
 }
 
@@ -60,6 +85,16 @@ fn the_frames_of_lost_coroutines_do_not_use_up_the_depth_limit() {
         + "(proc down n (sub n 1 (nz? (call down n))) (yield 1) (ret))";
     run_source(&["--max-depth=40"], &source).fails(1, &["depth limit"]);
     on_every_engine(&["--max-depth=40"], &format!("(gc) {source}")).success();
+}
+
+#[test]
+fn the_last_of_the_most_locals_keep_their_objects_too() {
+    let keep = |n| format!("(local v{n}) (mkbf v{n} (1)) (cpl r0 v{n}) (ld @r1 r0)");
+    let source = format!(
+        "(mkbf r1) {} (for (r3 0 256) (gc) (cpl r0 @r1) (add r2 (at @r0 0))) (print r2)",
+        (0..256).map(keep).collect::<String>()
+    );
+    assert_eq!(on_every_engine(&[], &source).success(), "256\n");
 }
 
 #[test]
