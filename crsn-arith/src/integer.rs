@@ -15,6 +15,7 @@ const SIGNED_DIVISION: &[Form] =
 
 pub(crate) const V: &str = "V(result)";
 const V_AND_OVERFLOW: &str = "V(result), and ov if the unsigned result does not fit";
+const BY_ZERO: &str = "the divisor is 0";
 const V_OR_INVALID: &str = "V(result); for a zero divisor inval alone, and nothing is written";
 const COMPARISON: &str = "eq, lt or gt; with eq also V(value)";
 const RANGE: &str = "lt below the start, else gt above the end, else eq; and V(value)";
@@ -89,10 +90,12 @@ pub(crate) const OPCODES: &[Opcode] = &[
     .example("(pow r0 2 8)\n(print r0)\n;; out: 256"),
     Opcode::new("div", UNSIGNED_DIVISION, |b| _ = divide(b, Binary::UDiv))
         .flags(V_OR_INVALID)
+        .fails_if(BY_ZERO)
         .help("Divides unsigned integers, rounding down.")
         .example("(div r0 17 5)\n(print r0)\n;; out: 3"),
     Opcode::new("mod", UNSIGNED_DIVISION, |b| _ = divide(b, Binary::URem))
         .flags(V_OR_INVALID)
+        .fails_if(BY_ZERO)
         .help("Gives the remainder of an unsigned division.")
         .example("(mod r0 17 5)\n(print r0)\n;; out: 2"),
     Opcode::new(
@@ -106,6 +109,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         },
     )
     .flags("V(quotient); for a zero divisor inval alone, and nothing is written")
+    .fails_if(BY_ZERO)
     .help("Gives the quotient and the remainder of an unsigned division.")
     .example("(divr r0 r1 17 5)\n(print r0 \" \" r1)\n;; out: 3 2"),
     Opcode::new("idiv", SIGNED_DIVISION, |b| {
@@ -113,10 +117,12 @@ pub(crate) const OPCODES: &[Opcode] = &[
         b.flag(Flags::OV, &[Test::new(y, Eq, u64::MAX), Test::new(x, Eq, MOST_NEGATIVE)]);
     })
     .flags("as `div`, and ov for -2^63 by -1")
+    .fails_if(BY_ZERO)
     .help("Divides signed integers, rounding towards zero.")
     .example("(idiv r0 -17 5)\n(print r0)\n;; out: -3"),
     Opcode::new("imod", SIGNED_DIVISION, |b| _ = divide(b, Binary::SRem))
         .flags(V_OR_INVALID)
+        .fails_if(BY_ZERO)
         .help("Gives the remainder of a signed division. It has the dividend's sign.")
         .example("(imod r0 -17 5)\n(print r0)\n;; out: -2"),
     Opcode::new("neg", UNARY, |b| {

@@ -34,6 +34,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         _ => b.call_with(|scope, args| Ok(integer(scope, args.values()))),
     })
     .flags("V(result); for an empty range inval alone, and nothing is written")
+    .fails_if("the range is empty")
     .help(
         "Gives a random integer: any 64 bits, or one from min (or 0) to max, both included. A min \
          above the max is tried as a signed range.",
@@ -43,6 +44,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         b.call_with(float)
     })
     .flags("F(result); unless both are finite and min ≤ max, inval alone, and nothing is written")
+    .fails_if("the range is empty or endless")
     .help("Gives a random float from min to max.")
     .example(
         "(frng r0 -1.0 1.0)\n(fcmpr r0 -1.0 1.0 (eq? (print \"in range\")))\n;; out: in range",

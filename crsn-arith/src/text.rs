@@ -17,6 +17,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         });
     })
     .flags("V(result); for other text inval alone, and nothing is written")
+    .fails_if("the text is no number")
     .help("Reads an integer as the assembler does. Space around it and a leading `+` are allowed.")
     .example("(parse r0 \" 0x2a \")\n(print r0)\n;; out: 42"),
     Opcode::new("fparse", &[Form::new(&[WR.float(), TEXT])], |b| {
@@ -25,6 +26,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         });
     })
     .flags("F(result); for other text inval alone, and nothing is written")
+    .fails_if("the text is no number")
     .help(
         "Reads a float, or an integer as a float, also in the forms `.5`, `inf`, `NaN` and \
          `0x1.8p3`. Space around it and a leading `+` are allowed.",

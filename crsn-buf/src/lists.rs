@@ -14,6 +14,7 @@ const KIND: Param = Param::custom("KIND", parse_kind).optional();
 pub(crate) const OPCODES: &[Opcode] =
     &[Opcode::new("unlist", &[Form::new(&[WR.new_object(), TEXT, KIND])], |b| b.call(unlist))
         .flags("inval, with the value 0, if the text is no list or map of that kind")
+        .fails_if("the text is no such list")
         .help(
             "Reads what the item `list` writes, as a new buffer or map. KIND is `int`, the \
              default, `float` or `str`; with `str`, each value is a new buffer too.",

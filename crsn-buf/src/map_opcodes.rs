@@ -59,10 +59,12 @@ pub(crate) const OPCODES: &[Opcode] = &[
     ),
     Opcode::new("maprd", BY_KEY, |b| by_key!(b, 2, call_with, read))
         .flags(KEYED_READ)
+        .may_miss()
         .help("Gives a key's value.")
         .example("(mkmap r0)\n(maprd r1 @r0 \"jam\" (inval? (print \"no jam\")))\n;; out: no jam"),
     Opcode::new("maprm", BY_KEY, |b| by_key!(b, 2, call_with_unless_failed, remove))
         .flags(KEYED_READ)
+        .may_miss()
         .help("Takes out a key, and gives its value.")
         .example(
             "(mkmap r0)\n(mapwr @r0 1 10)\n(maprm r1 @r0 1)\n(mapsz r2 @r0)\n(print r1 \" \" r2)\n\

@@ -72,6 +72,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         |b| b.call_with(find),
     )
     .flags("V(result), and inval if there is no match")
+    .may_miss()
     .help("Gives the index of the first match of a value or a text, or -1.")
     .example("(mkbf r0 \"croissant\")\n(bffind r1 @r0 \"ss\")\n(print r1)\n;; out: 4"),
     Opcode::new("bfcmp", &[Form::new(&[OBJ, TEXT])], |b| {

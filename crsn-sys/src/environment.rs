@@ -16,6 +16,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
     Opcode::new("argv", &[Form::new(&[WR.new_object(), UINT.named("index")])], |b| {
         b.call_unless_failed(argv)
     })
+    .fails_if("there is no such argument")
     .help("Gives an argument, counted from 0, as a new buffer.")
     .flags("inval, with the value 0, if there is no such argument")
     .example(
@@ -23,6 +24,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
              ;; out: Hello, world",
     ),
     Opcode::new("getenv", &[Form::new(&[WR.new_object(), TEXT.named("name")])], |b| b.call(getenv))
+        .fails_if("the variable is not set")
         .help("Gives an environment variable as a new buffer. In the sandbox it is a fault.")
         .flags("inval, with the value 0, if it is not set")
         .example("(getenv r0 \"PASTRY_OF_THE_DAY\" (inval? (print \"not set\")))\n;; out: not set"),

@@ -15,6 +15,7 @@ pub(crate) const OPCODES: &[Opcode] = &[Opcode::new(
     &[Form::new(&[WR.integer().named("status"), TEXT.named("program"), TEXT.many()])],
     |b| b.call(exec),
 )
+.fails_if("the program cannot be started")
 .help(
     "Flushes all output, runs a program with these arguments and the same standard \
      streams, and waits for its exit status. No shell is involved. In the sandbox it is \

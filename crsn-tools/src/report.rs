@@ -1,11 +1,12 @@
 //! Errors and faults, as people read them.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use crsn::{Diagnostic, Fault, FaultKind, Location, Severity};
+use crsn::{Diagnostic, Fault, FaultKind, Leak, Location, Severity};
 
 const MOST_SHOWN: usize = 20;
 
@@ -77,14 +78,37 @@ impl Reporter {
         }
         report
     }
+
+    /// Lost objects, by the line that made them.
+    pub fn leaks(&self, leaks: &[Leak]) -> String {
+        let mut lines = BTreeMap::<_, BTreeMap<_, usize>>::new();
+        for leak in leaks {
+            let line = (leak.location().source().name(), leak.location().line());
+            *lines.entry(line).or_default().entry(leak.kind()).or_default() += leak.count();
+        }
+        let total = counted("object", leaks.iter().map(Leak::count).sum());
+        let title = format!("{total} no longer reachable and never deleted (--strict), made at:");
+        let mut report = self.0.render(&[Group::with_title(Level::WARNING.primary_title(title))]);
+        for ((file, line), kinds) in lines {
+            let kinds: Vec<_> =
+                kinds.into_iter().map(|(kind, count)| counted(kind, count)).collect();
+            let _ = write!(report, "\n  {file}:{line}: {}", kinds.join(", "));
+        }
+        report
+    }
 }
 
-/// The option that sets the limit which a fault is about.
+fn counted(noun: &str, count: usize) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The option that a fault comes of.
 fn option_behind(kind: &FaultKind) -> Option<&'static str> {
     match kind {
         FaultKind::StepLimit(_) => Some("--max-steps"),
         FaultKind::MemoryLimit(_) => Some("--max-memory"),
         FaultKind::DepthLimit(_) => Some("--max-depth"),
+        FaultKind::Overlooked(_) => Some("--strict"),
         _ => None,
     }
 }

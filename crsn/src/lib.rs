@@ -49,8 +49,8 @@ pub use diagnostic::{AssemblyError, Diagnostic, Severity, near_miss};
 pub use flags::{Condition, Flags};
 pub use hook::{Attended, Hook, HookError};
 pub use machine::{
-    CallError, CannotUndo, Coroutine, Cycle, Engine, Fault, Frame, Machine, Settings, StackEntry,
-    Stage, StageError,
+    CallError, CannotUndo, Coroutine, Cycle, Engine, Fault, Frame, Leak, Machine, Settings,
+    StackEntry, Stage, StageError,
 };
 pub use native::NativeUnavailable;
 #[cfg(target_arch = "wasm32")]

@@ -126,7 +126,7 @@ impl Cpu<'_> {
             Callee::Indirect(value) => self.context.routine_of_value(self.get(value), count)?,
         });
         if self.context.fiber.depth() >= self.context.depth_limit() {
-            return Err(self.context.too_deep());
+            self.context.allow_call()?;
         }
         (count..entry.arguments.into()).for_each(|missing| self.set(Reg::outgoing(missing), 0));
         self.context.fiber.push_frame(self.module, entry.pc)

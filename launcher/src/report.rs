@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write as _};
 
-use crsn::{Diagnostic, Fault};
+use crsn::{Diagnostic, Fault, Leak};
 use crsn_tools::report::Reporter;
 
 use crate::color;
@@ -20,6 +20,12 @@ pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) {
 
 pub(crate) fn fault(fault: &Fault) {
     write(&reporter().fault(fault));
+}
+
+pub(crate) fn leaks(leaks: &[Leak]) {
+    if !leaks.is_empty() {
+        write(&reporter().leaks(leaks));
+    }
 }
 
 fn reporter() -> Reporter {

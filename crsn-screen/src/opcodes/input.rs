@@ -73,6 +73,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
              ;; out: not turned",
         ),
     Opcode::new("sc-char", &[Form::new(&[WR.integer()])], |b| b.call(take_char))
+        .may_miss()
         .help(
             "Gives the next typed character, by the user's layout, with Shift, dead keys and key \
              repeat. Backspace is '\\b' and Enter is '\\n'. Characters keep until they are read.",

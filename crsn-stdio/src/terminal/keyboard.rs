@@ -23,6 +23,7 @@ pub(super) const OPCODES: &[Opcode] = &[
         |b| b.call_unless_failed(choose_mode),
     )
     .flags("inval if the input is no terminal")
+    .fails_if("the input is no terminal")
     .help(
         "Turns echo and line editing off for 1, and on again for 0. With 2, Ctrl-C is a key \
          and no longer ends the program.",
@@ -37,6 +38,7 @@ pub(super) const OPCODES: &[Opcode] = &[
         "pos or z; a failed read with empty if no key came in time, with eof at the end of \
          input, and with inval for bytes that are not text",
     )
+    .may_miss()
     .help(
         "Waits for a key, without Enter: a code point or a constant such as TM_UP, with \
          TM_CTRL, TM_ALT or TM_SHIFT or-ed in. From a pipe it reads a character.",

@@ -23,6 +23,7 @@ pub(crate) const OPCODES: &[Opcode] = &[Opcode::new(
     &[Form::new(&[WR.new_object(), TEXT.named("path"), RD.named("mode")])],
     |b| b.call_unless_failed(open),
 )
+.fails_if("the file cannot be opened")
 .help(
     "Opens a file as a stream like `@cin` or `@cout`. The mode is FILE_READ, \
              FILE_WRITE or FILE_APPEND for text, or the same with _RAW for bytes. `del` or the \

@@ -40,6 +40,7 @@ pub(crate) const OPCODES: &[Opcode] = &[
         )
         .example("(store \"best\" 120)\n(recall r0 \"best\")\n(print r0)\n;; out: 120"),
     Opcode::new("recall", &[Form::new(&[WR, KEY])], |b| b.call(recall))
+        .may_miss()
         .help(
             "Gives what `store` has kept under this key: a number, or a new buffer or map. \
              In the sandbox it is a fault.",

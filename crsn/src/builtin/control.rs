@@ -75,6 +75,7 @@ pub(super) const OPCODES: &[Opcode] = &[
     Opcode::new("try", &[Form::new(&[ROUTINE, PASSED])], try_call)
         .flags("inval after a fault")
         .role(Role::Try)
+        .fails_if("the routine has faulted")
         .help(
             "Like `call`, but a fault below it comes back here, with its message as a new buffer \
              in `res0`. A limit is not caught.",

@@ -70,11 +70,13 @@ pub(super) const OPCODES: &[Opcode] = &[
         b.add_flags(bits.0);
     })
     .flags("the value's low 12 bits")
+    .may_miss()
     .help("Sets the flags from a value, as `stf` stored them.")
     .example("(ldf 0b100 (gt? (print \"greater\")))\n;; out: greater"),
     Opcode::new("del", &[Form::new(&[OBJ])], delete)
         .flags("inval for a standard stream or another object that every machine has")
         .role(Role::Delete)
+        .fails_if("a constant or a standard stream cannot be deleted")
         .help(
             "Frees an object: closes a file, stops a coroutine or a timer. Its handle is never \
              given out again.",

@@ -4,7 +4,7 @@ use crate::flags::Flags;
 use crate::ir::{Access, Binary, Compare, Inst, Reg, Val};
 use crate::opcode::{Builder, Label, Test, Value};
 use crate::operand::{Leaf, Operand, Place};
-use crate::runtime::{Args, Context, Handle, Meter, Outcome, Reason, Reply, Stop};
+use crate::runtime::{Args, Context, Handle, Meter, Origin, Outcome, Reason, Reply, Stop};
 
 /// A run of loads into the first operand that stops at the first failure.
 struct Loads {
@@ -93,7 +93,7 @@ impl Loads {
     /// Gives the latest value.
     fn finish(self, b: &mut Builder<'_>) -> Value {
         b.emitter.end_nested(self.end);
-        b.add_flags(Val::Reg(self.failure));
+        b.add_transfer_flags(self.failure, Origin::Itself);
         Value(Val::Reg(self.last))
     }
 }

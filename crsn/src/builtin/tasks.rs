@@ -83,6 +83,7 @@ pub(super) const OPCODES: &[Opcode] = &[
         });
     })
     .flags("inval, and nothing written, for an interval of 0")
+    .fails_if("the interval is 0")
     .help(
         "Runs a routine at that interval, without drift, whenever the turn changes or all \
          coroutines wait. `del` stops it.",

@@ -55,6 +55,8 @@ pub(crate) struct Unit {
     pub may_collect: bool,
     /// The registers that keep objects alive, in a traced module.
     pub roots: RegSet,
+    /// Whether it is a routine of the standard library.
+    pub is_standard: bool,
 }
 
 impl Unit {
@@ -112,6 +114,8 @@ pub(crate) struct Module {
     pub has_constants: bool,
     /// Whether the code keeps its roots, and polls.
     pub is_traced: bool,
+    /// What each frame counts toward the memory limit, which is the same in every mode.
+    pub frame_cost: usize,
 
     /// The rest is known once the frames are laid out. This is each operation's unit.
     pub unit_of_inst: Vec<u32>,

@@ -12,7 +12,7 @@ pub(crate) struct Reg(u16);
 const BANK: u16 = BANK_SIZE as u16;
 const OUTGOING: u16 = 4 * BANK;
 const RETURNED: u16 = 5 * BANK;
-const FIRST_SPARE: u16 = 6 * BANK + 1;
+const FIRST_SPARE: u16 = 6 * BANK + 2;
 const FIRST_TEMP: u16 = FIRST_SPARE + 128;
 /// Liveness tells apart the registers below this; the rare ones from here on share one bit.
 const UNTRACKED: u16 = 255;
@@ -24,6 +24,8 @@ impl Reg {
     pub const TRACKED: usize = UNTRACKED as usize;
     /// The status flags, where some are needed later than the tests after their instruction.
     pub const FLAGS: Self = Self(6 * BANK);
+    /// In strict code, the failure whose flags are still to be read, or 0.
+    pub const FAILURE: Self = Self(6 * BANK + 1);
 
     pub const fn banked(bank: Bank, index: usize) -> Self {
         Self(bank as u16 * BANK + index as u16)
@@ -79,6 +81,7 @@ impl fmt::Debug for Reg {
             (Some(register), _) => write!(f, "{register}"),
             (_, Some(index)) => write!(f, "t{index}"),
             _ if *self == Self::FLAGS => f.write_str("flags"),
+            _ if *self == Self::FAILURE => f.write_str("failure"),
             _ if self.0 >= FIRST_OVERFLOW => write!(f, "x{}", self.0 - FIRST_OVERFLOW),
             _ if self.0 >= FIRST_SPARE => write!(f, "v{}", self.0 - FIRST_SPARE),
             _ if self.0 < RETURNED => write!(f, "out{}", self.index()),

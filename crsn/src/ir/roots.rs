@@ -26,7 +26,8 @@ pub(crate) fn find_roots(module: &mut Module) {
         // A debugger can set any register.
         let possible = if module.mode == Mode::Observed { unit.live } else { written & unit.live };
         let copies = unit.homes.copies.iter().map(|&(_, copy)| copy).collect();
-        module.units[index].roots = possible - RegSet::of(Reg::FLAGS) - copies;
+        module.units[index].roots =
+            possible - [Reg::FLAGS, Reg::FAILURE].into_iter().collect() - copies;
     }
     for entry in module.routines.iter().map(|routine| routine.entry) {
         let passed = RegSet::run(Reg::banked(Bank::Argument, 0), entry.arguments.into());

@@ -21,11 +21,11 @@ pub(crate) fn constant_skip(slot: &Slot) -> Option<i64> {
     }
 }
 
-fn is_computed_skip(slot: &Slot) -> bool {
+pub(super) fn is_computed_skip(slot: &Slot) -> bool {
     slot.opcode.behaviour.flow == Flow::Skip && constant_skip(slot).is_none()
 }
 
-fn always_sets_flags(slot: &Slot) -> bool {
+pub(super) fn always_sets_flags(slot: &Slot) -> bool {
     !slot.opcode.behaviour.keeps_flags && !slot.is_conditional()
 }
 

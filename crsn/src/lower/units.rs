@@ -9,13 +9,15 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::flow::FlowFacts;
+use super::frame_cost::frame_cost;
 use super::registers;
+use super::strict::{self, Body, Duties, Strictness};
 use crate::headroom::{self, Headroom};
 use crate::ir::{self, Entry, Inst, Mode, Pc, Reg, RegSet, Routine, Unit, Val};
 use crate::opcode::{Builder, Emitter, Flow, Formula, Label};
 use crate::program::Assembled;
 use crate::register::{BANK_SIZE, Bank};
-use crate::runtime::{Buffering, Executable, FaultKind, Handle};
+use crate::runtime::{Buffering, Executable, Failure, FaultKind, Handle};
 
 /// Generous figures for the memory that lowering takes, in bytes.
 const FOR_EACH_SLOT: usize = 128;
@@ -32,6 +34,7 @@ pub(crate) enum Passes {
 pub(crate) fn lower(
     program: &Assembled,
     mode: Mode,
+    strictness: Strictness,
     passes: Passes,
 ) -> Result<Executable, FaultKind> {
     const SURE_TO_FIT: usize = 10_000;
@@ -45,7 +48,7 @@ pub(crate) fn lower(
     emitter.labels = vec![Pc::MAX; facts.slots.len() + program.links.clearings.len()];
     emitter.module.mode = mode;
     emitter.module.has_constants = program.presets.has_constants();
-    emitter.module.is_traced = program.collects();
+    emitter.module.is_traced = program.collects() || strictness == Strictness::Strict;
     emitter.module.routines = (program.routines.iter())
         .map(|routine| Routine {
             name: routine.to_string().into(),
@@ -70,6 +73,8 @@ pub(crate) fn lower(
     let mut lowering = Lowering {
         program,
         facts: &facts,
+        duties: (strictness == Strictness::Strict).then(|| strict::duties(program, &facts)),
+        is_standard: false,
         emitter,
         formulas: HashMap::new(),
         headroom: Headroom::default(),
@@ -91,6 +96,10 @@ pub(crate) fn lower(
 struct Lowering<'a> {
     program: &'a Assembled,
     facts: &'a FlowFacts,
+    /// Each slot's, in strict code.
+    duties: Option<Vec<Duties>>,
+    /// Whether the unit is a routine of the standard library.
+    is_standard: bool,
     emitter: Emitter,
     /// The flags after each slot whose formula is tested further on.
     formulas: HashMap<u32, Formula>,
@@ -108,13 +117,21 @@ impl Lowering<'_> {
             // Calls fill these even if no instruction names them.
             live |= RegSet::bank(Bank::Argument) | RegSet::bank(Bank::Result);
         }
+        if self.duties.is_some() {
+            live |= RegSet::of(Reg::FAILURE);
+        }
+        let is_standard =
+            |&index: &u32| self.program.namespaces.is_standard(self.program.slot(index).span.file);
+        self.is_standard = unit != 0 && slots.iter().all(is_standard);
         if unit == 0 {
             self.emitter.module.root = self.entry(unit, live, 0);
         }
         let routines = &self.program.routines;
+        let mut has_routine = false;
         for &index in slots {
             self.emitter.origin = index;
             if let Ok(routine) = routines.binary_search_by_key(&index, |routine| routine.slot) {
+                has_routine = true;
                 if self.emitter.falls_through() {
                     self.emitter.jump(Label(index));
                 }
@@ -130,12 +147,21 @@ impl Lowering<'_> {
         }
         self.emitter.origin = self.program.end();
         self.emitter.bind(Label(self.program.end()));
+        if self.duties_at(self.program.end()).raises_first {
+            self.emitter.release_temps(0);
+            self.emitter.raise_remembered();
+        }
         self.emitter.push(Inst::Finish);
+        if has_routine {
+            let cost = &mut self.emitter.module.frame_cost;
+            *cost = frame_cost(self.program, slots).max(*cost);
+        }
 
         let range = start..self.emitter.here();
         self.resolve_labels(start);
         let homes = std::mem::take(&mut self.emitter.homes);
-        self.emitter.module.units.push(Unit { range, live, homes, ..Unit::default() });
+        let is_standard = self.is_standard;
+        self.emitter.module.units.push(Unit { range, live, homes, is_standard, ..Unit::default() });
         self.formulas.clear();
         Ok(())
     }
@@ -154,7 +180,14 @@ impl Lowering<'_> {
         Entry { pc, unit, arguments }
     }
 
+    /// The standard library has none, since a program cannot look at its flags.
+    fn duties_at(&self, index: u32) -> Duties {
+        let duties = self.duties.as_ref().filter(|_| !self.is_standard);
+        duties.map_or(Duties::default(), |duties| duties[index as usize])
+    }
+
     fn slot(&mut self, index: u32) {
+        let duties = self.duties_at(index);
         let slot = self.program.slot(index);
         let facts = self.facts.slots[index as usize];
         let behaviour = slot.opcode.behaviour;
@@ -183,6 +216,10 @@ impl Lowering<'_> {
             emitter.push(Inst::Tick);
         }
 
+        if duties.raises_first {
+            emitter.raise_remembered();
+        }
+        emitter.forgive(duties.tests);
         let mut flags = facts.inherits_from.and_then(|from| self.formulas.get(&from));
         if slot.is_conditional() {
             let stored = flags.is_none().then(Formula::stored);
@@ -190,9 +227,17 @@ impl Lowering<'_> {
             formula.jump_if(emitter, slot.condition.negated(), Label(index + 1));
         }
 
+        match duties.body {
+            Body::Keeps => {}
+            Body::Reads => emitter.forgive(Failure::FLAGS),
+            Body::Loses => emitter.raise_remembered(),
+        }
+
         let targets = (&self.program.links, &self.program.blocks);
         let mut builder = Builder::new(emitter, targets, &slot.operands, slot.form(), slot.width);
         builder.form_index = slot.form;
+        builder.on_failure = duties.on_failure;
+        builder.may_miss = behaviour.may_miss;
 
         if !behaviour.keeps_flags {
             builder.wanted = facts.tested | facts.stored;

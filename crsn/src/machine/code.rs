@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::interp::Bytecode;
 use crate::ir::Mode;
-use crate::lower::{Passes, lower};
+use crate::lower::{Passes, Strictness, lower};
 use crate::native::{Cache, NativeUnavailable};
 use crate::program::Program;
 use crate::runtime::{Executable, FaultKind};
@@ -18,12 +18,16 @@ pub(super) struct Code {
 }
 
 impl Code {
-    pub fn of(program: &Program, mode: Mode) -> Result<Arc<Self>, FaultKind> {
-        let shared = &program.0.code[mode as usize];
+    pub fn of(
+        program: &Program,
+        mode: Mode,
+        strictness: Strictness,
+    ) -> Result<Arc<Self>, FaultKind> {
+        let shared = &program.0.code[mode as usize][strictness as usize];
         let code = match shared.get() {
             Some(code) => code,
             None => {
-                let executable = lower(&program.0, mode, Passes::AsTheModeSays)?;
+                let executable = lower(&program.0, mode, strictness, Passes::AsTheModeSays)?;
                 let bytecode = Bytecode::new(&executable);
                 shared.get_or_init(|| {
                     Arc::new(Self { executable, bytecode, native: OnceLock::new() })

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use super::code::Code;
-use super::fault::Fault;
+use super::fault::{Fault, overlooked};
 use super::settings::Engine;
 use super::state::{Machine, State};
 use crate::flags::Flags;
@@ -15,7 +15,8 @@ use crate::ir::{Callee, Inst, Mode, Module, Reg};
 use crate::reference;
 use crate::register::Bank;
 use crate::runtime::{
-    Cause, Event, Exit, FaultKind, Fiber, FrameRef, Outcome, Reason, Role, Status, Stop, TaskId,
+    Cause, Event, Exit, Failure, FaultKind, Fiber, FrameRef, Outcome, Reason, Role, Status, Stop,
+    TaskId,
 };
 
 /// See [`Stop::retry_by`].
@@ -81,7 +82,8 @@ impl Machine {
             _ => Mode::Fast,
         };
         assert!(self.context.is_at_home(), "the machine has its own context");
-        let code = Code::of(self.program(), mode).map_err(|kind| self.fault_here(kind))?;
+        let code = Code::of(self.program(), mode, settings.strictness)
+            .map_err(|kind| self.fault_here(kind))?;
         code.executable.bind(&mut self.context);
         self.tiering.start(&code, &self.context, settings);
         Ok(self.code.insert(code).clone())
@@ -194,8 +196,21 @@ impl Machine {
                 self.state = State::Idle(until);
                 Break(Ok(Event::Sleeping(until)))
             }
-            Err(stop) => self.stopped(code, stop),
+            Err(stop) => match stop.reason() {
+                Some(Reason::Fault(
+                    kind @ (FaultKind::DepthLimit(_) | FaultKind::MemoryLimit(_)),
+                )) => self.fail_to_start(code, kind.clone()),
+                _ => self.stopped(code, stop),
+            },
         }
+    }
+
+    /// Which operation a routine starts with depends on the optimiser, but its first slot does not.
+    fn fail_to_start(&mut self, code: &Code, kind: FaultKind) -> Progress {
+        let tasks = &mut self.context.tasks;
+        let routine = tasks.get(tasks.current).routine;
+        let slot = routine.map(|routine| code.executable.module.routines[routine.index()].slot);
+        self.fail(self.fault_at(kind, slot))
     }
 
     /// Deals with an operation's [`Stop`].
@@ -212,7 +227,15 @@ impl Machine {
             }
         };
         let event = match reason {
-            Reason::Fault(kind) => return self.unwind(code, kind),
+            Reason::Fault(kind) => return self.unwind(code, kind, None),
+            Reason::Overlooked(word) => {
+                let failure = Failure(word);
+                return self.unwind(
+                    code,
+                    overlooked(self.program(), failure),
+                    Some(failure.slot()),
+                );
+            }
             Reason::Exit(status) => return self.exit(status),
             Reason::Finish => return self.finish(),
             Reason::Retry { by } => {
@@ -243,11 +266,14 @@ impl Machine {
         event.map_or(Continue(()), |event| Break(Ok(event)))
     }
 
-    /// Goes on after the innermost `try`, or fails if there is none.
-    fn unwind(&mut self, code: &Code, kind: FaultKind) -> Progress {
+    /// Goes on after the innermost `try`, or fails if there is none. `blamed` is the slot at
+    /// fault, if the top frame has gone past that.
+    fn unwind(&mut self, code: &Code, kind: FaultKind, blamed: Option<u32>) -> Progress {
         let module = &*code.executable.module;
         let catcher = self.context.fiber.frames(module).skip(1).find(|&it| is_in_try(module, it));
-        let Some(frame) = catcher.filter(|_| !kind.is_limit()) else { return self.fail(kind) };
+        let Some(frame) = catcher.filter(|_| !kind.is_limit()) else {
+            return self.fail(self.fault_at(kind, blamed));
+        };
         if self.context.can_record(0) {
             self.context.keep_frames(self.context.fiber.snapshot(module, frame));
         }
@@ -263,8 +289,7 @@ impl Machine {
         Continue(())
     }
 
-    fn fail(&mut self, kind: FaultKind) -> Progress {
-        let fault = self.fault_here(kind);
+    fn fail(&mut self, fault: Fault) -> Progress {
         if self.context.tasks.host_call == Some(self.context.tasks.current) {
             self.abandon_call();
         } else {
@@ -274,9 +299,11 @@ impl Machine {
     }
 
     fn fault_here(&self, kind: FaultKind) -> Fault {
-        // A task that has not started is at its routine, wherever the first operation came from.
-        let start = self.context.refused_start();
-        let slots = self.frames().map(|frame| start.unwrap_or(frame.slot() as u32));
+        self.fault_at(kind, None)
+    }
+
+    fn fault_at(&self, kind: FaultKind, mut top: Option<u32>) -> Fault {
+        let slots = self.frames().map(|frame| top.take().unwrap_or(frame.slot() as u32));
         let ends_in_root = self.context.tasks.current == TaskId::ROOT;
         Fault::new(self.program(), kind, slots, self.context.fiber.depth() + 1, ends_in_root)
     }
@@ -295,7 +322,7 @@ impl Machine {
         let current = tasks.current;
         let task = tasks.get(current);
         match &mut task.role {
-            Role::Root => return self.fail(FaultKind::NoCaller),
+            Role::Root => return self.fail(self.fault_here(FaultKind::NoCaller)),
             Role::HostCall => {
                 self.abandon_call();
                 self.context.hold_all(&results);

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use crate::flags::Flags;
 use crate::program::{Assembled, Program};
-use crate::runtime::FaultKind;
+use crate::runtime::{Failure, FaultKind};
 use crate::source::{Location, Span};
 
 /// How many of the innermost and the outermost frames a long call stack keeps.
@@ -74,6 +75,20 @@ impl Fault {
     pub fn stack(&self) -> &[StackEntry] {
         &self.stack
     }
+}
+
+/// The fault for a failure whose flags are lost unread.
+pub(super) fn overlooked(program: &Program, failure: Failure) -> FaultKind {
+    let opcode = program.0.slot(failure.slot()).opcode;
+    let reason = failure.reason().unwrap_or(opcode.failure);
+    let mut telling = [Flags::INVAL, Flags::EMPTY].into_iter();
+    let flag = telling.find(|&flag| failure.flags().contains(flag)).unwrap_or(failure.flags());
+    let name = opcode.name();
+    FaultKind::Overlooked(if opcode.behaviour.keeps_flags {
+        format!("an operand of `{name}` has failed, which it does not tell of: {reason}")
+    } else {
+        format!("`{name}` has failed, and nothing tests its `{flag}` flag: {reason}")
+    })
 }
 
 impl fmt::Display for Fault {

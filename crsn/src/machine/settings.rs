@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use crate::lower::Strictness;
 use crate::native::{self, NativeUnavailable};
 use crate::runtime::Limits;
 
@@ -43,6 +44,7 @@ pub struct Settings {
     pub(crate) limits: Limits,
     pub(crate) compile_after: Option<u32>,
     pub(crate) history: usize,
+    pub(crate) strictness: Strictness,
 }
 
 impl Default for Settings {
@@ -60,6 +62,7 @@ impl Default for Settings {
             },
             compile_after: None,
             history: 0,
+            strictness: Strictness::Lenient,
         }
     }
 }
@@ -76,7 +79,7 @@ impl Settings {
         Self { limits: Limits { max_steps: Some(steps), ..self.limits }, ..self }
     }
 
-    /// Caps the bytes of all objects and regions together.
+    /// Caps the bytes of all objects, regions and frames together.
     pub fn max_memory(self, bytes: usize) -> Self {
         Self { limits: Limits { max_memory: bytes, ..self.limits }, ..self }
     }
@@ -84,6 +87,12 @@ impl Settings {
     /// Caps the live frames of the whole machine. The root's does not count.
     pub fn max_depth(self, frames: usize) -> Self {
         Self { limits: Limits { max_depth: frames, ..self.limits }, ..self }
+    }
+
+    /// Makes a fault of each failure whose flags the program does not read, and keeps track of
+    /// objects for [`Machine::leaks`](crate::Machine::leaks).
+    pub fn strict(self) -> Self {
+        Self { strictness: Strictness::Strict, ..self }
     }
 
     /// Gives the machine a real clock: a function that tells the time since the start, and never

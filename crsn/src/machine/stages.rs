@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::interp::Bytecode;
 use crate::ir::Mode;
-use crate::lower::{Passes, lower};
+use crate::lower::{Passes, Strictness, lower};
 use crate::native;
 use crate::operand::RoutineId;
 use crate::program::Program;
@@ -49,7 +49,8 @@ fn failed(why: impl ToString) -> StageError {
 impl Program {
     /// The program as it is at that stage, in a run that counts no cycles.
     pub fn listing(&self, stage: Stage) -> Result<String, StageError> {
-        let lowered = |passes| lower(&self.0, Mode::Fast, passes).map_err(failed);
+        let lowered =
+            |passes| lower(&self.0, Mode::Fast, Strictness::Lenient, passes).map_err(failed);
         let optimised = || lowered(Passes::AsTheModeSays);
         match stage {
             Stage::List => Ok(self.to_string()),

@@ -8,8 +8,9 @@ use super::fault::Fault;
 use super::record::History;
 use super::settings::Settings;
 use super::tiering::Tiering;
+use crate::lower::Strictness;
 use crate::program::Program;
-use crate::runtime::Context;
+use crate::runtime::{Context, Makers};
 
 pub(super) enum State {
     New,
@@ -58,7 +59,9 @@ impl Machine {
         };
         machine.context.create_map = program.registry().create_map();
         let created = program.0.presets.create(&mut machine.context);
-        machine.context.heap.is_traced = program.0.collects();
+        let is_strict = machine.settings.strictness == Strictness::Strict;
+        machine.context.heap.makers = is_strict.then(Makers::default);
+        machine.context.heap.is_traced = program.0.collects() || is_strict;
         machine.context.heap.holds_new = machine.context.heap.is_traced;
         if let Some(fault) = machine.fault_of(created) {
             machine.state = State::Faulted(fault);

@@ -12,8 +12,21 @@ use super::param::ParamKind;
 use super::targets::{Blocks, Clearing, Links, Target};
 use super::value::{Test, Tests, Value};
 use crate::flags::Flags;
-use crate::ir::{Access, Binary, Bounds, Compare, End, Inst, Unary, Val};
+use crate::ir::{Access, Binary, Bounds, Compare, End, Inst, Reg, Unary, Val};
 use crate::operand::{At, Operand, Place};
+use crate::runtime::Origin;
+
+/// What becomes of the failures of an instruction.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum OnFailure {
+    /// They only set flags.
+    #[default]
+    GoOn,
+    /// Nothing can read their flags.
+    Fault,
+    /// They wait in [`Reg::FAILURE`] for a test of their flags.
+    Remember,
+}
 
 /// Builds one instruction out of primitive operations, which every engine can run, or out of a
 /// [call](Builder::call) to Rust.
@@ -40,6 +53,9 @@ pub struct Builder<'a> {
     pub(crate) required: Tests,
     /// Each holds if a read has failed.
     pub(crate) failures: Tests,
+    pub(crate) on_failure: OnFailure,
+    /// See [`Opcode::may_miss`](super::Opcode::may_miss).
+    pub(crate) may_miss: bool,
     /// The `(at …)`s whose buffer and index are worked out already.
     pub(crate) located: Vec<(*const At, [Val; 2])>,
 }
@@ -64,6 +80,8 @@ impl<'a> Builder<'a> {
             formula: Formula::default(),
             required: Tests::new(),
             failures: Tests::new(),
+            on_failure: OnFailure::GoOn,
+            may_miss: false,
             located: Vec::new(),
         }
     }
@@ -204,7 +222,7 @@ impl Builder<'_> {
         let dst = self.emitter.temp();
         let status = self.emitter.temp();
         self.emitter.push(Inst::Take { dst, status, handle, access });
-        self.add_flags(Val::Reg(status));
+        self.add_transfer_flags(status, Origin::Read);
         self.failures.push(Test::new(Value(Val::Reg(status)), Compare::Ne, 0));
         Value(Val::Reg(dst))
     }
@@ -216,7 +234,7 @@ impl Builder<'_> {
             let value = emitter.in_register(value);
             emitter.push(Inst::Put { status, handle, value, access });
         });
-        self.add_flags(Val::Reg(status));
+        self.add_transfer_flags(status, Origin::Write);
     }
 }
 
@@ -276,6 +294,11 @@ impl Builder<'_> {
 impl Builder<'_> {
     /// Sets `flags` if all the tests hold.
     pub fn flag(&mut self, flags: Flags, tests: &[Test]) {
+        self.watch_flags(flags, tests);
+        self.describe_flags(flags, tests);
+    }
+
+    fn describe_flags(&mut self, flags: Flags, tests: &[Test]) {
         if self.wanted.intersects(flags) {
             self.formula.add(Val::Imm(flags.word()), self.required.iter().chain(tests).copied());
         }
@@ -338,12 +361,24 @@ impl Builder<'_> {
 
     /// Counts as a failed read with these flags if the test holds.
     pub fn fail_read(&mut self, flags: Flags, test: Test) {
-        self.flag(flags, &[test]);
+        self.watch_read(flags, test);
+        self.describe_flags(flags, &[test]);
         self.failures.push(test);
     }
 
-    /// Sets the flags that are in a word.
+    /// Sets the flags that a read or a write of an object has given.
+    pub(crate) fn add_transfer_flags(&mut self, status: Reg, origin: Origin) {
+        self.watch_transfer(Value(Val::Reg(status)), origin);
+        self.describe_word(Val::Reg(status));
+    }
+
+    /// Sets the flags that are in a word, such as a call's status.
     pub(crate) fn add_flags(&mut self, word: Val) {
+        self.watch_reply(Value(word));
+        self.describe_word(word);
+    }
+
+    fn describe_word(&mut self, word: Val) {
         if !self.wanted.is_empty() {
             self.formula.add(word, std::iter::empty());
         }

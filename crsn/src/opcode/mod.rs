@@ -12,11 +12,13 @@ mod form;
 mod formula;
 mod param;
 mod row;
+mod strict;
 mod syntax;
 mod targets;
 mod value;
 
 pub use builder::Builder;
+pub(crate) use builder::OnFailure;
 pub(crate) use emitter::{Emitter, Label};
 pub(crate) use extension::Device;
 pub use extension::Extension;

@@ -74,6 +74,7 @@ pub(crate) struct Behaviour {
     pub keeps_flags: bool,
     pub reads_flags: bool,
     pub starts_collector: bool,
+    pub may_miss: bool,
 }
 
 /// An instruction: its name, forms, meaning and documentation. The assembler, the engines and all
@@ -87,6 +88,7 @@ pub struct Opcode {
     pub(crate) behaviour: Behaviour,
     help: &'static str,
     flags: &'static str,
+    pub(crate) failure: &'static str,
     example: &'static str,
 }
 
@@ -106,8 +108,18 @@ impl Opcode {
             keeps_flags: false,
             reads_flags: false,
             starts_collector: false,
+            may_miss: false,
         };
-        Self { name, forms, widths: None, behaviour, help: "", flags: "none", example: "" }
+        Self {
+            name,
+            forms,
+            widths: None,
+            behaviour,
+            help: "",
+            flags: "none",
+            failure: "it cannot do that with these operands",
+            example: "",
+        }
     }
 
     /// Makes it a family with a bit width in its name, like `ld8`. The name must end in `XX`.
@@ -131,6 +143,19 @@ impl Opcode {
     /// Says which flags it sets.
     pub const fn flags(mut self, flags: &'static str) -> Self {
         self.flags = flags;
+        self
+    }
+
+    /// Says why it sets `inval`, for the fault of a [strict](crate::Settings::strict) machine.
+    pub const fn fails_if(mut self, reason: &'static str) -> Self {
+        self.failure = reason;
+        self
+    }
+
+    /// Says that its own `inval` or failed read is an answer, as for a search that finds nothing,
+    /// and no failure to a [strict](crate::Settings::strict) machine.
+    pub const fn may_miss(mut self) -> Self {
+        self.behaviour.may_miss = true;
         self
     }
 

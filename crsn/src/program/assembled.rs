@@ -43,9 +43,9 @@ pub(crate) struct Assembled {
     /// The buffers that every machine makes before the first instruction.
     pub presets: Presets,
     collects: OnceLock<bool>,
-    /// What machines have made of it, by [`Mode`], for other machines to share. Only they know
-    /// its type.
-    pub code: [OnceLock<Arc<dyn Any + Send + Sync>>; Mode::COUNT],
+    /// What machines have made of it, by [`Mode`] and then by whether they are strict, for other
+    /// machines to share. Only they know its type.
+    pub code: [[OnceLock<Arc<dyn Any + Send + Sync>>; 2]; Mode::COUNT],
 }
 
 pub(crate) struct Variable {

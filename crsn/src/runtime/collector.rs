@@ -52,6 +52,11 @@ impl Context {
     #[cold]
     pub(crate) fn poll(&mut self) -> Outcome<()> {
         self.tasks.get(self.tasks.current).is_set_aside = false;
+        self.credit_maker();
+        if self.memory.is_poll_due() { self.collect() } else { Ok(()) }
+    }
+
+    fn collect(&mut self) -> Outcome<()> {
         let mut marks = Marks::of(self)?;
         let flushed = self.sweep(&mut marks);
 

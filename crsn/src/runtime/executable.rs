@@ -27,6 +27,7 @@ impl Executable {
     /// Makes a new context one that runs this.
     pub fn bind(&self, context: &mut Context) {
         context.module = self.module.clone();
+        context.count_frames(0);
         context.buffering = self.buffering.clone();
         context.states.bind(&self.regions);
     }

@@ -64,6 +64,9 @@ pub enum FaultKind {
     CannotRead(io::ErrorKind, String),
     /// A stream could not be written, for this reason.
     CannotWrite(io::ErrorKind, String),
+    /// A [strict](crate::Settings::strict) machine's program has not looked at the flags of a
+    /// failure, which this describes.
+    Overlooked(String),
 
     /// The limit of this many steps was reached.
     StepLimit(u64),
@@ -92,7 +95,10 @@ impl fmt::Display for FaultKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use FaultKind::*;
         match self {
-            Raised(message) | Extension(message) | ExtensionLimit(message) => f.write_str(message),
+            Raised(message)
+            | Extension(message)
+            | ExtensionLimit(message)
+            | Overlooked(message) => f.write_str(message),
             NotAHandle(value) => {
                 write!(f, "{} is not the handle of an object", value.cast_signed())
             }

@@ -18,4 +18,15 @@ pub(crate) struct Heap {
     pub held: RefCell<HashSet<Handle>>,
     /// Whether the Rust code that runs now might keep a new object's handle without saying so.
     pub holds_new: bool,
+    /// Only a strict machine has them.
+    pub makers: Option<Makers>,
+}
+
+/// Where objects come from.
+#[derive(Default)]
+pub(crate) struct Makers {
+    /// For each entry of the table, its latest object and the slot that made that.
+    pub of_entry: Vec<Option<(Handle, u32)>>,
+    /// What the current instruction has made.
+    pub fresh: Vec<Handle>,
 }

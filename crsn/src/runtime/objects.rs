@@ -75,7 +75,7 @@ impl Context {
         let bytes = len.saturating_mul(size_of::<u64>());
         let insert = || self.objects.insert_array(len, fill);
         let handle = self.memory.allocate_with(bytes.saturating_add(OBJECT_OVERHEAD), insert)?;
-        if self.journal.is_some() || self.heap.holds_new {
+        if self.journal.is_some() || self.heap.holds_new || self.heap.makers.is_some() {
             self.record_insert(handle);
         }
         Ok(handle)
@@ -95,6 +95,7 @@ impl Context {
     #[cold]
     fn record_insert(&mut self, handle: Handle) {
         self.note_found(handle);
+        self.note_made(handle);
         self.note_change(handle, 0..0);
         self.keep_undo(0, move |context| {
             let (content, array) = context.objects.undo_insert(handle);
@@ -309,15 +310,23 @@ impl Context {
     /// The fault for a handle that does not lead to a `wanted`.
     #[cold]
     pub(crate) fn wrong_object(&self, handle: Handle, wanted: &str) -> Stop {
-        let found = match self.objects.content(handle) {
-            None if self.objects.was_deleted(handle) => return FaultKind::Deleted(handle).stop(),
-            None | Some(Content::Vacant) => return FaultKind::NotAHandle(handle.value()).stop(),
-            Some(Content::Object(None)) => return FaultKind::ObjectInUse(handle).stop(),
-            Some(Content::Object(Some(object))) => object.kind(),
-            Some(Content::Array) => "buffer",
-            Some(Content::Task(_)) => "coroutine",
-        };
-        FaultKind::WrongObject { found, wanted: wanted.into() }.stop()
+        match (self.kind_of(handle), self.objects.content(handle)) {
+            (Some(found), _) => FaultKind::WrongObject { found, wanted: wanted.into() },
+            (_, Some(Content::Object(None))) => FaultKind::ObjectInUse(handle),
+            (_, None) if self.objects.was_deleted(handle) => FaultKind::Deleted(handle),
+            _ => FaultKind::NotAHandle(handle.value()),
+        }
+        .stop()
+    }
+
+    /// What messages call an object.
+    pub(super) fn kind_of(&self, handle: Handle) -> Option<&'static str> {
+        match self.objects.content(handle)? {
+            Content::Vacant | Content::Object(None) => None,
+            Content::Object(Some(object)) => Some(object.kind()),
+            Content::Array => Some("buffer"),
+            Content::Task(_) => Some("coroutine"),
+        }
     }
 }
 

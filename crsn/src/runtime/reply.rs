@@ -104,6 +104,8 @@ pub(crate) enum Cause {
 #[derive(Clone, Debug)]
 pub(crate) enum Reason {
     Fault(FaultKind),
+    /// A strict machine's fault, for the failure with this word.
+    Overlooked(u64),
     Exit(u8),
     /// The program has run past its end.
     Finish,

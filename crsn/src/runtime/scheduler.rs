@@ -87,6 +87,9 @@ pub(crate) struct Scheduler {
     /// The routine that the host has called by name, while that runs.
     pub host_call: Option<TaskId>,
     pub max_depth: usize,
+    /// How many frames count toward the memory limit, and how many there may be until more do.
+    pub counted_frames: usize,
+    pub allowed_frames: usize,
     counter: u64,
 }
 
@@ -103,6 +106,8 @@ impl Scheduler {
             busy_turns: 0,
             host_call: None,
             max_depth,
+            counted_frames: 0,
+            allowed_frames: 0,
             counter: 0,
         };
         scheduler.add(Role::Root, None, &[]);

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::context::Context;
 use super::fault::FaultKind;
 use super::fiber::Fiber;
-use super::reply::{Outcome, Stop};
+use super::reply::Outcome;
 use super::scheduler::{TaskId, frames_of};
 
 /// After this many turns in a row, each further one moves a virtual clock by a microsecond.
@@ -86,18 +86,7 @@ impl Context {
         let task = self.tasks.get(id);
         let entry = task.routine.map_or(self.module.root, |routine| self.module.entry(routine));
         *self.fiber = Fiber::new(&self.module, entry, &task.arguments)?;
-        if self.is_too_deep() { Err(self.too_deep()) } else { Ok(()) }
-    }
-
-    fn is_too_deep(&self) -> bool {
-        self.tasks.parked_frames + frames_of(self.tasks.current, &self.fiber) > self.tasks.max_depth
-    }
-
-    /// The slot of the current task's routine, if the depth limit has kept it from starting.
-    pub(crate) fn refused_start(&self) -> Option<u32> {
-        let routine = self.tasks.peek(self.tasks.current)?.routine?;
-        (self.fiber.is_live() && self.is_too_deep())
-            .then(|| self.module.routines[routine.index()].slot)
+        self.allow_frames(self.tasks.parked_frames + frames_of(id, &self.fiber))
     }
 
     #[inline(always)]
@@ -119,16 +108,5 @@ impl Context {
                 next = fiber.caller(&self.module, frame);
             }
         }
-    }
-
-    /// How many calls the current task may have under way.
-    #[inline]
-    pub(crate) fn depth_limit(&self) -> usize {
-        let own_first_frame = usize::from(self.tasks.current != TaskId::ROOT);
-        self.tasks.max_depth.saturating_sub(self.tasks.parked_frames + own_first_frame)
-    }
-
-    pub(crate) fn too_deep(&self) -> Stop {
-        FaultKind::DepthLimit(self.tasks.max_depth).stop()
     }
 }

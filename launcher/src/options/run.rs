@@ -28,6 +28,10 @@ pub(crate) struct RunOptions {
     #[command(flatten)]
     pub engine: EngineOptions,
 
+    /// Fault at each failure whose flags are not read, and list lost objects at the end
+    #[arg(long)]
+    pub strict: bool,
+
     /// Make the random numbers repeatable
     #[arg(long, value_name = "N", value_parser = values::seed, allow_negative_numbers = true)]
     pub seed: Option<u64>,
@@ -50,7 +54,7 @@ pub(crate) struct RunOptions {
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Limits")]
     pub max_steps: Option<u64>,
 
-    /// Cap all objects and the screen together, such as 64M [default: 2G]
+    /// Cap all objects, frames and the screen together, such as 64M [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = "Limits")]
     pub max_memory: Option<u64>,
 
@@ -58,7 +62,7 @@ pub(crate) struct RunOptions {
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Limits")]
     pub max_depth: Option<u64>,
 
-    /// No files, processes, variables or storage; includes and pictures only from the program's
+    /// No files, processes, variables or storage; includes and assets only from the program's
     /// folder
     #[arg(long, help_heading = "Limits")]
     pub sandbox: bool,

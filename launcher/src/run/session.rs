@@ -121,7 +121,11 @@ impl Session {
         {
             child::see_out(running);
         }
+        // A program that is cut short had no chance to tidy up.
+        let is_cut_short = matches!(ending, Ending::Faulted(_)) || signals::caught().is_some();
+        let leaks = if is_cut_short { Vec::new() } else { self.machine().leaks() };
         let failures = self.host.finish();
+        report::leaks(&leaks);
         let statuses: Vec<_> = std::iter::once(ending).chain(failures).map(report).collect();
         statuses.into_iter().find(|&status| status != Status::SUCCESS).unwrap_or(Status::SUCCESS)
     }

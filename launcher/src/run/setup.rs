@@ -73,6 +73,9 @@ fn settings(options: &RunOptions) -> Result<Settings, Failure> {
     engine.check().map_err(|why| Failure::usage(format!("--engine jit: {why}")))?;
     let size = |value: u64| usize::try_from(value).unwrap_or(usize::MAX);
     let mut settings = Settings::default().engine(engine);
+    if options.strict {
+        settings = settings.strict();
+    }
     settings = options.engine.compile_after.into_iter().fold(settings, Settings::compile_after);
     settings = options.max_steps.into_iter().fold(settings, Settings::max_steps);
     settings = options.max_memory.map(size).into_iter().fold(settings, Settings::max_memory);

@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+use crate::collector::on_every_engine;
 use crate::harness::{ENGINES, Ran, Scratch, run, run_source};
 
 /// Runs `main.csn` in a process that may map only so much.
@@ -181,6 +182,32 @@ fn steps() {
         run_source(&["--max-steps=100"], source).fails(1, &["--max-steps"]);
     }
     run_source(&["--max-steps=1000"], "(proc f (loop)) (try f)").fails(1, &["--max-steps"]);
+}
+
+#[test]
+fn frames_count_toward_the_memory_limit() {
+    let locals =
+        |count| (0..count).map(|n| format!("(local v{n}) (ld v{n} n)")).collect::<String>();
+    let down = |depth: usize, body: &str| {
+        format!(
+            "(proc down n {body} (ld g0 n) (sub n 1 (nz? (call down n))) (ret)) (call down {depth})"
+        )
+    };
+    let limited = |source: &str| on_every_engine(&["--max-memory=2M"], source);
+    limited(&down(30_000, "")).success();
+    limited(&down(50_000, "")).fails(1, &["--max-memory"]);
+    limited(&down(1000, &locals(200))).success();
+    limited(&down(2000, &locals(200))).fails(1, &["--max-memory"]);
+    // They share the limit with objects, and with the frames of other coroutines.
+    limited(&(down(30_000, "") + "(mkbf r0 100_000)")).fails(1, &["--max-memory"]);
+    let waiting = |count: usize| {
+        format!(
+            "(proc wait n {} (yield 1) (ret)) (for (i 0 {count}) (spawn _ wait 0))",
+            locals(200)
+        )
+    };
+    limited(&waiting(500)).success();
+    limited(&waiting(2000)).fails(1, &["--max-memory"]);
 }
 
 #[test]

@@ -40,6 +40,7 @@ mod signals;
 mod sound;
 mod stages;
 mod storage;
+mod strict;
 mod structure;
 mod system;
 mod terminal;

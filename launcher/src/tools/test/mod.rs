@@ -27,6 +27,10 @@ pub(crate) struct Options {
     #[command(flatten)]
     engine: EngineOptions,
 
+    /// Run each case with --strict
+    #[arg(long)]
+    strict: bool,
+
     /// Fail a case that runs longer than this
     #[arg(long, value_name = "SECONDS", default_value_t = 60)]
     timeout: u64,
@@ -109,6 +113,7 @@ fn test(case: &Path, options: &Options) -> io::Result<Result<(), String>> {
         option.push(case.with_file_name("").join(replay));
         command.arg(option);
     }
+    command.args(options.strict.then_some("--strict"));
     command
         .arg("--")
         .arg(case)

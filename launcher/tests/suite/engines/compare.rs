@@ -51,6 +51,8 @@ struct Seen {
     ending: Result<u8, (FaultKind, String)>,
     globals: [u64; 16],
     memory: usize,
+    /// The place and the count of each, after a strict run to the end.
+    leaks: Vec<(String, usize)>,
     time: Duration,
     /// 0 on an engine that does not count them.
     cycles: u64,
@@ -78,7 +80,9 @@ fn run(program: &Program, settings: Settings, budget: Option<u64>) -> Seen {
         }
     };
     let output = output.0.lock().unwrap().escape_ascii().to_string();
+    let leaks = if ending.is_ok() { machine.leaks() } else { Vec::new() };
     Seen {
+        leaks: leaks.iter().map(|leak| (leak.location().to_string(), leak.count())).collect(),
         output,
         ending,
         globals: std::array::from_fn(|index| machine.global(index)),
@@ -128,6 +132,10 @@ pub fn compare(source: &str) -> Result<Option<u64>, Failure> {
     };
     let tight = run(&program, cramped(reference()).max_steps(LONGEST_RUN), None);
     check("cramped counted native code", cramped(eager(13)).max_steps(LONGEST_RUN), None, &tight)?;
+
+    let strict = |settings: Settings| settings.strict().max_steps(LONGEST_RUN);
+    let watched = run(&program, strict(reference()), None);
+    check("strict counted native code", strict(eager(13)), None, &watched)?;
 
     if matches!(whole.ending, Err((FaultKind::StepLimit(_), _))) {
         return Ok(None);
