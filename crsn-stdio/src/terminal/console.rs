@@ -6,9 +6,17 @@ pub(super) use crossterm::terminal::size;
 pub(super) use crossterm::terminal::{disable_raw_mode, enable_raw_mode};
 
 #[cfg(target_family = "wasm")]
-pub(super) use self::{absent as disable_raw_mode, absent as enable_raw_mode, absent as size};
+pub(super) use absent::{refuse as disable_raw_mode, refuse as enable_raw_mode, size};
 
 #[cfg(target_family = "wasm")]
-pub(super) fn absent<T>() -> std::io::Result<T> {
-    Err(std::io::ErrorKind::Unsupported.into())
+mod absent {
+    use std::io::{self, ErrorKind};
+
+    pub fn size() -> io::Result<(u16, u16)> {
+        Err(ErrorKind::Unsupported.into())
+    }
+
+    pub fn refuse() -> io::Result<()> {
+        Err(ErrorKind::Unsupported.into())
+    }
 }

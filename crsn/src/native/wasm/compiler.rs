@@ -83,10 +83,10 @@ impl Compiler {
         const RESULT: u32 = 4;
         let at = |offset: usize| access(offset as u64, 8);
         let fuel = at(offset_of!(Context, meter.fuel));
+        let scratch = access(offset_of!(Context, addresses.scratch) as u64, 4);
         let mut code = wasm_encoder::Function::new([(1, ValType::I32), (1, ValType::I64)]);
         let mut ins = code.instructions();
-        ins.local_get(CONTEXT).i32_load(at(offset_of!(Context, addresses.scratch)));
-        ins.local_set(SCRATCH);
+        ins.local_get(CONTEXT).i32_load(scratch).local_set(SCRATCH);
 
         ins.local_get(CONTEXT).local_get(CALLS_LEFT).i64_extend_i32_u();
         if counts_cycles {
