@@ -52,6 +52,9 @@ pub struct Host {
 /// How a request ends: the program goes on, is ended, or has met a failure.
 type Served = Result<Attended, HookError>;
 
+/// Where no file can be written, this keeps the encoders out of the build.
+const HAS_FILES: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+
 const END: Served = Ok(Attended::Exit(0));
 
 impl Host {
@@ -199,7 +202,7 @@ impl Host {
         Screen::mark_shown(context);
         self.stats.count(now, self.display.real_time(context), is_late);
         self.display.show(context);
-        if let Some(gif) = &mut self.gif {
+        if HAS_FILES && let Some(gif) = &mut self.gif {
             gif.add(context.canvas(), now, period, &mut self.create_file)?;
         }
         if self.max_frames.is_some_and(|max| self.stats.frames() >= max) {
@@ -222,7 +225,7 @@ impl Host {
         let actions =
             self.replay.as_ref().map_or(live, |replay| replay.actions_at(update).collect());
         context.state::<Screen>().input.update(&actions);
-        if let Some(file) = &mut self.input_file {
+        if HAS_FILES && let Some(file) = &mut self.input_file {
             file.add(update, &actions, &(self.take_recalls)(context), &mut self.create_file)?;
         }
         Ok(Attended::Served)
@@ -314,6 +317,11 @@ impl Hook for Host {
     }
 
     fn at_exit(&mut self, context: &mut Context) -> Result<(), HookError> {
+        if !HAS_FILES {
+            let saves =
+                self.screenshot.is_some() || self.gif.is_some() || self.input_file.is_some();
+            return if saves { Err("this target has no files to save".into()) } else { Ok(()) };
+        }
         let now = context.now();
         let recalls = (self.take_recalls)(context);
         let create = &mut self.create_file;

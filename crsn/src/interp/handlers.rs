@@ -97,7 +97,10 @@ const PAIRS: usize = COMMON.len() * SECONDS;
 const FIRST_CHAINED: usize = SINGLES + PAIRS;
 const FIRST_LOOP_END: usize = FIRST_CHAINED + PAIRS;
 const FIRST_IDIOM: usize = FIRST_LOOP_END + COMMON.len() * LOOP_ENDS.len();
-pub(super) const HANDLER_COUNT: usize = FIRST_IDIOM + IDIOMS.len();
+pub(super) const HANDLER_COUNT: usize = if FUSES { FIRST_IDIOM + IDIOMS.len() } else { SINGLES };
+
+/// A web page has to be small. It also counts its cycles, and a tick stands between any two steps.
+const FUSES: bool = !cfg!(target_family = "wasm");
 
 impl Step {
     /// The handler that does this step alone.
@@ -227,6 +230,9 @@ impl Handler {
 
     /// The handler that does as many of these unfused operations as one can, from the first.
     pub fn fusing(ops: &[Op]) -> Self {
+        if !FUSES {
+            return ops[0].handler;
+        }
         let are_at = |steps: &[Step], ops: &[Op]| {
             ops.len() >= steps.len()
                 && steps.iter().zip(ops).all(|(it, op)| it.handler() == op.handler)
