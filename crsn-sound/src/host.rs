@@ -169,6 +169,8 @@ impl Hook for Host {
         let was_open = conductor.feed.take().is_some();
         context.release(bytes);
         let written = self.write(context, cues, frame_at(now));
+        // This closes the file, however long the host is kept.
+        self.recorder = None;
         self.output.iter_mut().filter(|_| was_open).for_each(|output| output.close());
         written
     }
