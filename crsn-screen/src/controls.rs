@@ -104,7 +104,7 @@ impl Control {
     }
 
     /// The pad's button that this key presses on a US keyboard.
-    pub(crate) fn usual_pad_button(self) -> Option<Self> {
+    pub fn usual_pad_button(self) -> Option<Self> {
         let name = KEY_NAMES.get(self.index())?;
         Self::pad(PAD.iter().position(|(_, keys)| keys.contains(name))? as u64)
     }

@@ -37,6 +37,9 @@ pub use storage::{
     MemoryStorage, Recalled, StorageHook, record_storage, replay_storage, take_recalled,
 };
 
+/// The instructions that need an operating system, and so fail with `inval` in a web page.
+pub const SYSTEM_INSTRUCTIONS: &[&str] = &["open", "exec", "getenv", "selfpath"];
+
 /// The system instructions and the `FILE_` constants.
 pub fn extension() -> Extension {
     let extension = Extension::new("sys")

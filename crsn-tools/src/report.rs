@@ -25,6 +25,13 @@ impl Reporter {
         self.0.render(&[Group::with_title(Level::ERROR.primary_title(message))])
     }
 
+    /// A warning that is not the assembler's, followed by an empty line.
+    pub fn warning(&self, message: &str, location: &Location, help: &str) -> String {
+        let title = Group::with_title(Level::WARNING.primary_title(message));
+        let quoted = quote(title, location, AnnotationKind::Primary);
+        self.0.render(&[quoted.element(Level::HELP.message(help))]) + "\n"
+    }
+
     /// The first few of these, each followed by an empty line.
     pub fn diagnostics(&self, diagnostics: &[Diagnostic]) -> String {
         let mut lines = Vec::new();

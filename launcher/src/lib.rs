@@ -19,6 +19,7 @@ mod report;
 mod run;
 mod toolchain;
 mod tools;
+mod web;
 
 use std::process::ExitCode;
 
@@ -26,11 +27,12 @@ use crsn::{Extension, Hook, Registry};
 
 use cli::Command;
 use failure::{Failure, Status};
-use toolchain::Toolchain;
+use toolchain::{Toolchain, standard_extensions};
 
 /// The command, with the standard extensions and any that are added.
 #[must_use]
 pub struct Launcher {
+    /// Those beyond the standard ones.
     extensions: Vec<Extension>,
     hooks: Vec<fn() -> Box<dyn Hook>>,
 }
@@ -44,15 +46,7 @@ impl Default for Launcher {
 impl Launcher {
     /// The standard `crsn`.
     pub fn new() -> Self {
-        let extensions = vec![
-            crsn_arith::extension(),
-            crsn_buf::extension(),
-            crsn_stdio::extension(),
-            crsn_sys::extension(),
-            crsn_screen::extension(),
-            crsn_sound::extension(),
-        ];
-        Self { extensions, hooks: Vec::new() }
+        Self { extensions: Vec::new(), hooks: Vec::new() }
     }
 
     /// Adds an extension.
@@ -69,7 +63,7 @@ impl Launcher {
 
     /// Its whole instruction set.
     pub fn registry(&self) -> Result<Registry, crsn::RegistryError> {
-        Registry::new(self.extensions.iter().cloned())
+        Registry::new(standard_extensions().chain(self.extensions.iter().cloned()))
     }
 
     /// Does what the process's command line asks for. After Ctrl-C it does not return: it winds
@@ -80,8 +74,11 @@ impl Launcher {
     }
 
     fn dispatch(self) -> Result<Status, Failure> {
-        let toolchain =
-            Toolchain { registry: self.registry().map_err(Failure::usage)?, hooks: self.hooks };
+        let toolchain = Toolchain {
+            registry: self.registry().map_err(Failure::usage)?,
+            added_extensions: self.extensions.iter().map(Extension::name).collect(),
+            hooks: self.hooks,
+        };
         if let Some(ending) = tools::build::run_built_in(&toolchain) {
             return ending;
         }
@@ -96,6 +93,7 @@ impl Launcher {
             Command::Lsp(options) => tools::lsp::run(&toolchain, &options),
             Command::New(options) => tools::new::run(&options),
             Command::Build(options) => tools::build::run(&toolchain, &options),
+            Command::Playground(options) => tools::playground::run(&toolchain, &options),
             Command::Completions(options) => tools::completions::run(&cli::grammar(), &options),
         }
     }

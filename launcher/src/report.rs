@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write as _};
 
-use crsn::{Diagnostic, Fault, Leak};
+use crsn::{Diagnostic, Fault, Leak, Location};
 use crsn_tools::report::Reporter;
 
 use crate::color;
@@ -10,6 +10,10 @@ use crate::process::streams;
 
 pub(crate) fn error(message: &str) {
     write(&reporter().error(message));
+}
+
+pub(crate) fn warning(message: &str, location: &Location, help: &str) {
+    write(&reporter().warning(message, location, help));
 }
 
 pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) {

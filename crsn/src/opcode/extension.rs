@@ -62,6 +62,11 @@ impl Extension {
         self.reserved.is_some_and(|names| names.split_whitespace().all(|it| it != name))
     }
 
+    /// What it was called when it was made.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
     /// Adds a table of instructions.
     pub fn opcodes(mut self, table: &'static [Opcode]) -> Self {
         self.opcodes.push(table);

@@ -52,8 +52,10 @@ pub(crate) enum Command {
     Lsp(tools::lsp::Options),
     /// Start a small game in a folder
     New(tools::new::Options),
-    /// Make one executable of a program, its includes and the files that it loads
+    /// Make one executable or web page of a program and all its files
     Build(tools::build::Options),
+    /// Write a web page for trying the language, with an editor and the examples
+    Playground(tools::playground::Options),
     /// Print a completion script for a shell
     Completions(tools::completions::Options),
 }

@@ -9,6 +9,7 @@ pub(crate) mod doc;
 pub(crate) mod fmt;
 pub(crate) mod lsp;
 pub(crate) mod new;
+pub(crate) mod playground;
 mod profile;
 pub(crate) mod run;
 pub(crate) mod test;

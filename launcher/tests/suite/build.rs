@@ -148,8 +148,7 @@ fn a_failed_build_loses_nothing() {
         ("main.csn", "part.csn", "go into the executable"),
         ("main.csn", "nowhere/app", "cannot write nowhere/app"),
         ("main.csn", "hard.csn", "go into the executable"),
-        ("main.csn", "page.html", "a web page's name"),
-        ("main.csn", "PAGE.HTM", "a web page's name"),
+        ("main.csn", "page.xhtml", "has to end in .html"),
         ("main.csn", ".", "not a regular file"),
     ] {
         run(scratch.crsn().args(["build", file, "-o", output]), "").fails(2, &[message]);

@@ -39,7 +39,7 @@ fn each_script_has_the_visible_options_and_offers_files() {
 #[test]
 fn bash_completes_by_the_place() {
     for (words, expected) in [
-        ("p", "p q.csn,p.csn,parts"),
+        ("p", "p q.csn,p.csn,parts,playground"),
         ("ch", "check,chess.csn"),
         ("--seed 1 ch", "chess.csn"),
         ("--profile p", "p q.csn,p.csn,parts"),

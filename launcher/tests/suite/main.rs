@@ -45,3 +45,4 @@ mod structure;
 mod system;
 mod terminal;
 mod warnings;
+mod web;

@@ -1,4 +1,4 @@
-//! `crsn build`: a copy of this executable with a program at its end.
+//! `crsn build`: a copy of this executable with a program at its end, or a web page.
 
 mod brand;
 mod packing;
@@ -17,38 +17,51 @@ use crate::loader::main_file;
 use crate::options::RunOptions;
 use crate::outputs::{Outputs, Role};
 use crate::toolchain::Toolchain;
+use crate::web::{self, MachineOption};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// The program (a folder is its main.csn, and - is standard input)
     file: PathBuf,
 
-    /// The executable to write
+    /// The executable to write, or a web page if its name ends in .html
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+
+    #[command(flatten)]
+    machine: MachineOption,
 }
 
 pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Failure> {
     let output = &options.output;
-    if is_web_page(output) {
-        let why = "that is a web page's name, and `build` makes only executables";
+    let is_page = web::is_page(output);
+    if !is_page && (options.machine.file().is_some() || is_xhtml(output)) {
+        let why = "a web page's name has to end in .html";
         return Err(Failure::usage(format!("cannot write {}: {why}", output.display())));
     }
     let outputs = Outputs::default();
     outputs.add(output, Role::Executable);
-    let (bundle, _) = packing::pack(&toolchain.registry, &main_file(&options.file), &outputs)?;
+    let main = main_file(&options.file);
+    let (bundle, program) = packing::pack(&toolchain.registry, &main, &outputs)?;
+    let kind = if is_page { "page" } else { "executable" };
     outputs.check_clashes().map_err(|failure| match failure {
         Failure::Message(status, why) => {
-            Failure::Message(status, format!("{why}, and has to go into the executable"))
+            Failure::Message(status, format!("{why}, and has to go into the {kind}"))
         }
         failure => failure,
     })?;
-    write(output, &bundle).map(|()| Status::SUCCESS)
+    if !is_page {
+        return write(output, &bundle).map(|()| Status::SUCCESS);
+    }
+    options.machine.check(toolchain, Some(&bundle))?;
+    web::warn_of_missing_system(&program);
+    let page = web::program_page(&main, &bundle, &options.machine)?;
+    web::write(output, &page).map(|()| Status::SUCCESS)
 }
 
-fn is_web_page(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    ["html", "htm", "xhtml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+/// Whoever asks for one means no executable, and a browser would not take our page for one.
+fn is_xhtml(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xhtml"))
 }
 
 fn write(output: &Path, bundle: &Bundle) -> Result<(), Failure> {

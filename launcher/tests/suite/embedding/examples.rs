@@ -25,6 +25,22 @@ fn average(scratch: &Scratch, arguments: &[&str], input: &str) -> Ran {
     run(example("average").current_dir(scratch.path("")).args(arguments), input)
 }
 
+#[test]
+fn a_launcher_says_that_a_page_lacks_its_extension() {
+    let lack = "the page's machine lacks the extension `average`";
+    let build = ["build", "main.csn", "-o", "page.html"];
+    let uses_it = Scratch::with_main("(mkavg r0 2)");
+    average(&uses_it, &build, "").fails(2, &[lack, "main.csn:1:2", "--machine"]);
+    assert!(!uses_it.path("page.html").exists());
+
+    let plain = Scratch::with_main("(nop)");
+    for command in [&build[..], &["playground", "-o", "play.html"]] {
+        let ran = average(&plain, command, "");
+        assert!(ran.err.contains(lack), "{}", ran.err);
+        ran.success();
+    }
+}
+
 const AVERAGES: &str = r#"(mkavg r0 2)
 (ld r1 @r0 (empty? (print "none")))
 (lds @r0 (100 -10 -20))
