@@ -110,7 +110,7 @@ fn hover_explains_each_kind_of_word() {
         (10, 1, "(ld Wr Rd)"),
         (10, 5, "when `lt` is set"),
         (10, 9, "cout ="),
-        (11, 9, "(float Rd [DECIMALS])"),
+        (11, 9, "(float Rd [DECIMALS [WIDTH]])"),
         (11, 15, "3.14159"),
     ] {
         let text = hover(&mut client, line, column);
