@@ -25,8 +25,8 @@ pub(crate) enum Kind {
 }
 
 impl Sexp {
-    /// The bytes of [`Source::text`] that it covers, quotes and parentheses included. Between
-    /// neighbours there is only white space and comments.
+    /// The bytes of [`Source::text`](crate::Source::text) that it covers, quotes and parentheses
+    /// included. Between neighbours there is only white space and comments.
     pub fn range(&self) -> Range<usize> {
         self.span.start as usize..self.span.end as usize
     }
