@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 use std::any::{Any, TypeId};
+use std::hash::{Hash, Hasher};
 use std::ptr::{self, NonNull};
 
 use super::region::{Header, Region, RegionKey};
@@ -55,10 +56,36 @@ impl RegionSpec {
     }
 }
 
+const HINTS: usize = 32;
+
+/// Which hint is a type's. Its id is a hash already, and the compiler works all this out.
+#[inline(always)]
+fn hint_of<T: Any>() -> usize {
+    struct Verbatim(u64);
+
+    impl Hasher for Verbatim {
+        #[inline(always)]
+        fn write(&mut self, bytes: &[u8]) {
+            self.0 = bytes.first().map_or(0, |&byte| byte.into());
+        }
+
+        #[inline(always)]
+        fn finish(&self) -> u64 {
+            self.0
+        }
+    }
+
+    let mut hasher = Verbatim(0);
+    TypeId::of::<T>().hash(&mut hasher);
+    hasher.finish() as usize % HINTS
+}
+
 #[derive(Default)]
 pub(crate) struct States {
     /// Each is a box that this owns, filed under its own type's id.
     values: Vec<(TypeId, NonNull<dyn Any + Send>)>,
+    /// Where among them a type was found last. A wrong hint only costs a search.
+    hints: [u8; HINTS],
     /// The addresses of the headers inside them, by [`RegionId`].
     headers: Vec<usize>,
     /// Where compiled code finds that list.
@@ -71,13 +98,21 @@ unsafe impl Send for States {}
 impl States {
     #[inline]
     pub fn get_or_default<T: Any + Send + Default>(&mut self) -> &mut T {
-        let found = self.values.iter().find(|(id, _)| *id == TypeId::of::<T>());
-        let value = found.map(|&(_, value)| value).unwrap_or_else(|| self.add::<T>());
+        let value = match self.values.get(usize::from(self.hints[hint_of::<T>()])) {
+            Some(&(id, value)) if id == TypeId::of::<T>() => value,
+            _ => self.search::<T>(),
+        };
         // SAFETY: only `add` makes entries, and it files a `T` under the id of `T`.
         unsafe { value.cast::<T>().as_mut() }
     }
 
     #[cold]
+    fn search<T: Any + Send + Default>(&mut self) -> NonNull<dyn Any + Send> {
+        let found = self.values.iter().position(|(id, _)| *id == TypeId::of::<T>());
+        self.hints[hint_of::<T>()] = found.unwrap_or(self.values.len()) as u8;
+        found.map(|position| self.values[position].1).unwrap_or_else(|| self.add::<T>())
+    }
+
     fn add<T: Any + Send + Default>(&mut self) -> NonNull<dyn Any + Send> {
         let value = NonNull::from(Box::leak(Box::<T>::default()));
         value.expose_provenance();
