@@ -30,13 +30,13 @@ impl Builder<'_> {
                 place => self.peek(place),
             };
             let location = [handle, self.index(at, |b, part| b.read_operand(part).0)];
-            self.located.push((Arc::as_ptr(at), location));
+            self.located.push((at.clone(), location));
             location
         })
     }
 
     fn location(&self, at: &Arc<At>) -> Option<[Val; 2]> {
-        self.located.iter().find(|(known, _)| *known == Arc::as_ptr(at)).map(|&(_, found)| found)
+        self.located.iter().find(|(known, _)| Arc::ptr_eq(known, at)).map(|&(_, found)| found)
     }
 
     fn index(&mut self, at: &At, read: fn(&mut Self, &Operand) -> Val) -> Val {

@@ -57,7 +57,7 @@ pub struct Builder<'a> {
     /// See [`Opcode::may_miss`](super::Opcode::may_miss).
     pub(crate) may_miss: bool,
     /// The `(at …)`s whose buffer and index are worked out already.
-    pub(crate) located: Vec<(*const At, [Val; 2])>,
+    pub(crate) located: Vec<(Arc<At>, [Val; 2])>,
 }
 
 impl<'a> Builder<'a> {
