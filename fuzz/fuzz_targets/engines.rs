@@ -15,7 +15,7 @@ impl generator::Choices for std::slice::Iter<'_, u8> {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let source = generator::program(&mut bytes.iter());
-    if let Err(failure) = compare::compare(&source) {
+    if let Err(failure) = compare::compare(&source, &compare::TRIALS) {
         panic!("{failure}\n{source}");
     }
 });

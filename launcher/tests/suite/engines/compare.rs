@@ -1,5 +1,6 @@
 //! Running one program on every engine, in this process.
 
+use std::cell::LazyCell;
 use std::fmt;
 use std::io::{self, Write};
 use std::sync::{Arc, LazyLock, Mutex};
@@ -44,7 +45,7 @@ impl Write for Shared {
 }
 
 /// All that can be seen of a run.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 struct Seen {
     output: String,
     /// The status, or the fault with its call stack.
@@ -93,15 +94,40 @@ fn run(program: &Program, settings: Settings, budget: Option<u64>) -> Seen {
     }
 }
 
-/// Compares every engine with the reference engine: running freely, a budget at a time, and up to
-/// limits on steps, memory and depth. Gives the program's cycles, or `None` if it runs too long
-/// for the engines that do not count them.
-pub fn compare(source: &str) -> Result<Option<u64>, Failure> {
+/// A way to run a program. Each holds both an interpreter and native code to the reference engine.
+#[derive(Clone, Copy)]
+pub enum Trial {
+    /// To its end, counting cycles.
+    Counted,
+    /// A budget at a time, up to a limit on steps.
+    Limited,
+    /// Counting, with too little memory or depth.
+    Cramped,
+    Strict,
+    /// Without counting, both at ease and cramped. It is compiled after so many jumps, or at once.
+    Free(Option<u32>),
+}
+
+pub const TRIALS: [Trial; 7] = [
+    Trial::Counted,
+    Trial::Limited,
+    Trial::Cramped,
+    Trial::Strict,
+    Trial::Free(Some(13)),
+    Trial::Free(Some(1)),
+    Trial::Free(None),
+];
+
+/// Gives the program's cycles, or `None` if it runs too long for the engines that do not count
+/// them.
+pub fn compare(source: &str, trials: &[Trial]) -> Result<Option<u64>, Failure> {
     let assembled = Assembler::new(&REGISTRY).assemble(Source::new("random.csn", source));
     let program = assembled.map_err(|error| Failure::Assembly(error.to_string()))?;
     let engine = |engine| Settings::default().engine(engine).max_depth(24).max_memory(1 << 16);
     let reference = || engine(Engine::Reference);
+    let interp = || engine(Engine::Interp);
     let eager = |jumps| engine(Engine::Auto).compile_after(jumps);
+    let counted = |settings: Settings| settings.max_steps(LONGEST_RUN);
     let check = |name: &str, settings, budget, expected: &Seen| {
         let seen = run(&program, settings, budget);
         if seen == *expected {
@@ -110,10 +136,8 @@ pub fn compare(source: &str) -> Result<Option<u64>, Failure> {
         Err(Failure::Difference(format!("{name} gives\n{seen:?}\nin place of\n{expected:?}")))
     };
 
-    let whole = run(&program, reference().max_steps(LONGEST_RUN), None);
-    check("observed", engine(Engine::Observed).max_steps(LONGEST_RUN), None, &whole)?;
-    check("counting", engine(Engine::Counting).max_steps(LONGEST_RUN), None, &whole)?;
-    check("counted native code", eager(13).max_steps(LONGEST_RUN), None, &whole)?;
+    let whole = run(&program, counted(reference()), None);
+    let is_endless = matches!(whole.ending, Err((FaultKind::StepLimit(_), _)));
 
     // The limits and budgets come out of the run, so that a failure repeats, also as it shrinks.
     let cycles = whole.cycles;
@@ -121,37 +145,52 @@ pub fn compare(source: &str) -> Result<Option<u64>, Failure> {
     let budget = Some(1 + cycles / (2 + cycles % 29));
     let limited =
         |settings: Settings| settings.max_steps(limit).cycle_time(Duration::from_micros(1));
-    let part = run(&program, limited(reference()), budget);
-    check("a step limit in the interpreter", limited(engine(Engine::Interp)), budget, &part)?;
-    check("a step limit in native code", limited(engine(Engine::Jit)), budget, &part)?;
+    let part = LazyCell::new(|| run(&program, limited(reference()), budget));
 
     // The memory that was in use part of the way runs out in the midst of things.
     let cramped = |settings: Settings| match cycles % 3 {
         0 => settings.max_depth(1 + cycles as usize % 4),
         _ => settings.max_memory(part.memory),
     };
-    let tight = run(&program, cramped(reference()).max_steps(LONGEST_RUN), None);
-    check("cramped counted native code", cramped(eager(13)).max_steps(LONGEST_RUN), None, &tight)?;
+    let tight = LazyCell::new(|| run(&program, counted(cramped(reference())), None));
 
-    let strict = |settings: Settings| settings.strict().max_steps(LONGEST_RUN);
-    let watched = run(&program, strict(reference()), None);
-    check("strict counted native code", strict(eager(13)), None, &watched)?;
-
-    if matches!(whole.ending, Err((FaultKind::StepLimit(_), _))) {
-        return Ok(None);
+    // Machines share native code, so the first trial leaves the others less to compile.
+    let mut trials = trials.to_vec();
+    let first = cycles as usize / 3 % trials.len();
+    trials.rotate_left(first);
+    for trial in trials {
+        match trial {
+            Trial::Free(jumps) if !is_endless => {
+                let whole = Seen { cycles: 0, ..whole.clone() };
+                let tight = Seen { cycles: 0, ..tight.clone() };
+                let native = match jumps {
+                    Some(jumps) => (format!("auto, at {jumps} jumps"), eager(jumps)),
+                    None => ("jit".into(), engine(Engine::Jit)),
+                };
+                for (name, settings) in [("interp".into(), interp()), native] {
+                    check(&name, settings.clone(), None, &whole)?;
+                    check(&format!("cramped {name}"), cramped(settings), None, &tight)?;
+                }
+            }
+            Trial::Counted | Trial::Free(_) => {
+                check("observed", counted(engine(Engine::Observed)), None, &whole)?;
+                check("counting", counted(engine(Engine::Counting)), None, &whole)?;
+                check("counted native code", counted(eager(13)), None, &whole)?;
+            }
+            Trial::Limited => {
+                check("a step limit in the interpreter", limited(interp()), budget, &part)?;
+                check("a step limit in native code", limited(engine(Engine::Jit)), budget, &part)?;
+            }
+            Trial::Cramped => {
+                check("cramped counted interp", counted(cramped(interp())), None, &tight)?;
+                check("cramped counted native code", counted(cramped(eager(13))), None, &tight)?;
+            }
+            Trial::Strict => {
+                let watched = run(&program, counted(reference().strict()), None);
+                check("strict interp", counted(interp().strict()), None, &watched)?;
+                check("strict counted native code", counted(eager(13).strict()), None, &watched)?;
+            }
+        }
     }
-    let whole = Seen { cycles: 0, ..whole };
-    let tight = Seen { cycles: 0, ..tight };
-    // Machines share native code, so the first of these leaves the others less to compile.
-    let mut free = [
-        ("auto, at 13 jumps", eager(13)),
-        ("auto, at 1 jump", eager(1)),
-        ("jit", engine(Engine::Jit)),
-    ];
-    free.rotate_left(cycles as usize / 3 % 3);
-    for (name, settings) in [("interp", engine(Engine::Interp))].into_iter().chain(free) {
-        check(name, settings.clone(), None, &whole)?;
-        check(&format!("cramped {name}"), cramped(settings), None, &tight)?;
-    }
-    Ok(Some(cycles))
+    Ok((!is_endless).then_some(cycles))
 }

@@ -9,7 +9,7 @@ use std::panic::catch_unwind;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use compare::{Failure, compare};
+use compare::{Failure, TRIALS, Trial, compare};
 
 impl generator::Choices for Xoshiro256PlusPlus {
     fn below(&mut self, bound: usize) -> usize {
@@ -36,22 +36,26 @@ fn random_programs_lose_the_same_objects_on_every_engine() {
     });
 }
 
-/// `CRSN_SEEDS=1000..50000` makes this a longer search.
+/// `CRSN_SEEDS=1000..50000` makes this a longer search, and with `CRSN_ONE_TRIAL=1` the programs
+/// take turns at the trials.
 fn compare_on(seeds: &str, adapt: fn(String) -> String) {
     let seeds = std::env::var("CRSN_SEEDS").unwrap_or(seeds.into());
     let (first, end) = seeds.split_once("..").expect("a range such as 0..100");
     let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
+    let has_one_trial = std::env::var_os("CRSN_ONE_TRIAL").is_some();
     let mut endless = 0;
     let mut brief = 0;
     for seed in seeds.clone() {
         // With `--nocapture`, this names a seed that crashes the process.
         eprintln!("seed {seed}");
         let source = adapt(generator::program(&mut Xoshiro256PlusPlus::seed_from_u64(seed)));
-        match catch_unwind(|| compare(&source)) {
+        let turn = seed as usize % TRIALS.len();
+        let trials = if has_one_trial { &TRIALS[turn..=turn] } else { &TRIALS };
+        match catch_unwind(|| compare(&source, trials)) {
             Ok(Ok(None)) => endless += 1,
             Ok(Ok(Some(cycles))) => brief += usize::from(cycles < 200),
             Ok(Err(Failure::Assembly(error))) => panic!("seed {seed}: {error}\n{source}"),
-            Ok(Err(Failure::Difference(_))) | Err(_) => report(seed, &source),
+            Ok(Err(Failure::Difference(_))) | Err(_) => report(seed, &source, trials),
         }
     }
     let count = seeds.count();
@@ -63,7 +67,8 @@ fn compare_on(seeds: &str, adapt: fn(String) -> String) {
     }
 }
 
-fn report(seed: u64, source: &str) -> ! {
+fn report(seed: u64, source: &str, trials: &[Trial]) -> ! {
+    let compare = |source: &str| compare(source, trials);
     let fails = |source: &str| {
         matches!(catch_unwind(|| compare(source)), Ok(Err(Failure::Difference(_))) | Err(_))
     };
