@@ -54,12 +54,9 @@ impl Layout {
         let first_local = 1 + usize::from(self.arguments);
         let within = |index: usize, count: u16| (index < count.into()).then_some(index);
         let offset = if let Some(index) = reg.temp_index() {
-            first_local
-                + self.locals.len()
-                + usize::from(self.overflow)
-                + within(index, self.temps)?
+            first_local + usize::from(self.local_count + self.overflow) + within(index, self.temps)?
         } else if let Some(index) = reg.overflow_index() {
-            first_local + self.locals.len() + within(index, self.overflow)?
+            first_local + usize::from(self.local_count) + within(index, self.overflow)?
         } else if RegSet::bank(Bank::Argument).contains(reg) {
             1 + within(reg.index(), self.arguments)?
         } else if RegSet::bank(Bank::Result).contains(reg) {

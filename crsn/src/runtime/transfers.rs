@@ -104,8 +104,9 @@ impl Context {
         Ok(item.ok_or(Flags::EMPTY_READ))
     }
 
+    /// [`Context::take`] for a handle that is no coroutine's.
     #[inline(never)]
-    fn take_from_other(&mut self, handle: Handle, access: Access) -> Outcome<Taken> {
+    pub(crate) fn take_from_other(&mut self, handle: Handle, access: Access) -> Outcome<Taken> {
         if self.objects.is_array(handle) {
             return self.take_from_array(handle, access);
         }

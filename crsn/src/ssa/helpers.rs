@@ -48,7 +48,7 @@ extern "C" fn take<const ACCESS: usize>(
 
 #[inline(never)]
 fn take_slowly(context: &mut Context, handle: Handle, access: Access, value: &mut u64) -> u64 {
-    context.catch(|context| give(context.take(handle, access), value))
+    context.catch(|context| give(context.take_from_other(handle, access), value))
 }
 
 #[inline(always)]
