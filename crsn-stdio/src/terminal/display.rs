@@ -5,7 +5,6 @@ use crsn::{Context, Flags};
 use unicode_width::UnicodeWidthChar;
 
 use super::changes::{HIDE_CURSOR, RESET_COLORS, SHOW_CURSOR};
-use super::console;
 use super::state::Terminal;
 use crate::color::ColorChoice;
 
@@ -134,8 +133,15 @@ fn size(context: &mut Context, _: Args<'_>) -> Outcome {
 }
 
 pub(super) fn columns_and_rows(context: &mut Context) -> [u16; 2] {
-    let known = context.state::<Terminal>().has_display.then(console::size).and_then(Result::ok);
-    known.map(<[u16; 2]>::from).filter(|size| !size.contains(&0)).unwrap_or([80, 24])
+    let known = context.state::<Terminal>().has_display.then(ask_size).flatten();
+    known.filter(|size| !size.contains(&0)).unwrap_or([80, 24])
+}
+
+fn ask_size() -> Option<[u16; 2]> {
+    cfg_select! {
+        target_family = "wasm" => None,
+        _ => crossterm::terminal::size().ok().map(Into::into),
+    }
 }
 
 /// Characters are measured one by one, as most terminals do.

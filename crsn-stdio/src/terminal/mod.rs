@@ -2,7 +2,6 @@
 //! changed.
 
 mod changes;
-mod console;
 mod display;
 mod editor;
 mod keyboard;

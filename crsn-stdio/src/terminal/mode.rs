@@ -83,27 +83,63 @@ mod platform {
     }
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
 mod platform {
     use std::io;
 
-    use super::Mode;
-    use crate::terminal::console;
+    use winapi_util::{HandleRef, console};
 
-    pub struct Original;
+    use super::Mode;
+    use crate::descriptors::LINE_INPUT;
+
+    /// With this, Ctrl-C is a signal.
+    const PROCESSED_INPUT: u32 = 0x1;
+    const ECHO_INPUT: u32 = 0x4;
+
+    /// The console's mode from before a raw one.
+    pub struct Original(u32);
 
     impl Original {
         pub fn save() -> io::Result<Self> {
-            Ok(Self)
+            console::mode(HandleRef::stdin()).map(Self)
         }
 
-        pub fn change_to(&self, _: Mode) -> io::Result<()> {
-            console::enable_raw_mode()
+        pub fn change_to(&self, mode: Mode) -> io::Result<()> {
+            let raw = self.0 & !(LINE_INPUT | ECHO_INPUT | PROCESSED_INPUT);
+            let signals = if mode == Mode::Raw { PROCESSED_INPUT } else { 0 };
+            console::set_mode(HandleRef::stdin(), raw | signals)
         }
 
         pub fn put_back(self) {
-            let _ = console::disable_raw_mode();
+            // This fails if the console has gone.
+            let _ = console::set_mode(HandleRef::stdin(), self.0);
         }
+    }
+
+    pub fn is_in_background() -> bool {
+        false
+    }
+}
+
+/// WebAssembly has no terminal.
+#[cfg(not(any(unix, windows)))]
+mod platform {
+    use std::io::{self, ErrorKind};
+
+    use super::Mode;
+
+    pub enum Original {}
+
+    impl Original {
+        pub fn save() -> io::Result<Self> {
+            Err(ErrorKind::Unsupported.into())
+        }
+
+        pub fn change_to(&self, _: Mode) -> io::Result<()> {
+            match *self {}
+        }
+
+        pub fn put_back(self) {}
     }
 
     pub fn is_in_background() -> bool {

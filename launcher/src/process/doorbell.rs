@@ -80,13 +80,18 @@ mod platform {
     }
 }
 
-/// Here Ctrl-C is handled on a thread of its own, and a read of the input waits in the call.
+/// Here Ctrl-C is handled on a thread of its own, which may take a lock.
 #[cfg(not(unix))]
 mod platform {
     use std::sync::{Condvar, Mutex, PoisonError};
     use std::time::Duration;
 
+    use crsn_stdio::ProcessInput;
+
     use super::Woken;
+
+    /// A wait for input does not hear the bell, so it is kept short.
+    const DEAF_INTERVAL: Duration = Duration::from_millis(20);
 
     static IS_RINGING: Mutex<bool> = Mutex::new(false);
     static BELL: Condvar = Condvar::new();
@@ -97,11 +102,12 @@ mod platform {
     }
 
     pub fn wait(timeout: Option<Duration>, is_for_input: bool) -> Woken {
+        let timeout = timeout.unwrap_or(Duration::MAX);
         if is_for_input {
-            return Woken::ByInput;
+            let has_input = ProcessInput::wait(timeout.min(DEAF_INTERVAL));
+            return if has_input { Woken::ByInput } else { Woken::Otherwise };
         }
         let is_ringing = IS_RINGING.lock().unwrap_or_else(PoisonError::into_inner);
-        let timeout = timeout.unwrap_or(Duration::MAX);
         let waited = BELL.wait_timeout_while(is_ringing, timeout, |is_ringing| !*is_ringing);
         *waited.unwrap_or_else(PoisonError::into_inner).0 = false;
         Woken::Otherwise

@@ -1,5 +1,10 @@
 //! The process's own standard streams, as readers and writers that never outlast Ctrl-C.
 
+#[cfg(windows)]
+mod windows;
+#[cfg(windows)]
+mod xterm;
+
 use std::io::{self, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -7,6 +12,8 @@ use std::time::Duration;
 
 #[cfg(unix)]
 pub(crate) use platform::is_in_background;
+#[cfg(windows)]
+pub(crate) use windows::LINE_INPUT;
 
 /// Standard input, as a reader that never waits. It takes bytes only when it is asked for them.
 pub struct ProcessInput(pub(crate) ());
@@ -149,21 +156,24 @@ mod platform {
     }
 }
 
-/// With no portable way to ask whether a stream is ready, reads and writes wait in the call.
+/// With no portable way to ask whether a stream is ready, these wait in the call.
 #[cfg(not(unix))]
 mod platform {
-    use std::io::{self, Read, Write};
+    use std::io::{self, Write};
     use std::sync::atomic::AtomicBool;
-    use std::time::Duration;
 
     use super::Channel;
+    #[cfg(windows)]
+    pub use super::windows::{read, wait};
 
-    pub fn wait(_: Duration) -> bool {
+    #[cfg(not(windows))]
+    pub fn wait(_: std::time::Duration) -> bool {
         true
     }
 
+    #[cfg(not(windows))]
     pub fn read(buffer: &mut [u8]) -> io::Result<usize> {
-        io::stdin().read(buffer)
+        io::Read::read(&mut io::stdin(), buffer)
     }
 
     pub(super) fn write(channel: Channel, bytes: &[u8], _: &AtomicBool) -> io::Result<usize> {
