@@ -126,7 +126,8 @@ impl<'a> Assembly<'a> {
         self.length += slots;
         if self.length > limit {
             let message = format!("the program is longer than the limit of {limit} instructions");
-            self.stop(Problem::new(span, message));
+            let help = "each 8 values, or 8 bytes of an embedded file, count as one instruction";
+            self.stop(Problem::new(span, message).help(help));
         }
         self.length <= limit
     }

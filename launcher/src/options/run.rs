@@ -40,7 +40,7 @@ pub(crate) struct RunOptions {
     #[arg(long)]
     pub headless: bool,
 
-    /// Start again whenever the program, an include or a picture changes
+    /// Start again whenever the program changes, or a file that it includes, embeds or loads
     #[arg(long)]
     pub watch: bool,
 

@@ -1,5 +1,7 @@
 //! What `-v` and `RUST_LOG` let through, of our own messages and of the program's `log`.
 
+use std::io::Write;
+
 use crsn_stdio::LogLevel;
 use log::{Level, LevelFilter};
 
@@ -13,6 +15,11 @@ pub(crate) fn start_logging(verbosity: u8) {
     let mut builder = env_logger::Builder::new();
     builder.target(env_logger::Target::Pipe(Box::new(streams::stderr())));
     builder.filter_level(LevelFilter::Warn).parse_filters(&filters());
+    // A warning is for the user, and the rest for whoever asked to see inside.
+    builder.format(|out, record| match record.level() {
+        Level::Warn => writeln!(out, "warning: {}", record.args()),
+        level => writeln!(out, "[{level:<5} {}] {}", record.target(), record.args()),
+    });
     if verbosity > 0 {
         let levels = [LevelFilter::Info, LevelFilter::Debug];
         builder.filter_module(

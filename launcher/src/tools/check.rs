@@ -9,7 +9,7 @@ use crate::toolchain::Toolchain;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// Allow includes only from each program's folder
+    /// Allow includes and embedded files only from each program's folder
     #[arg(long)]
     sandbox: bool,
 
