@@ -98,7 +98,7 @@ fn test(case: &Path, options: &Options) -> io::Result<Result<(), String>> {
     input.rewind()?;
     let scratch = tempfile::tempdir()?;
 
-    let mut command = Command::new(std::env::current_exe()?);
+    let mut command = this_program()?;
     command.args(["run", "--headless", "--storage"]).arg(scratch.path().join("storage"));
     command.args(
         options
@@ -130,6 +130,17 @@ fn test(case: &Path, options: &Options) -> io::Result<Result<(), String>> {
         output: contents(output)?,
         errors: contents(errors)?,
     }))
+}
+
+/// An emulator such as qemu has to be named again, as it does not follow a process to its children.
+fn this_program() -> io::Result<Command> {
+    let program = std::env::current_exe()?;
+    let Some(runner) = std::env::var_os("CRSN_TEST_RUNNER") else {
+        return Ok(Command::new(program));
+    };
+    let mut command = Command::new(runner);
+    command.arg(program);
+    Ok(command)
 }
 
 fn supervise(mut case: Case, timeout: Duration, outputs: [&File; 2]) -> io::Result<ExitStatus> {
