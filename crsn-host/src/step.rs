@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use crsn::{Fault, HookError};
 
-/// What the front end is to do next.
+/// What the front end is to do next. It could not obey a step that it does not know, so there will
+/// be no others: a new thing to wait for goes in [`Wait`].
 #[derive(Debug)]
 #[must_use]
 pub enum Step {

@@ -48,7 +48,7 @@ impl fmt::Display for ReplayError {
 impl std::error::Error for ReplayError {}
 
 impl Replay {
-    /// Reads a file's bytes as [`DecodedText`]. Messages call it `name`.
+    /// Reads a file's bytes: UTF-8, or UTF-16 with a byte-order mark. Messages call it `name`.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, ReplayError> {
         let error = |line, message| ReplayError { file: name.into(), line, message };
         if bytes.len() > MAX_SOURCE_SIZE {
@@ -91,6 +91,7 @@ impl Replay {
 
     /// The `recall` lines, which say what the recorded run found in its storage: each one's number,
     /// and its text after that word.
+    #[doc(hidden)]
     pub fn recalls(&self) -> impl Iterator<Item = (usize, &str)> {
         self.recalls.iter().map(|(line, text)| (*line, text.as_str()))
     }

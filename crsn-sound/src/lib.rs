@@ -62,6 +62,8 @@ pub fn extension() -> Extension {
 }
 
 /// Says what is wrong with a tune in MML, if anything is, and at which of its characters, from 0.
+/// For fuzzing; not a stable API.
+#[doc(hidden)]
 pub fn check_tune(text: &str) -> Result<(), (usize, String)> {
     mml::check(text)
 }

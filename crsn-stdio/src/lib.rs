@@ -17,10 +17,16 @@ use crsn::Extension;
 
 pub use color::{ColorChoice, set_color};
 pub use connect::{set_error, set_input, set_output};
-pub use descriptors::{ProcessInput, ProcessOutput};
+pub use descriptors::ProcessInput;
 pub use logging::{LogLevel, set_log_level};
 pub use process::connect_to_process;
-pub use terminal::{TerminalHook, resume_terminal, suspend_terminal};
+pub use terminal::TerminalHook;
+
+// For Croissant's own crates, and not a stable API.
+#[doc(hidden)]
+pub use descriptors::ProcessOutput;
+#[doc(hidden)]
+pub use terminal::{resume_terminal, suspend_terminal};
 
 /// The instructions, the `TM_` constants, and the streams `cin`, `cout`, `cerr`, `cin_r` and
 /// `cout_r`.

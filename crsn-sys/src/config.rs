@@ -62,6 +62,7 @@ impl Config {
 
     /// Makes [`Config::storage_for_program`] go by the program's [id](crsn::Program::id), if it has
     /// one. [`Config::install`] does this by itself.
+    #[doc(hidden)]
     pub fn program_id(mut self, id: Option<&str>) -> Self {
         if let (Some(id), Some(Place::OfProgram(path))) = (id, &self.storage) {
             self.storage = Some(Place::OfId(id.to_owned(), path.clone()));
@@ -70,11 +71,13 @@ impl Config {
     }
 
     /// The file that `store` and `recall` will use, if they may and there is a place for it.
+    #[doc(hidden)]
     pub fn storage_path(&self) -> Option<PathBuf> {
         self.storage.as_ref()?.file()
     }
 
     /// Has `report` told of each file that `open` has opened, in whichever mode.
+    #[doc(hidden)]
     pub fn on_open(self, report: fn(&mut Context, &Path)) -> Self {
         Self { on_open: Some(report), ..self }
     }

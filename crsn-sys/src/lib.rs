@@ -29,15 +29,20 @@ mod waiting;
 use crsn::extension::Extension;
 
 pub use config::Config;
+pub use storage::StorageHook;
+
+// For Croissant's own crates, and not a stable API.
+#[doc(hidden)]
 pub use disk::{FileKind, check_writable, follow_links, replace_file};
+#[doc(hidden)]
 pub use process::take_child;
 #[doc(hidden)]
-pub use storage::reformat_storage;
 pub use storage::{
-    MemoryStorage, Recalled, StorageHook, record_storage, replay_storage, take_recalled,
+    MemoryStorage, Recalled, record_storage, reformat_storage, replay_storage, take_recalled,
 };
 
 /// The instructions that need an operating system, and so fail with `inval` in a web page.
+#[doc(hidden)]
 pub const SYSTEM_INSTRUCTIONS: &[&str] = &["open", "exec", "getenv", "selfpath"];
 
 /// The system instructions and the `FILE_` constants.

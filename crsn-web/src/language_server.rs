@@ -28,6 +28,9 @@ enum Message {
 
 impl LanguageServer {
     /// With the standard extensions and these.
+    ///
+    /// # Panics
+    /// If [`Registry::new`](crsn::Registry::new) refuses them.
     pub fn new(extensions: impl IntoIterator<Item = Extension>) -> Self {
         let files = Files::default();
         let server = Server::new(&extensions::registry(extensions), Box::new(files.clone()));

@@ -12,6 +12,7 @@ mod extensions;
 mod files;
 mod language_server;
 mod machine;
+// Public only for the code that `export!` writes.
 #[doc(hidden)]
 pub mod page;
 

@@ -17,18 +17,24 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub use crate::contents::{Contents, MapKey, ValueKind};
 pub use crate::ir::{Binary, Compare, End, Unary};
 pub use crate::opcode::{
-    Builder, CONST, CONTENTS, Extension, FILE, FLOAT, Form, INT, ITEM, LIST, OBJ, Opcode, Param,
-    RD, ROUTINE, RW, SINK, STRING, Syntax, TEXT, Test, UINT, Value, WR,
+    Builder, CONST, Extension, FILE, FLOAT, Form, INT, ITEM, LIST, OBJ, Opcode, Param, RD, ROUTINE,
+    RW, SINK, STRING, Syntax, TEXT, Test, UINT, Value, WR,
 };
 pub use crate::operand::OPERAND_FORMS;
 pub use crate::registry::{Registry, RegistryError};
 pub use crate::released::{Canvas, Stream};
 pub use crate::runtime::{
-    Allocates, Args, ArrayMut, Context, CreateMap, Edits, Element, Entries, Handle, ITEM_FORMS,
-    MayEdit, Object, ObjectType, Outcome, Permission, Reads, Region, RegionKey, Reply, Scope, Stop,
-    Taken, to_char,
+    Allocates, Args, ArrayMut, Context, Edits, Element, Handle, ITEM_FORMS, MayEdit, Object,
+    ObjectType, Outcome, Permission, Reads, Region, RegionKey, Reply, Scope, Stop, Taken, to_char,
 };
 pub use crate::stream::{InputStream, OutputStream};
+
+// How `list` and `store` reach the maps of `crsn-buf`. Not a stable API.
+#[doc(hidden)]
+pub use crate::contents::{Contents, MapKey, ValueKind};
+#[doc(hidden)]
+pub use crate::opcode::CONTENTS;
+#[doc(hidden)]
+pub use crate::runtime::{CreateMap, Entries};

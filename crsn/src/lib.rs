@@ -4,6 +4,9 @@
 //! This crate has the assembler, the engines and the built-in instructions. Arithmetic, buffers
 //! and devices come from [extensions](extension). It does no I/O and reads no clock.
 //!
+//! What these pages leave out, here and in the other `crsn-` crates, is only for those crates, and
+//! may change in any version.
+//!
 //! ```
 //! use crsn::{Assembler, Event, Machine, Registry, Settings, Source};
 //!
@@ -53,11 +56,16 @@ pub use machine::{
     StackEntry, Stage, StageError,
 };
 pub use native::NativeUnavailable;
-#[cfg(target_arch = "wasm32")]
-pub use native::set_linker;
 pub use opcode::Extension;
 pub use program::{Instruction, Meaning, Program, Symbol};
 pub use register::{Bank, Register};
 pub use registry::{Registry, RegistryError};
 pub use runtime::{Change, Context, Event, FaultKind, Handle, Port};
-pub use source::{DataFile, DecodedText, Encoding, Loader, Location, MAX_SOURCE_SIZE, Source};
+pub use source::{DataFile, Encoding, Loader, Location, MAX_SOURCE_SIZE, Source};
+
+// For Croissant's own crates, and not a stable API.
+#[cfg(target_arch = "wasm32")]
+#[doc(hidden)]
+pub use native::set_linker;
+#[doc(hidden)]
+pub use source::DecodedText;

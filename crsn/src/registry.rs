@@ -186,6 +186,7 @@ impl Registry {
 
     /// The flags that an instruction may set, besides those of its `@` operands, if its extension
     /// [names them all](Extension::names_all_flags).
+    #[doc(hidden)]
     pub fn settable_flags(&self, opcode: &Opcode) -> Option<Flags> {
         let extension = &self.0.extensions[self.0.holder(opcode)?];
         extension.names_all_flags.then(|| settable_flags(opcode, &|name| self.opcode(name)))

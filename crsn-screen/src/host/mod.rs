@@ -104,12 +104,14 @@ impl Host {
     }
 
     /// Has `create` open the files that it writes, in place of [`File::create`].
+    #[doc(hidden)]
     pub fn create_files(self, create: impl FnMut(&Path) -> io::Result<File> + 'static) -> Self {
         Self { create_file: Box::new(create), ..self }
     }
 
     /// Has `take` give the [`Replay::recalls`] that are new since its last call, for
     /// [`Host::record_input`] to write.
+    #[doc(hidden)]
     pub fn record_recalls(self, take: fn(&mut Context) -> Vec<String>) -> Self {
         Self { take_recalls: take, ..self }
     }

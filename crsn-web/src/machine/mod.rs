@@ -37,6 +37,9 @@ pub struct Machine {
 
 impl Machine {
     /// With the standard extensions and these.
+    ///
+    /// # Panics
+    /// If [`Registry::new`] refuses them.
     pub fn new(extensions: impl IntoIterator<Item = Extension>) -> Self {
         page::offer_linker();
         let registry = extensions::registry(extensions);

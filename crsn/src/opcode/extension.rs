@@ -96,6 +96,7 @@ impl Extension {
 
     /// Says how [`Context::create_contents`](crate::Context::create_contents) makes a map. The
     /// first extension to say so counts.
+    #[doc(hidden)]
     pub fn maps(self, create: CreateMap) -> Self {
         Self { create_map: Some(create), ..self }
     }

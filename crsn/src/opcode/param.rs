@@ -169,8 +169,7 @@ impl Param {
     }
 
     /// Says how the names of a [`FILE`] usually end, in lower case: `&[".png"]`. If a name comes in
-    /// a buffer, the program's strings that end so are its
-    /// [`possible_assets`](crate::Program::possible_assets).
+    /// a buffer, a built program carries the file of each of its strings that ends so.
     pub const fn ending_in(self, endings: &'static [&'static str]) -> Self {
         Self { endings, ..self }
     }

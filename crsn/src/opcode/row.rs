@@ -223,6 +223,7 @@ impl Opcode {
     }
 
     /// Whether it gives its body a name, as `proc` does and `for` does not.
+    #[doc(hidden)]
     pub fn names_its_body(&self) -> bool {
         matches!(self.behaviour.directive, Some(Directive::Proc | Directive::Macro))
     }

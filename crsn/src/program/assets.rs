@@ -21,6 +21,7 @@ impl Program {
 
     /// For each kind of file that it loads by a name in a buffer, the first place that does so, and
     /// the program's strings that [end as such a name does](crate::extension::Param::ending_in).
+    #[doc(hidden)]
     pub fn possible_assets(&self) -> Vec<(Location, Vec<String>)> {
         let mut kinds = BTreeSet::new();
         let computed = self.file_operands().filter(|&(_, endings, operand)| {

@@ -99,6 +99,7 @@ impl<'a> Args<'a> {
     }
 
     /// A copy of what the object of a `(list @Obj [KIND])` holds.
+    #[doc(hidden)]
     pub fn contents(self, context: &mut Context, position: usize) -> Outcome<Contents> {
         match &self.inputs.operands[position] {
             Operand::Item(item) if let Item::List(_, kind) = **item => {

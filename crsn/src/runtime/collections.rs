@@ -49,6 +49,7 @@ impl Context {
     }
 
     /// A new buffer or map with these contents, and a new buffer for each text among its values.
+    #[doc(hidden)]
     pub fn create_contents(&mut self, contents: &Contents) -> Outcome<Handle> {
         let mut texts = Vec::new();
         let created = self.create_with_texts(contents, &mut texts);

@@ -39,6 +39,7 @@ pub trait Object: Any + Send {
     }
 
     /// Its keys and values in order, if it has such. `list` and `store` go by these.
+    #[doc(hidden)]
     fn entries(&self) -> Option<Entries<'_>> {
         None
     }

@@ -141,7 +141,7 @@ impl Context {
 
     /// An object's type. `None` if the handle is not live.
     #[inline]
-    pub fn type_of(&self, handle: Handle) -> Option<ObjectType> {
+    pub(crate) fn type_of(&self, handle: Handle) -> Option<ObjectType> {
         match self.objects.content(handle)? {
             Content::Vacant => None,
             Content::Array => Some(ObjectType::Buffer),
