@@ -24,10 +24,11 @@ mod web;
 use std::process::ExitCode;
 
 use crsn::{Extension, Hook, Registry};
+use crsn_tools::standard_extensions;
 
 use cli::Command;
 use failure::{Failure, Status};
-use toolchain::{Toolchain, standard_extensions};
+use toolchain::Toolchain;
 
 /// The command, with the standard extensions and any that are added.
 #[must_use]

@@ -12,7 +12,7 @@ use crsn_host::Bundle;
 use super::blocks;
 use crate::failure::Failure;
 use crate::report;
-use crate::toolchain::{Toolchain, standard_extensions};
+use crate::toolchain::Toolchain;
 
 const STANDARD: &[u8] = include_bytes!("../../web/machine.wasm.xz");
 const HOW_TO_ADD: &str = "docs/web.md shows how to build one for --machine";
@@ -41,7 +41,7 @@ impl MachineOption {
             return Ok(());
         }
         let lack = format!("the page's machine lacks the extension `{}`", added.join("` and `"));
-        let standard = Registry::new(standard_extensions()).map_err(Failure::usage)?;
+        let standard = Registry::new(crsn_tools::standard_extensions()).map_err(Failure::usage)?;
         if let Some(Err(error)) = bundle.map(|bundle| bundle.assemble(&standard)) {
             report::diagnostics(error.diagnostics());
             return Err(Failure::usage(format!("{lack}, which this program uses; {HOW_TO_ADD}")));
