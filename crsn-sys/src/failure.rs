@@ -1,6 +1,6 @@
 //! Failures that a program can test for, and the message that `errmsg` keeps.
 
-use std::io;
+use std::io::{self, ErrorKind};
 
 use crsn::Flags;
 use crsn::extension::{Args, Context, Form, Opcode, Outcome, Reply, WR};
@@ -39,6 +39,13 @@ pub(crate) fn record(context: &mut Context, verb: &str, name: &str, error: &io::
 
 /// An error's text without the "(os error 2)" that means nothing to a script's user.
 pub(crate) fn reason(error: &io::Error) -> String {
+    // Programs may look at the commonest reasons, which Windows has other words for.
+    match error.kind() {
+        _ if cfg!(unix) || error.get_ref().is_some() => {}
+        ErrorKind::NotFound => return "No such file or directory".into(),
+        ErrorKind::PermissionDenied => return "Permission denied".into(),
+        _ => {}
+    }
     let mut text = error.to_string();
     text.truncate(text.rfind(" (os error ").unwrap_or(text.len()));
     text

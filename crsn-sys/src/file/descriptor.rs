@@ -27,7 +27,7 @@ impl Descriptor {
         let file = system::open(path, options)?;
         let kind = file.metadata()?.file_type();
         if kind.is_dir() {
-            return Err(io::Error::new(ErrorKind::IsADirectory, "Is a directory"));
+            return Err(folder_error());
         }
         Ok(Self { file, path: path.into(), may_wait: !kind.is_file(), interrupt })
     }
@@ -43,6 +43,10 @@ impl Descriptor {
     fn with_path(&self, error: &io::Error) -> io::Error {
         io::Error::new(error.kind(), format!("`{}`: {}", self.path, reason(error)))
     }
+}
+
+fn folder_error() -> io::Error {
+    io::Error::new(ErrorKind::IsADirectory, "Is a directory")
 }
 
 impl Read for Descriptor {
@@ -116,9 +120,10 @@ mod system {
 mod system {
     use std::fs::{File, OpenOptions};
     use std::io;
+    use std::path::Path;
 
     pub fn open(path: &str, options: OpenOptions) -> io::Result<File> {
-        options.open(path)
+        if Path::new(path).is_dir() { Err(super::folder_error()) } else { options.open(path) }
     }
 
     pub fn becomes_ready(_: &File, _: super::Direction) -> bool {
