@@ -83,8 +83,7 @@ fn is_raw_console() -> bool {
 }
 
 fn may_wait() -> bool {
-    let kind = winapi_util::file::typ(winapi_util::HandleRef::stdin());
-    io::stdin().is_terminal() || kind.is_ok_and(|kind| kind.is_pipe())
+    winapi_util::file::typ(winapi_util::HandleRef::stdin()).is_ok_and(|kind| !kind.is_disk())
 }
 
 fn read_now() -> io::Result<Vec<u8>> {

@@ -218,25 +218,43 @@ mod platform {
 }
 
 /// There is no job control here, and a handler runs on a thread of its own.
-#[cfg(not(unix))]
+#[cfg(windows)]
 mod platform {
     use std::process::Command;
-    use std::sync::Once;
+    use std::sync::OnceLock;
 
-    use signal_hook::consts::{SIGINT, SIGTERM};
+    use windows_sys::Win32::System::Console::{
+        CTRL_BREAK_EVENT, CTRL_C_EVENT, SetConsoleCtrlHandler,
+    };
+    use windows_sys::core::BOOL;
 
     use super::{Listener, Sender};
 
+    const SIGINT: u8 = 2;
+    const SIGTERM: u8 = 15;
+
+    static LISTENER: OnceLock<Listener> = OnceLock::new();
+
     pub fn install(listener: Listener) {
-        static ONCE: Once = Once::new();
-        ONCE.call_once(|| {
-            for (signal, sender) in [(SIGINT, Sender::Terminal), (SIGTERM, Sender::Process)] {
-                let tell = move || listener(signal as u8, sender);
-                // SAFETY: a listener does only what a handler may. If this fails, the signal still
-                // ends the process.
-                let _ = unsafe { signal_hook::low_level::register(signal, tell) };
-            }
-        });
+        if LISTENER.set(listener).is_ok() {
+            // SAFETY: the handler is a function, and so outlives the process's last event. If this
+            // fails, Ctrl-C still ends the process.
+            unsafe { SetConsoleCtrlHandler(Some(on_event), true.into()) };
+        }
+    }
+
+    extern "system" fn on_event(event: u32) -> BOOL {
+        let Some(listener) = LISTENER.get() else { return false.into() };
+        if matches!(event, CTRL_C_EVENT | CTRL_BREAK_EVENT) {
+            listener(SIGINT, Sender::Terminal);
+            return true.into();
+        }
+        // The console is closing. The system ends the process once this returns, or after some
+        // seconds, which the main thread needs to finish its files.
+        listener(SIGTERM, Sender::Process);
+        loop {
+            std::thread::park();
+        }
     }
 
     pub fn catch_suspension(_: bool) {}
