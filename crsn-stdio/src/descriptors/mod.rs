@@ -177,12 +177,17 @@ mod platform {
     }
 
     pub(super) fn write(channel: Channel, bytes: &[u8], _: &AtomicBool) -> io::Result<usize> {
-        match channel {
+        /// One of Windows' ways to say that the reader has gone.
+        const PIPE_NOT_CONNECTED: i32 = 233;
+        let written = match channel {
             Channel::Output => {
-                let count = io::stdout().write(bytes)?;
-                io::stdout().flush().map(|()| count)
+                io::stdout().write(bytes).and_then(|count| io::stdout().flush().map(|()| count))
             }
             Channel::Error => io::stderr().write(bytes),
-        }
+        };
+        written.map_err(|error| match error.raw_os_error() {
+            Some(PIPE_NOT_CONNECTED) => io::ErrorKind::BrokenPipe.into(),
+            _ => error,
+        })
     }
 }

@@ -46,7 +46,8 @@ pub fn replace_file<T>(
             system::inherit(&file, &target, old, kind);
         }
         file.sync_all()?;
-        fs::rename(&draft, &target).map_err(|error| in_folder("replace it", &target, &error))?;
+        system::rename(&draft, &target)
+            .map_err(|error| in_folder("replace it", &target, &error))?;
         Ok(filled)
     };
     let filled = replace().inspect_err(|_: &io::Error| _ = fs::remove_file(&draft))?;

@@ -3,6 +3,8 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::Path;
+use std::thread;
+use std::time::Duration;
 
 use super::rights::{Audience, FileKind};
 
@@ -20,6 +22,17 @@ pub fn may_write(_: &Path, found: &Metadata) -> io::Result<()> {
 }
 
 pub fn inherit(_: &File, _: &Path, _: &Metadata, _: FileKind) {}
+
+/// Windows may refuse while another process, such as a virus scanner, has a look at the old file.
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    for pause in [1, 2, 5, 10, 20, 50, 100, 200, 500].map(Duration::from_millis) {
+        match fs::rename(from, to) {
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => thread::sleep(pause),
+            renamed => return renamed,
+        }
+    }
+    fs::rename(from, to)
+}
 
 pub fn sync_folder(_: &Path) -> io::Result<()> {
     Ok(())

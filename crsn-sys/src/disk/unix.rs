@@ -1,5 +1,6 @@
 //! Owners, modes and folders on Unix.
 
+pub use std::fs::rename;
 use std::fs::{DirBuilder, File, Metadata, Permissions};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};

@@ -33,7 +33,11 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(toolchain: &Toolchain, options: &Options) -> Result<Status, Failure> {
-    let output = &options.output;
+    let output = &match options.output.extension() {
+        // Windows runs no file without one.
+        None if cfg!(windows) => options.output.with_extension("exe"),
+        _ => options.output.clone(),
+    };
     let is_page = web::is_page(output);
     if !is_page && (options.machine.file().is_some() || is_xhtml(output)) {
         let why = "a web page's name has to end in .html";
