@@ -54,7 +54,7 @@ fn a_fault_shows_the_source_but_not_where_it_was_built() {
     assert!(!String::from_utf8_lossy(&executable[executable.len() - 1000..]).contains(&folder));
 }
 
-#[cfg(all(target_os = "linux", feature = "window"))]
+#[cfg(feature = "window")]
 #[test]
 fn the_executable_has_the_pictures_and_finds_others_beside_it() {
     let sources = Scratch::with_main(
@@ -74,7 +74,7 @@ fn the_executable_has_the_pictures_and_finds_others_beside_it() {
     assert_eq!(ran.success(), "3x2 123456\n3\n");
 }
 
-#[cfg(all(target_os = "linux", feature = "window"))]
+#[cfg(feature = "window")]
 #[test]
 fn the_executable_has_the_sheets_and_maps_that_any_string_names() {
     let sources = Scratch::with_main(
@@ -158,7 +158,6 @@ fn a_failed_build_loses_nothing() {
     assert_eq!(kept, ["the last good one", "(include \"part\")", "(nop)"]);
 }
 
-#[cfg(unix)]
 #[test]
 fn a_damaged_executable_says_so() {
     let built = build(Scratch::with_main("(nop)"));

@@ -95,7 +95,6 @@ fn a_closed_pipe_is_eof_once_and_then_a_quiet_end() {
     }
 }
 
-#[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_a_fault() {
     let cases: [(&[&str], _); 8] = [

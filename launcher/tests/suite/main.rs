@@ -1,4 +1,8 @@
 //! Tests of the `crsn` binary, as its users run it. They share one executable, which saves linking.
+//!
+//! They drive Linux's terminals, signals, X11 and sound. Elsewhere, `scripts/test` says so and runs
+//! the conformance cases in their place.
+#![cfg(target_os = "linux")]
 
 mod benchmarks;
 mod build;
@@ -30,7 +34,6 @@ mod new;
 mod outputs;
 mod processes;
 mod pty;
-#[cfg(target_os = "linux")]
 mod replacing;
 mod reports;
 mod sandbox;

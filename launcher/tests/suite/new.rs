@@ -56,7 +56,7 @@ fn a_round_ends_and_another_begins() {
     }
 }
 
-#[cfg(all(target_os = "linux", feature = "window"))]
+#[cfg(feature = "window")]
 #[test]
 fn the_built_game_needs_none_of_its_files() {
     let scratch = with_game();

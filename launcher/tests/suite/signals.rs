@@ -167,7 +167,6 @@ fn crsn_test_leaves_nothing_behind() {
     }
 }
 
-#[cfg(target_os = "linux")]
 #[test]
 fn a_case_does_not_outlive_a_runner_that_is_killed() {
     let scratch = Scratch::with_main(r#"(exec _ "sh" "-c" "echo $PPID >case") (loop)"#);

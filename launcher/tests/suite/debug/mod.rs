@@ -3,7 +3,6 @@
 mod commands;
 mod files;
 mod guide;
-#[cfg(unix)]
 mod interactive;
 mod names;
 mod profile;

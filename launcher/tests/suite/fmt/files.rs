@@ -84,7 +84,6 @@ fn a_file_is_not_grown_past_the_largest_source() {
     assert!(format(&comment(crsn::MAX_SOURCE_SIZE)).is_none());
 }
 
-#[cfg(unix)]
 #[test]
 fn links_and_modes_are_kept_and_a_tidy_file_is_not_touched() {
     use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};

@@ -161,7 +161,6 @@ fn a_folder_counts_however_it_is_given() {
     }
 }
 
-#[cfg(unix)]
 #[test]
 fn a_closed_file_is_named_by_way_of_the_editors_link() {
     let mut client = Client::uninitialized();
@@ -187,7 +186,6 @@ fn a_closed_file_that_changes_unannounced_is_read_again() {
     assert!(client.diagnostics("main.csn")[0].contains("cannot include"));
 }
 
-#[cfg(unix)]
 #[test]
 fn an_include_cannot_swallow_the_editors_messages() {
     let mut client = Client::with("(include \"/dev/stdin\")");

@@ -19,7 +19,7 @@ fn the_server_ends_with_its_editor() {
         client.request("initialize", json!({ "processId": (!is_option).then(|| editor.id()) }));
         editor.kill().unwrap();
         // One editor is reaped at once. Linux also shows the end of one that is not.
-        if is_option || !cfg!(target_os = "linux") {
+        if is_option {
             editor.wait().unwrap();
         }
         assert_eq!(client.await_end(), Some(1));

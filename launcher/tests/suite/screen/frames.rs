@@ -121,7 +121,6 @@ fn a_bad_output_path_is_refused_at_the_start() {
     }
 }
 
-#[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_an_error_that_names_the_file() {
     let scratch = Scratch::with_main("(sc-init 64 64) (loop (rng r0) (sc-erase r0) (sc-blit))");
@@ -132,7 +131,6 @@ fn a_full_disk_is_an_error_that_names_the_file() {
     }
 }
 
-#[cfg(any(target_os = "linux", not(feature = "window")))]
 #[test]
 fn with_no_display_the_fault_names_headless() {
     run(Scratch::with_main("(nop)\n(sc-init 4 4)").crsn().arg("main.csn"), "")

@@ -1,30 +1,28 @@
 //! The screen, its options and its demos.
 
 mod broken_pictures;
-#[cfg(all(target_os = "linux", feature = "window"))]
+#[cfg(feature = "window")]
 mod debugger;
 mod demos;
-#[cfg(all(target_os = "linux", feature = "window"))]
+#[cfg(feature = "window")]
 mod desktop;
 mod display;
 mod engines;
 mod frames;
-#[cfg(all(target_os = "linux", feature = "window"))]
+#[cfg(feature = "window")]
 mod keys;
 mod maps;
 mod pictures;
 mod recording;
 mod replay;
 mod rooftops;
-#[cfg(unix)]
 mod running;
 mod tutorial;
 mod typing;
-#[cfg(unix)]
 mod watch;
-#[cfg(all(target_os = "linux", feature = "window"))]
+#[cfg(feature = "window")]
 mod window;
-#[cfg(all(target_os = "linux", feature = "window"))]
+#[cfg(feature = "window")]
 pub mod xvfb;
 
 use crate::harness::{Ran, Scratch, run};

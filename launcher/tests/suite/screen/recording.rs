@@ -118,7 +118,6 @@ fn odd_runs_still_give_a_gif() {
     }
 }
 
-#[cfg(unix)]
 #[test]
 fn the_files_are_complete_after_ctrl_c() {
     let scratch = Scratch::with_main(
@@ -136,7 +135,6 @@ fn the_files_are_complete_after_ctrl_c() {
     assert!(input.starts_with("crsn-replay 1\nseed 9\n") && input.ends_with(" end 2\n"), "{input}");
 }
 
-#[cfg(target_os = "linux")]
 #[test]
 fn ten_minutes_take_no_more_memory_than_one() {
     let scratch = Scratch::with_main(
@@ -168,7 +166,6 @@ fn ten_minutes_take_no_more_memory_than_one() {
     assert!(peaks_kib[9] < peaks_kib[0] + 512, "{peaks_kib:?}");
 }
 
-#[cfg(target_os = "linux")]
 #[test]
 fn too_little_memory_to_record_is_an_error() {
     let scratch = Scratch::with_main("(sc-init 8192 8192) (sc-blit) (sc-blit) (sc-blit)");

@@ -150,7 +150,6 @@ fn a_key_that_the_recording_lacks_is_read_from_the_storage() {
     assert_eq!(fs::read_to_string(storage).unwrap(), contents);
 }
 
-#[cfg(unix)]
 #[test]
 fn a_change_by_another_run_is_replayed_at_the_same_point() {
     let scratch = Scratch::with_main(

@@ -64,14 +64,14 @@ impl Running {
     }
 
     /// The line that it prints for one character of input.
-    #[cfg(all(target_os = "linux", feature = "window"))]
+    #[cfg(feature = "window")]
     #[track_caller]
     pub fn answer(&mut self) -> String {
         self.nudge();
         self.line()
     }
 
-    #[cfg(all(target_os = "linux", feature = "window"))]
+    #[cfg(feature = "window")]
     pub fn while_stopped(&self, act: impl FnOnce()) {
         kill_process(Pid::from_child(&self.child), Signal::STOP).unwrap();
         act();

@@ -41,7 +41,7 @@ fn only_the_newest_65536_characters_are_kept() {
     }
 }
 
-#[cfg(all(target_os = "linux", feature = "window"))]
+#[cfg(feature = "window")]
 mod in_a_window {
     use super::super::xvfb::Xvfb;
     use super::*;

@@ -1,11 +1,11 @@
 //! The sound: what is mixed, loaded, recorded and played.
 
-#[cfg(all(target_os = "linux", feature = "audio"))]
+#[cfg(feature = "audio")]
 mod device;
 mod files;
 mod mixing;
 mod recording;
-#[cfg(all(target_os = "linux", feature = "audio"))]
+#[cfg(feature = "audio")]
 mod server;
 pub mod wave;
 

@@ -88,7 +88,6 @@ fn it_never_replaces_a_file_of_the_run() {
 fn one_that_cannot_be_written_is_an_error() {
     let scratch = Scratch::with_main("(snd-tone 0 440 100) (sslp 25_000)");
     record_in(&scratch, &[]).fails(1, &["cannot write `out.wav`", "6¾ hours"]);
-    #[cfg(target_os = "linux")]
     run(scratch.crsn().args(["--headless", "--record-audio=/dev/full", "main.csn"]), "")
         .fails(1, &["cannot write `/dev/full`", "No space"]);
 }

@@ -62,8 +62,7 @@ fn every_stage_is_as_its_snapshot() {
 
 #[test]
 fn the_guide_shows_what_its_commands_print() {
-    const HAS_ITS_MACHINE_CODE: bool =
-        cfg!(all(feature = "jit", target_arch = "x86_64", target_os = "linux"));
+    const HAS_ITS_MACHINE_CODE: bool = cfg!(all(feature = "jit", target_arch = "x86_64"));
     let path = repository("docs/stages.md");
     let page = fs::read_to_string(&path).unwrap();
     let scratch = Scratch::new();
