@@ -41,6 +41,20 @@ jobs:
       - uses: Swatinem/rust-cache@v2
       - run: .ci/run
 
+  emulated:
+    strategy:
+      fail-fast: false
+      matrix:
+        target: [x86_64-pc-windows-gnu, aarch64-unknown-linux-gnu]
+    runs-on: ubuntu-24.04
+    container:
+      image: rust:1.95.0-bookworm
+      options: --init
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v5
+      - run: scripts/cross ${{ matrix.target }}
+
   # On each system, what is tested is the executable that goes into its archive.
   system:
     strategy:
