@@ -70,10 +70,15 @@ impl fmt::Display for Unusable {
 /// Each key with its line. Keeping the lines makes writing the file little more than a copy.
 #[derive(Debug, Default)]
 pub(super) struct Entries {
-    lines: BTreeMap<String, String>,
+    by_key: BTreeMap<String, Entry>,
     memory: usize,
-    /// Whether they have, or have had, a value that needs [`Version::Full`].
-    has_lists: bool,
+}
+
+#[derive(Debug)]
+struct Entry {
+    line: String,
+    /// Whether [`Version::Plain`] can hold its value.
+    is_plain: bool,
 }
 
 impl Entries {
@@ -122,26 +127,25 @@ impl Entries {
     fn add(&mut self, line: Line<'_>) -> Result<(), Unusable> {
         let text = line.decoded()?;
         let (key, value) = parse_line(text).ok_or(line.damaged("this is not `\"key\" = value`"))?;
-        self.has_lists |= !value.is_plain();
-        self.insert(key, format!("{text}\n"));
+        self.insert(key, Entry { line: format!("{text}\n"), is_plain: value.is_plain() });
         Ok(())
     }
 
     pub fn get(&self, key: &str) -> Option<Value> {
-        parse_line(self.lines.get(key)?).map(|(_, value)| value)
+        parse_line(&self.by_key.get(key)?.line).map(|(_, value)| value)
     }
 
     /// Gives the new line.
     pub fn set(&mut self, key: &str, value: &Value) -> &str {
-        self.has_lists |= !value.is_plain();
-        self.insert(key.into(), format!("{} = {value}\n", quoted(key)));
-        &self.lines[key]
+        let line = format!("{} = {value}\n", quoted(key));
+        self.insert(key.into(), Entry { line, is_plain: value.is_plain() });
+        &self.by_key[key].line
     }
 
-    fn insert(&mut self, key: String, line: String) {
+    fn insert(&mut self, key: String, entry: Entry) {
         let fixed = key.len() + ENTRY_OVERHEAD;
-        self.memory += fixed + line.len();
-        self.memory -= self.lines.insert(key, line).map_or(0, |old| fixed + old.len());
+        self.memory += fixed + entry.line.len();
+        self.memory -= self.by_key.insert(key, entry).map_or(0, |old| fixed + old.line.len());
     }
 
     /// The bytes that it takes in memory.
@@ -151,10 +155,10 @@ impl Entries {
 
     /// The whole file.
     pub fn to_text(&self, ending: Ending) -> String {
-        let is_plain = ending == Ending::End && !self.has_lists;
+        let is_plain = ending == Ending::End && self.by_key.values().all(|entry| entry.is_plain);
         let version = if is_plain { Version::Plain } else { Version::Full };
         let mut text = format!("{MAGIC}{}\n", version as u32);
-        text.extend(self.lines.values().map(String::as_str).chain([ending.line(), "\n"]));
+        text.extend(self.by_key.values().map(|entry| &*entry.line).chain([ending.line(), "\n"]));
         text
     }
 }
@@ -212,7 +216,7 @@ fn parse_line(line: &str) -> Option<(String, Value)> {
 pub fn reformat_storage(bytes: &[u8]) -> Result<String, String> {
     let (mut entries, _) = Entries::parse(bytes).map_err(|unusable| unusable.to_string())?;
     for (key, value) in
-        std::mem::take(&mut entries.lines).values().filter_map(|line| parse_line(line))
+        std::mem::take(&mut entries.by_key).values().filter_map(|entry| parse_line(&entry.line))
     {
         entries.set(&key, &value);
     }
@@ -264,6 +268,12 @@ end
 "#;
         assert_eq!(reformat_storage(VERSION_2_LISTS.as_bytes()).unwrap(), expected);
         assert_eq!(reformat_storage(expected.as_bytes()).unwrap(), expected);
+    }
+
+    #[test]
+    fn a_list_that_has_been_replaced_needs_no_version_2() {
+        let file = b"crsn storage 2\n\"a\" = [0.5]\njournal\n\"a\" = 1\n";
+        assert_eq!(reformat_storage(file).unwrap(), "crsn storage 1\n\"a\" = 1\nend\n");
     }
 
     #[test]
