@@ -172,7 +172,7 @@ impl Unary {
             Self::FSqrt => x.sqrt().to_bits(),
             Self::FFloor => x.floor().to_bits(),
             Self::FCeil => x.ceil().to_bits(),
-            // MinGW's `round` adds exactly a half, which carries the float just below 0.5 over to 1.
+            // MinGW's `round` adds exactly a half, and so takes the float below 0.5 to 1.
             Self::FRound => (x + 0.5f64.next_down().copysign(x)).trunc().to_bits(),
         }
     }
