@@ -66,6 +66,7 @@ impl Lock {
             counter.rewind()?;
             counter.write_all(&replacements.to_le_bytes())?;
         }
+        #[allow(clippy::drop_non_drop, reason = "WebAssembly has no files to close")]
         drop(self.file);
         disk::replace_file(path, FileKind::Data, |draft| draft.write_all(bytes))?;
         let file = File::open(path)?;
